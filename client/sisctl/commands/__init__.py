@@ -1,0 +1,1 @@
+"""Internal: the commands. They import lazily, so that `sisctl --help` is quick."""

@@ -1,0 +1,1 @@
+"""Internal: the scheduling service and its workers."""

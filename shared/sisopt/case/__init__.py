@@ -1,0 +1,1 @@
+"""Internal: what makes a case valid, and what its omissions mean."""

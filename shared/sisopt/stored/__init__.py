@@ -1,0 +1,1 @@
+"""Internal: the formats of stored records."""
