@@ -1,0 +1,93 @@
+"""Checks of single fields, whichever message holds them."""
+
+import difflib
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
+
+from google.protobuf.message import Message
+
+from sisopt.case.limits import MAX_MONEY, MAX_NAME_LENGTH
+from sisopt.violations import Checks
+
+_NAMES_TO_LIST = 12
+_HINTS_PER_CHECK = 50
+"""A hint compares with every known name, so hints stop when faults come by the thousand."""
+
+
+def require_fields(checks: Checks, message: Message, *names: str, reason: str = "") -> bool:
+    """Require optional or message fields to be set; `reason` reads like "for a search"."""
+    missing = [name for name in names if not message.HasField(name)]
+    for name in missing:
+        checks.fail(name, f"is required {reason}".rstrip())
+    return not missing
+
+
+def check_optional(
+    checks: Checks, message: Message, *names: str, low: float = 0, high: float
+) -> bool:
+    """Require those of the optional numbers that are set to lie from `low` to `high`."""
+    given = [name for name in names if message.HasField(name)]
+    return all([checks.number(name, getattr(message, name), low, high) for name in given])  # noqa: C419 - report every fault
+
+
+def check_money(checks: Checks, message: Message, *names: str) -> None:
+    for name in names:
+        checks.number(name, getattr(message, name), high=MAX_MONEY)
+
+
+def check_enum(
+    checks: Checks, name: str, value: int, known: Mapping[int, str], *, optional: bool = False
+) -> bool:
+    """Require a key of `known`, a table of `sisopt.case.names`; or 0 where it is `optional`."""
+    holds = value in known or (optional and value == 0)
+    return checks.require(holds, name, f"must be one of {', '.join(known.values())}")
+
+
+def check_text(checks: Checks, name: str, text: str) -> bool:
+    if len(text) > MAX_NAME_LENGTH:
+        checks.fail(name, f"has {len(text)} characters; at most {MAX_NAME_LENGTH}")
+        return False
+    printable = not any(unicodedata.category(character) == "Cc" for character in text)
+    return checks.require(printable, name, "must be one line, without control characters")
+
+
+def check_name(checks: Checks, text: str) -> bool:
+    return checks.require(bool(text.strip()), "name", "must not be empty") and check_text(
+        checks, "name", text
+    )
+
+
+def check_unique(checks: Checks, name: str, values: Iterable[str], field: str = "") -> None:
+    """Refuse repeats in the list `name`, reporting each at its entry's `field`."""
+    seen: set[str] = set()
+    for index, value in enumerate(values):
+        checks.at(name, index).require(value not in seen, field, f"repeats {quoted(value)}")
+        seen.add(value)
+
+
+def check_known(checks: Checks, name: str, value: str, known: Collection[str], kind: str) -> bool:
+    """Require `value` to name one of the case's things of that `kind`."""
+    if value in known:
+        return True
+    if not value:
+        checks.fail(name, "is required")
+    elif not known:
+        checks.fail(name, f"unknown {kind} {quoted(value)}; the case defines no {kind}s")
+    else:
+        hint = suggestion(value, known) if len(checks.violations) < _HINTS_PER_CHECK else ""
+        checks.fail(name, f"unknown {kind} {quoted(value)}; {hint or f'add it to {kind}s'}")
+    return False
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """Return "did you mean ...?", or the choices if they are few, or nothing."""
+    by_folded = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(word[:MAX_NAME_LENGTH].casefold(), by_folded, n=1)
+    if close:
+        return f"did you mean {quoted(by_folded[close[0]])}?"
+    return f"choose from {', '.join(known)}" if len(known) <= _NAMES_TO_LIST else ""
+
+
+def quoted(text: str, width: int = 60) -> str:
+    """Quote users' text for a message: short, and with control characters escaped."""
+    return repr(text if len(text) <= width else text[: width - 1] + "…")
