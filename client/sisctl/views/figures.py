@@ -1,0 +1,68 @@
+"""Figures as people read them. Rounding never makes a design look safer than its band."""
+
+import math
+
+from sisopt.units import HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR
+
+_UNITS = (("year", HOURS_PER_YEAR), ("week", HOURS_PER_WEEK), ("month", HOURS_PER_MONTH))
+
+
+def number_text(value: float, digits: int = 3) -> str:
+    """At least `digits` significant digits and all whole ones: 0.0412, 1.79, 372, 12,480."""
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e15:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        return f"{mantissa}e{int(exponent)}"
+    magnitude = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
+    return f"{value:,.{max(0, digits - 1 - magnitude)}f}"
+
+
+def factor_text(factor: float) -> str:
+    """A risk reduction factor or a margin, rounded down: 999.6 must not read as 1,000."""
+    if factor >= 1e15:
+        return "over 1e15"
+    step = 10 ** max(0, 2 - math.floor(math.log10(factor)))
+    return number_text(math.floor(factor * step) / step)
+
+
+def share_text(share: float) -> str:
+    """Whole percents, which say "0%" or "100%" only when that is exact."""
+    if 0 < share < 0.01:
+        return "<1%"
+    if 0.99 < share < 1:
+        return ">99%"
+    return f"{share:.0%}"
+
+
+def percent_text(share: float) -> str:
+    """An input such as β or a coverage, with the digits that it was given."""
+    return f"{share * 100:.10g}%"
+
+
+def amount_text(money: float) -> str:
+    """Money for a table, whose heading gives the currency."""
+    return f"{money:,.0f}"
+
+
+def money_text(money: float, currency: str) -> str:
+    """Money for a sentence, as in "35.6 million EUR"."""
+    amount = f"{number_text(money / 1e6)} million" if abs(money) >= 1e6 else amount_text(money)
+    return f"{amount} {currency}".rstrip()
+
+
+def duration_text(hours: float) -> str:
+    """The largest unit that divides it, else hours. A case file reads it back exactly."""
+    for unit, unit_hours in _UNITS:
+        count = hours / unit_hours
+        if count >= 1 and count.is_integer():
+            return f"{count:.0f} {unit}{'' if count == 1 else 's'}"
+    return f"{hours!r} h".replace(".0 h", " h")
+
+
+def sil_text(sil: int) -> str:
+    return f"SIL {sil}" if sil else "no SIL"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
