@@ -1,0 +1,137 @@
+"""Advice as plain sentences, for the terminal and for reports."""
+
+from collections.abc import Sequence
+
+from sisctl.decision.decisions import Aspect, Change, Decision, Value, Vote
+from sisctl.decision.margins import Margin
+from sisctl.decision.steps import Comparison, Step
+from sisctl.views.figures import (
+    duration_text,
+    factor_text,
+    money_text,
+    number_text,
+    share_text,
+    sil_text,
+)
+from sisopt.v1.reliability_pb2 import FunctionReliability
+from sisopt.wording import limit_text, listed, pfd_text
+
+_CHANGES_NAMED = 6
+
+
+def decision_text(decision: Decision) -> str:
+    return f"{decision.subsystem} {decision.aspect.value}".lstrip()
+
+
+def value_text(decision: Decision, value: Value) -> str:
+    if isinstance(value, str):
+        return value or "none"
+    return f"{value:.0f}" if decision.aspect is Aspect.STAFF else duration_text(value)
+
+
+def vote_text(vote: Vote, most: int = 3) -> str:
+    """The leading values with their shares, as in "1oo3 62%, 1oo4 38%"."""
+    shares = list(vote.shares.items())
+    named = shares if len(shares) <= most + 1 else shares[:most]
+    words = [f"{value_text(vote.decision, value)} {share_text(share)}" for value, share in named]
+    if rest := shares[len(named) :]:
+        words.append(f"{len(rest)} others {share_text(sum(share for _, share in rest))}")
+    return ", ".join(words)
+
+
+def margin_text(function: FunctionReliability, limit: float) -> str:
+    """How PFDavg stands to its limit, as in "2.31 times below the limit of 1e-3"."""
+    bound = f"the limit of {limit_text(limit)}"
+    if function.pfd_avg >= limit:
+        return f"{number_text(function.pfd_avg / limit)} times {bound}"
+    if function.pfd_avg == 0:
+        return f"below {bound}"
+    return f"a factor of {factor_text(limit / function.pfd_avg)} below {bound}"
+
+
+def margin_sentences(margin: Margin) -> list[str]:
+    """The margin, the subsystem that limits it, and the two stresses."""
+    function = margin.function
+    standing = f", {margin_text(function, margin.limit)}" if margin.limit else ""
+    summary = (
+        f"{function.name} reaches {sil_text(function.sil)} with a PFDavg of "
+        f"{pfd_text(function.pfd_avg, margin.limit)}{standing}."
+    )
+    if function.pfd_avg:
+        largest = margin.subsystem_shares[margin.limiting_subsystem]
+        summary += (
+            f" The largest part, {share_text(largest)}, comes from {margin.limiting_subsystem};"
+            f" common causes make up {share_text(function.common_cause_share)}."
+        )
+    return [
+        summary,
+        _stress_sentence(margin, "failure rates", margin.doubled_rates),
+        _stress_sentence(margin, "β", margin.doubled_beta),
+    ]
+
+
+def step_text(step: Step, currency: str) -> str:
+    """As in "D12 costs 1.20 million CU more, with 40% lower PFDavg and 12 h more downtime"."""
+    effects = []
+    if step.hazard_change is not None:
+        published = step.design.HasField("accident_probability")
+        effects.append(_hazard_change(step.hazard_change, "indicator" if published else "PFDavg"))
+    if step.extra_downtime_hours is not None:
+        hours = step.extra_downtime_hours
+        effects.append(
+            f"{number_text(abs(hours))} h {'more' if hours > 0 else 'less'} downtime"
+            if abs(hours) >= 0.005
+            else "the same downtime"
+        )
+    if step.extra_cost is None:
+        cost = f"costs {money_text(step.design.lifecycle_cost, currency)}"
+    elif step.extra_cost < 0:
+        cost = f"saves {money_text(-step.extra_cost, currency)}"
+    else:
+        cost = f"costs {money_text(step.extra_cost, currency)} more"
+    return f"{step.design.name} {cost}" + (f", with {listed(effects)}" if effects else "")
+
+
+def changes_text(changes: Sequence[Change]) -> str:
+    """What changes, as in "pump to PD2 1oo3; staff to 21"."""
+    targets: dict[str, list[str]] = {}
+    for change in changes:
+        subject = change.decision.subsystem or change.decision.aspect.value
+        targets.setdefault(subject, []).append(value_text(change.decision, change.after))
+    words = [f"{subject} to {' '.join(values)}" for subject, values in targets.items()]
+    if len(words) > _CHANGES_NAMED + 1:
+        words[_CHANGES_NAMED:] = [f"and {len(words) - _CHANGES_NAMED} more"]
+    return "; ".join(words)
+
+
+def comparison_sentence(comparison: Comparison, currency: str) -> str:
+    name = comparison.own.name
+    if comparison.better:
+        verdict = "is beaten" if comparison.meets_targets else "misses a target and is beaten"
+        return f"{name} {verdict}: {step_text(comparison.better, currency)}."
+    if comparison.remedy:
+        remedy = step_text(comparison.remedy, currency)
+        return f"{name} misses a target. The cheapest design found, {remedy}."
+    return f"No design found beats {name} on cost, safety and downtime at once."
+
+
+def _stress_sentence(margin: Margin, what: str, stressed: FunctionReliability) -> str:
+    if not margin.survives(stressed):
+        has_target = stressed.HasField("meets_target")
+        verdict = "misses its target" if has_target else f"loses {sil_text(margin.function.sil)}"
+    elif stressed.HasField("meets_target"):
+        verdict = "still meets its target"
+    else:
+        verdict = "is no worse off in SIL"
+    return (
+        f"With {what} doubled, {stressed.name} {verdict}: "
+        f"PFDavg {pfd_text(stressed.pfd_avg, margin.limit)}, {sil_text(stressed.sil)}."
+    )
+
+
+def _hazard_change(change: float, measure: str) -> str:
+    if abs(change) < 1e-6:
+        return f"the same {measure}"
+    if change >= 1:
+        return f"{number_text(1 + change)} times the {measure}"
+    return f"{share_text(abs(change))} {'higher' if change > 0 else 'lower'} {measure}"
