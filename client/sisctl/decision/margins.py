@@ -71,8 +71,9 @@ def margins(
 def with_doubled_rates(case: case_pb2.Case) -> case_pb2.Case:
     """Alter `case` in place, and return it."""
     for device in case.devices:
-        for name in filter(device.HasField, _RATES):  # type: ignore[arg-type]
-            setattr(device, name, min(2 * getattr(device, name), MAX_RATE_PER_HOUR))
+        for name in _RATES:
+            if rate := getattr(device, name):
+                setattr(device, name, min(2 * rate, MAX_RATE_PER_HOUR))
     return case
 
 
