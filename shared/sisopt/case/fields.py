@@ -10,8 +10,9 @@ from sisopt.case.limits import MAX_MONEY, MAX_NAME_LENGTH
 from sisopt.violations import Checks
 
 _NAMES_TO_LIST = 12
-_HINTS_PER_CHECK = 50
-"""A hint compares with every known name, so hints stop when faults come by the thousand."""
+# A hint compares with every known name, in time that grows with the square of their length.
+_COMPARISONS_FOR_HINTS = 5000
+_LONGEST_NAME_TO_COMPARE = 40
 
 
 def require_fields(checks: Checks, message: Message, *names: str, reason: str = "") -> bool:
@@ -74,7 +75,8 @@ def check_known(checks: Checks, name: str, value: str, known: Collection[str], k
     elif not known:
         checks.fail(name, f"unknown {kind} {quoted(value)}; the case defines no {kind}s")
     else:
-        hint = suggestion(value, known) if len(checks.violations) < _HINTS_PER_CHECK else ""
+        affordable = len(checks.violations) * len(known) < _COMPARISONS_FOR_HINTS
+        hint = suggestion(value, known) if affordable else ""
         checks.fail(name, f"unknown {kind} {quoted(value)}; {hint or f'add it to {kind}s'}")
     return False
 
@@ -82,7 +84,7 @@ def check_known(checks: Checks, name: str, value: str, known: Collection[str], k
 def suggestion(word: str, known: Collection[str]) -> str:
     """Return "did you mean ...?", or the choices if they are few, or nothing."""
     by_folded = {name.casefold(): name for name in known}
-    close = difflib.get_close_matches(word[:MAX_NAME_LENGTH].casefold(), by_folded, n=1)
+    close = difflib.get_close_matches(word[:_LONGEST_NAME_TO_COMPARE].casefold(), by_folded, n=1)
     if close:
         return f"did you mean {quoted(by_folded[close[0]])}?"
     return f"choose from {', '.join(known)}" if len(known) <= _NAMES_TO_LIST else ""

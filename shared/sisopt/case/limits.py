@@ -15,6 +15,8 @@ MAX_SEPARATIONS = 50
 MAX_DESIGNS = 200
 MAX_CHANNELS = 16
 MAX_TEST_INTERVALS = 1000
+MAX_SEARCH_OPTIONS = 5_000_000
+"""Ways to build and test one subsystem, summed over the subsystems and test intervals."""
 
 MIN_TEST_INTERVAL_HOURS = HOURS_PER_WEEK
 MAX_TEST_INTERVAL_HOURS = 10 * HOURS_PER_YEAR
@@ -22,10 +24,8 @@ MAX_LIFECYCLE_HOURS = 100 * HOURS_PER_YEAR
 """Also bounds mission times and overhaul intervals."""
 MAX_TASK_HOURS = HOURS_PER_YEAR
 """Of one repair, test or plant stop."""
-MAX_TESTS_PER_INTERVAL = 1000
-"""Partial tests of one channel from one proof test to the next."""
-MAX_TESTS_PER_MISSION = 20_000
-"""Proof and partial tests of one channel between renewals, where tests miss some failures."""
+MAX_TESTS_PER_CYCLE = 6000
+"""Proof and partial tests of one channel in a test interval, or in a mission if tests miss some."""
 
 MAX_RATE_PER_HOUR = 1.0
 MAX_DEMANDS_PER_YEAR = 1.0
@@ -33,7 +33,7 @@ MAX_DEMANDS_PER_YEAR = 1.0
 MAX_MONEY = 1e15
 MAX_FACTOR = 1000.0
 
-MAX_CREWS = 200
+MAX_CREWS = 500
 """On site in one week."""
 MAX_CREW_SIZE = 24
 MAX_SCHEDULES = 10
