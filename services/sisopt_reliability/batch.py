@@ -1,0 +1,209 @@
+"""PFD(t) of voting groups that have one shape, so that arrays can hold them all."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sisopt_reliability import chains
+from sisopt_reliability.groups import Floats, Indices, Policy, VotingGroup
+
+SHORTEST_PHASE_HOURS = 1e-8
+"""Two moments closer than this are one moment, split by rounding."""
+
+
+class Shape(NamedTuple):
+    """What decides the size of a group's arrays and the operations on them."""
+
+    required: int
+    channels: int
+    policy: Policy
+    cross_check: bool
+    tests_per_interval: int
+    has_partial_part: bool
+    has_missed_part: bool
+
+    @property
+    def failures_to_fail(self) -> int:
+        return self.channels - self.required + 1
+
+
+def shape_of(group: VotingGroup) -> Shape:
+    return Shape(
+        group.required,
+        group.channels,
+        group.policy,
+        group.cross_check,
+        group.tests_per_interval,
+        group.partial_coverage > 0,
+        group.proof_test_coverage < 1,
+    )
+
+
+class Unavailability(NamedTuple):
+    """Probabilities of being failed: by channel, node and panel; and by node and panel."""
+
+    channels: Floats
+    block: Floats
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Moments at which to find PFD(t), gathered by the phases that they lie in.
+
+    A phase is a stretch in which no test starts or ends.
+    """
+
+    rows: Indices
+    """The group of each phase."""
+    starts: Floats
+    lengths: Floats
+    phase: Indices
+    """The phase of each panel."""
+    hours: Floats
+    """Hours since the phase began, by node and panel."""
+
+
+class _Share:
+    """A share of λDU that the same tests reveal, as one part in each channel and the block."""
+
+    def __init__(
+        self, batch: "Batch", rate: Floats, period: Floats, offsets: Floats, tests: Floats
+    ) -> None:
+        shape, repair_rate = batch.shape, chains.repair_rate(batch.repair_time)
+        self._offsets = offsets
+        self._channel = chains.solve_part(
+            (1 - batch.beta) * rate, repair_rate, period, tests[:, None, :]
+        )
+        self._block = None
+        if shape.required < shape.channels:
+            tested_together = offsets.shape[1] == 1
+            self._block = chains.solve_part(
+                batch.beta * rate,
+                repair_rate,
+                period,
+                offsets[:, :, None] + tests[:, None, :],
+                1 if tested_together or shape.cross_check else shape.required,
+            )
+
+    def at(self, panels: Panels, shifts: Sequence[Floats]) -> Iterator[Unavailability]:
+        """Yield the unavailability at the panels, moved later by each of `shifts` in turn."""
+        middles = panels.starts + panels.lengths / 2
+        own_time = middles - self._offsets[panels.rows].T
+        channels = _unavailability(self._channel, panels, own_time, shifts)
+        if self._block is None:
+            return (Unavailability(each, np.zeros(panels.hours.shape)) for each in channels)
+        return map(Unavailability, channels, _unavailability(self._block, panels, middles, shifts))
+
+
+class Batch:
+    """Groups of one shape, with their parts solved for periodic steady state."""
+
+    def __init__(self, groups: Sequence[VotingGroup]) -> None:
+        def column(name: str) -> Floats:
+            return np.array([getattr(group, name) for group in groups], dtype=float)
+
+        self.shape = shape = shape_of(groups[0])
+        self.test_interval = interval = column("test_interval")
+        self.repair_time = column("repair_time")
+        self.du_rate = column("du_rate")
+        # IEC 61508-6 takes no common-cause share where any one failure fails the group.
+        redundant = shape.required < shape.channels
+        self.beta = column("beta") * redundant
+        beta_d, dd_rate = column("beta_d") * redundant, column("dd_rate")
+        self._detected_in_channel = _awaiting_repair((1 - beta_d) * dd_rate, self.repair_time)
+        self._detected_in_block = _awaiting_repair(beta_d * dd_rate, self.repair_time)
+
+        self._bypass_time = column("test_time") * (shape.policy is not Policy.PARALLEL)
+        self._offsets = offsets = _test_offsets(shape, interval, self._bypass_time)
+        self._tests = once = np.zeros((len(groups), 1))
+        coverage, partial_coverage = column("proof_test_coverage"), column("partial_coverage")
+        proof_rate = (coverage - partial_coverage) * self.du_rate
+        self._tested = [_Share(self, proof_rate, interval, offsets, once)]
+        if shape.has_partial_part:
+            spacing = np.minimum(column("partial_interval"), interval)
+            self._tests = spacing[:, None] * np.arange(shape.tests_per_interval)
+            partial_rate = partial_coverage * self.du_rate
+            self._tested.append(_Share(self, partial_rate, interval, offsets, self._tests))
+
+        self.missed_rate = (1 - coverage) * self.du_rate
+        self.intervals_per_mission = np.ones(len(groups))
+        self._missed = None
+        if shape.has_missed_part:
+            self.intervals_per_mission = column("intervals_per_mission")
+            mission = interval * self.intervals_per_mission
+            self._missed = _Share(self, self.missed_rate, mission, once, once)
+
+    def jump_times(self) -> Floats:
+        """Return by row the moments of a test interval at which PFD(t) may jump, from 0 on."""
+        count = len(self.test_interval)
+        tests = (self._offsets[:, :, None] + self._tests[:, None, :]).reshape(count, -1)
+        test_ends = self._offsets + self._bypass_time[:, None]
+        times = np.concatenate([np.zeros((count, 1)), tests, test_ends], axis=1)
+        return np.sort(times % self.test_interval[:, None], axis=1)
+
+    def pfd(self, panels: Panels, shifts: Sequence[Floats]) -> Iterator[tuple[Floats, Floats]]:
+        """Yield PFD(t) and the common-cause block's part in it, for each of `shifts`.
+
+        A shift holds, for each phase, the hours by which it is moved on within the mission. It
+        moves the failures that tests miss, since everything else repeats.
+        """
+        rows = panels.rows[panels.phase]
+        channels, block = self._detected_in_channel[rows], self._detected_in_block[rows]
+        if self.shape.policy is not Policy.PARALLEL:
+            channels = np.maximum(channels, self._bypassed(panels)[:, None, panels.phase])
+        for share in self._tested:
+            (found,) = share.at(panels, [np.zeros(len(panels.rows))])
+            channels, block = _either(channels, found.channels), _either(block, found.block)
+        if self._missed is None:
+            yield from [self._vote(channels, block)] * len(shifts)
+            return
+        for missed in self._missed.at(panels, shifts):
+            yield self._vote(_either(channels, missed.channels), _either(block, missed.block))
+
+    def _bypassed(self, panels: Panels) -> Floats:
+        rows = panels.rows
+        own_time = panels.starts + panels.lengths / 2 - self._offsets[rows].T
+        return (own_time % self.test_interval[rows] < self._bypass_time[rows]).astype(float)
+
+    def _vote(self, channels: Floats, block: Floats) -> tuple[Floats, Floats]:
+        """Return the probability that the block or more than N − M channels are failed."""
+        count, needed = self.shape.channels, self.shape.failures_to_fail
+        at_least: list[Floats | float] = [1.0, *[0.0] * needed]
+        for seen, failed in enumerate(np.broadcast_to(channels, (count, *block.shape)), start=1):
+            fewest_that_matter = max(1, needed - (count - seen))
+            for k in range(min(seen, needed), fewest_that_matter - 1, -1):
+                at_least[k] = at_least[k] + failed * (at_least[k - 1] - at_least[k])
+        return _either(block, np.asarray(at_least[needed])), block
+
+
+def _test_offsets(shape: Shape, test_interval: Floats, test_time: Floats) -> Floats:
+    """Return when each channel's proof test starts; one column stands for a parallel test."""
+    channel = np.arange(shape.channels, dtype=float)
+    if shape.policy is Policy.SEQUENTIAL:
+        return test_time[:, None] * channel
+    if shape.policy is Policy.STAGGERED:
+        return test_interval[:, None] * ((channel + 0.5) / shape.channels)
+    return np.zeros((len(test_interval), 1))
+
+
+def _unavailability(
+    part: chains.Part, panels: Panels, middles: Floats, shifts: Sequence[Floats]
+) -> Iterator[Floats]:
+    rows = panels.rows[panels.phase]
+    since = chains.passage(part.failure_rate[rows], part.repair_rate[rows], panels.hours)
+    still_down = since.repair_to_repair + since.repair_to_failed
+    for shift in shifts:
+        start = part.state_before(panels.rows, middles + shift, panels.lengths / 2)
+        failed, in_repair = (share[..., None, panels.phase] for share in start)
+        yield failed + (1 - failed - in_repair) * since.working_to_failed + in_repair * still_down
+
+
+def _awaiting_repair(failure_rate: Floats, repair_time: Floats) -> Floats:
+    """Return the steady unavailability λ / (λ + μ) of a part whose failures show at once."""
+    return failure_rate * repair_time / (1 + failure_rate * repair_time)
+
+
+def _either(first: Floats, second: Floats) -> Floats:
+    return first + (1 - first) * second

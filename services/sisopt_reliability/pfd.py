@@ -1,0 +1,90 @@
+"""PFDavg of voting groups: the mean of PFD(t) over a mission in periodic steady state."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from sisopt_reliability import quadrature
+from sisopt_reliability.batch import SHORTEST_PHASE_HOURS, Batch, Panels, Shape, shape_of
+from sisopt_reliability.groups import Checkpoint, Floats, Policy, VotingGroup
+
+_MATRIX_ENTRIES_PER_BATCH = 500_000
+"""Bounds the memory of the chains that are solved together."""
+
+_CHANNEL_PHASES_PER_STEP = 4000
+"""Keeps the arrays of one step of the integration in the processor's cache."""
+
+
+class AveragePfd(NamedTuple):
+    total: float
+    common_cause: float
+
+
+def average_pfds(
+    groups: Iterable[VotingGroup], checkpoint: Checkpoint = lambda: None
+) -> dict[VotingGroup, AveragePfd]:
+    """Return each group's PFDavg, the same to the last bit whichever groups come with it."""
+    by_shape: dict[Shape, list[VotingGroup]] = defaultdict(list)
+    for group in dict.fromkeys(groups):
+        by_shape[shape_of(group)].append(group)
+    results: dict[VotingGroup, AveragePfd] = {}
+    for shape, alike in by_shape.items():
+        entries = shape.channels * shape.tests_per_interval * (shape.required + 2) ** 2
+        size = max(1, _MATRIX_ENTRIES_PER_BATCH // entries)
+        for first in range(0, len(alike), size):
+            some = alike[first : first + size]
+            total, common_cause = _integrate(Batch(some), checkpoint).tolist()
+            results.update(zip(some, map(AveragePfd, total, common_cause), strict=True))
+    return results
+
+
+def _integrate(batch: Batch, checkpoint: Checkpoint) -> Floats:
+    """Return the means of PFD(t) and of the block's part in it, by Gauss rules phase by phase."""
+    shape = batch.shape
+    # Staggered channels take turns, so the pattern of tests repeats N times in an interval.
+    windows_per_interval = shape.channels if shape.policy is Policy.STAGGERED else 1
+    window = batch.test_interval / windows_per_interval
+    jumps = np.minimum(batch.jump_times(), window[:, None])
+    gaps = np.diff(jumps, axis=1, append=window[:, None])
+    is_phase = gaps > SHORTEST_PHASE_HOURS
+    all_rows, all_starts, all_lengths = np.nonzero(is_phase)[0], jumps[is_phase], gaps[is_phase]
+
+    degree = shape.failures_to_fail
+    nodes, weights = quadrature.gauss_legendre(quadrature.node_count(degree))
+    edges = quadrature.panel_edges(batch.repair_time, shape.channels * batch.du_rate, degree)
+    window_shifts, window_weights = _windows(batch, window, windows_per_interval)
+
+    sums = np.zeros((2, len(window)))
+    step = _CHANNEL_PHASES_PER_STEP // shape.channels
+    for first in range(0, len(all_rows), step):
+        checkpoint()
+        some = slice(first, first + step)
+        rows, starts, lengths = all_rows[some], all_starts[some], all_lengths[some]
+        phase, panel_starts, widths = quadrature.split(lengths, edges[rows])
+        panels = Panels(rows, starts, lengths, phase, panel_starts + widths * nodes[:, None])
+        values = np.zeros((2, *panels.hours.shape))
+        by_window = batch.pfd(panels, list(window_shifts[rows].T))
+        for weight, pfds in zip(window_weights[rows[phase]].T, by_window, strict=True):
+            values += weight * np.array(pfds)
+        # Added one by one: a library's sum would choose its order by the size of the batch.
+        areas = widths * sum(weight * values[:, node] for node, weight in enumerate(weights))
+        for total, area in zip(sums, areas, strict=True):
+            np.add.at(total, rows[phase], area)
+    return np.clip(sums / window, 0, 1)
+
+
+def _windows(batch: Batch, window: Floats, windows_per_interval: int) -> tuple[Floats, Floats]:
+    """Return the starts and weights of the few windows that stand for all of a mission's."""
+    shape = batch.shape
+    if not shape.has_missed_part:
+        return np.zeros((len(window), 1)), np.ones((len(window), 1))
+    degree = shape.failures_to_fail
+    edges = quadrature.panel_edges(batch.repair_time, shape.channels * batch.missed_rate, degree)
+    positions, weights = quadrature.mean_over_windows(
+        batch.intervals_per_mission * windows_per_interval,
+        edges / window[:, None],
+        quadrature.node_count(degree),
+    )
+    return positions * window[:, None], weights

@@ -1,0 +1,241 @@
+"""What the reliability service refuses, each fault by its field, and its inputs once checked."""
+
+import math
+from collections.abc import Sequence
+
+from sisopt.case import limits, parts
+from sisopt.case.fields import (
+    check_enum,
+    check_known,
+    check_optional,
+    check_text,
+    check_unique,
+    require_fields,
+)
+from sisopt.case.names import FAULT_TOLERANCE_NAMES, METHOD_NAMES, POLICY_NAMES, ROLE_NAMES
+from sisopt.v1 import case_pb2, reliability_pb2
+from sisopt.violations import Checks
+from sisopt_reliability.groups import Policy, VotingGroup
+
+MAX_CURVES = 20
+_MAX_SYSTEM_RESULT_BYTES = 3_000_000
+"""With the groups' results and the curves, a reply then stays under gRPC's 4 MiB."""
+
+_POLICIES = {number: Policy(name) for number, name in POLICY_NAMES.items()}
+_RATES = ("du_rate_per_hour", "dd_rate_per_hour", "spurious_rate_per_hour")
+
+GroupsRequest = reliability_pb2.EvaluateSubsystemsRequest | reliability_pb2.EvaluateSystemsRequest
+
+
+def check_stops_request(request: reliability_pb2.EvaluatePlantStopsRequest) -> None:
+    checks = Checks()
+    parts.check_lifecycle(checks.at("lifecycle"), request.lifecycle)
+    require_fields(checks.at("plant"), request.plant, *parts.PLANT_TIMES, reason="for downtime")
+    parts.check_plant(checks.at("plant"), request.plant)
+    if checks.count("functions", request.functions, limits.MAX_FUNCTIONS):
+        for index, function in enumerate(request.functions):
+            parts.check_function(checks.at("functions", index), function)
+    if checks.count("plans", request.plans):
+        for index, plan in enumerate(request.plans):
+            at_plan, interval = checks.at("plans", index), plan.test_interval_hours
+            if parts.check_test_interval(at_plan, "test_interval_hours", interval):
+                overhaul = plan.overhaul_interval_hours
+                parts.check_overhaul_interval(
+                    at_plan, "overhaul_interval_hours", overhaul, interval
+                )
+    checks.raise_if_any()
+
+
+def checked_groups(request: GroupsRequest) -> list[VotingGroup]:
+    """Check what both kinds of request hold, and return their voting groups."""
+    checks = Checks()
+    rule = request.fault_tolerance
+    check_enum(checks, "fault_tolerance", rule, FAULT_TOLERANCE_NAMES, optional=True)
+    if request.lifecycle.ByteSize():
+        parts.check_lifecycle(checks.at("lifecycle"), request.lifecycle)
+    parts.check_plant(checks.at("plant"), request.plant)
+    groups = []
+    if checks.count("subsystems", request.subsystems):
+        groups = _read_groups(checks, request.subsystems, rule)
+    checks.raise_if_any()
+    return groups
+
+
+def check_systems(
+    request: reliability_pb2.EvaluateSystemsRequest, groups: Sequence[VotingGroup]
+) -> None:
+    """Check the rest of a request whose groups are sound."""
+    checks = Checks()
+    check_enum(checks, "method", request.method, METHOD_NAMES, optional=True)
+    names = request.subsystem_names
+    checks.require(bool(names), "subsystem_names", "needs at least one name")
+    checks.require(bool(request.functions), "functions", "needs at least one function")
+    checks.count("subsystem_names", names, limits.MAX_SUBSYSTEMS)
+    checks.count("functions", request.functions, limits.MAX_FUNCTIONS)
+    checks.count("systems", request.systems)
+    checks.raise_if_any()
+
+    for index, name in enumerate(names):
+        check_text(checks, f"subsystem_names[{index}]", name)
+    check_unique(checks, "subsystem_names", names)
+    known = dict.fromkeys(names)
+    for index, function in enumerate(request.functions):
+        _check_function(checks.at("functions", index), function, known)
+    for index, system in enumerate(request.systems):
+        _check_system(checks.at("systems", index), system, len(names), groups)
+    _check_reply_size(checks, request)
+    if request.method == case_pb2.METHOD_PUBLISHED:
+        _check_published(checks, request, groups)
+    checks.raise_if_any()
+
+
+def _read_groups(
+    checks: Checks, models: Sequence[reliability_pb2.SubsystemModel], rule: int
+) -> list[VotingGroup]:
+    # A search sends the same equipment at many test intervals; it is checked and read once.
+    sound: dict[bytes, VotingGroup] = {}
+    untimed = reliability_pb2.SubsystemModel()
+    groups = []
+    for index, model in enumerate(models):
+        untimed.CopyFrom(model)
+        untimed.test_interval_hours = 0
+        key, at_model = untimed.SerializeToString(), checks.at("subsystems", index)
+        if key not in sound and _check_equipment(at_model, model, rule):
+            sound[key] = _group(model)
+        interval = model.test_interval_hours
+        if parts.check_test_interval(at_model, "test_interval_hours", interval) and key in sound:
+            groups.append(sound[key]._replace(test_interval=interval))
+            _check_timing(at_model, groups[-1])
+    return groups
+
+
+def _check_equipment(checks: Checks, model: reliability_pb2.SubsystemModel, rule: int) -> bool:
+    faults_before = len(checks.violations)
+    parts.check_architecture(checks.at("architecture"), model.architecture)
+    for name in _RATES:
+        checks.number(name, getattr(model, name), high=limits.MAX_RATE_PER_HOUR)
+    checks.number("beta", model.beta, high=1)
+    check_optional(checks, model, "beta_d", "proof_test_coverage", high=1)
+    for name in ("repair_time_hours", "test_time_hours"):
+        parts.check_task_time(checks, name, getattr(model, name))
+    needs_role = rule == case_pb2.FAULT_TOLERANCE_RULE_IEC61511_2003
+    check_enum(checks, "role", model.role, ROLE_NAMES, optional=not needs_role)
+    has_policy = check_enum(checks, "policy", model.policy, POLICY_NAMES)
+    if has_policy and model.policy != case_pb2.TEST_POLICY_PARALLEL:
+        require_fields(checks, model, "test_time_hours", reason="unless tests are parallel")
+    coverage = _coverage(model)
+    if model.HasField("mission_time_hours"):
+        parts.check_long_duration(checks, "mission_time_hours", model.mission_time_hours)
+    elif coverage < 1:
+        checks.fail("mission_time_hours", "is required where proof_test_coverage is below 1")
+    at_partial = checks.at("partial_test")
+    if model.HasField("partial_test") and parts.check_partial_test(at_partial, model.partial_test):
+        at_partial.require(
+            not model.partial_test.coverage > coverage * (1 + parts.ROUNDING),
+            "coverage",
+            f"must be at most the proof test's coverage, {coverage:g}",
+        )
+    return len(checks.violations) == faults_before
+
+
+def _coverage(model: reliability_pb2.SubsystemModel) -> float:
+    return model.proof_test_coverage if model.HasField("proof_test_coverage") else 1.0
+
+
+def _group(model: reliability_pb2.SubsystemModel) -> VotingGroup:
+    policy, coverage = _POLICIES[model.policy], _coverage(model)
+    has_spurious_rate = model.HasField("spurious_rate_per_hour")
+    return VotingGroup(
+        required=model.architecture.required,
+        channels=model.architecture.channels,
+        du_rate=model.du_rate_per_hour,
+        dd_rate=model.dd_rate_per_hour,
+        test_interval=model.test_interval_hours,
+        policy=policy,
+        beta=model.beta,
+        beta_d=model.beta_d if model.HasField("beta_d") else model.beta,
+        repair_time=model.repair_time_hours,
+        test_time=0.0 if policy is Policy.PARALLEL else model.test_time_hours,
+        proof_test_coverage=coverage,
+        mission_time=model.mission_time_hours if coverage < 1 else 0.0,
+        partial_coverage=min(model.partial_test.coverage, coverage),
+        partial_interval=model.partial_test.interval_hours or math.inf,
+        cross_check=model.cross_check,
+        spurious_rate=model.spurious_rate_per_hour if has_spurious_rate else None,
+    )
+
+
+def _check_timing(checks: Checks, group: VotingGroup) -> None:
+    if group.channels * group.test_time > group.test_interval:
+        checks.fail(
+            "policy",
+            f"{group.channels} tests of {group.test_time:g} h do not fit in the test interval of "
+            f"{group.test_interval:g} h; test in parallel, or less often",
+        )
+    tests = group.tests_per_interval * group.intervals_per_mission
+    if tests > limits.MAX_TESTS_PER_CYCLE:
+        checks.fail(
+            "partial_test.interval_hours",
+            f"gives a channel {tests} tests in one cycle; at most {limits.MAX_TESTS_PER_CYCLE}",
+        )
+
+
+def _check_function(
+    checks: Checks, function: case_pb2.SafetyFunction, known: dict[str, None]
+) -> None:
+    check_text(checks, "name", function.name)
+    parts.check_function(checks, function)
+    checks.require(bool(function.subsystems), "subsystems", "needs at least one subsystem")
+    if checks.count("subsystems", function.subsystems, limits.MAX_SUBSYSTEMS):
+        check_unique(checks, "subsystems", function.subsystems)
+        for index, name in enumerate(function.subsystems):
+            check_known(checks, f"subsystems[{index}]", name, known, "subsystem")
+
+
+def _check_system(
+    checks: Checks, system: reliability_pb2.SystemModel, places: int, groups: Sequence[VotingGroup]
+) -> None:
+    indices = list(system.subsystem_indices)
+    if len(indices) != places:
+        checks.fail("subsystem_indices", f"has {len(indices)} entries for {places} subsystem_names")
+    elif max(indices) >= len(groups):
+        checks.fail(
+            "subsystem_indices",
+            f"holds {max(indices)}, but subsystems has {len(groups)} entries, counted from 0",
+        )
+    elif len({groups[index].test_interval for index in indices}) > 1:
+        checks.fail("subsystem_indices", "must name subsystems that have one test interval")
+    elif system.HasField("overhaul_interval_hours"):
+        overhaul, interval = system.overhaul_interval_hours, groups[indices[0]].test_interval
+        parts.check_overhaul_interval(checks, "overhaul_interval_hours", overhaul, interval)
+
+
+def _check_reply_size(checks: Checks, request: reliability_pb2.EvaluateSystemsRequest) -> None:
+    system_bytes = 50 + sum(100 + function.ByteSize() for function in request.functions)
+    most = max(1, _MAX_SYSTEM_RESULT_BYTES // system_bytes)
+    checks.require(
+        len(request.systems) <= most,
+        "systems",
+        f"has {len(request.systems)} entries; with these functions a reply holds {most}",
+    )
+    curves = len(request.systems) * len(request.functions) * request.include_curves
+    checks.require(
+        curves <= MAX_CURVES, "include_curves", f"asks for {curves} curves; at most {MAX_CURVES}"
+    )
+
+
+def _check_published(
+    checks: Checks, request: reliability_pb2.EvaluateSystemsRequest, groups: Sequence[VotingGroup]
+) -> None:
+    def refuse(name: str, feature: str) -> None:
+        checks.fail(name, f"the published method cannot model {feature}; use the standard method")
+
+    if len(request.functions) > 1:
+        refuse("functions", "several functions")
+    for index, group in enumerate(groups):
+        if group.proof_test_coverage < 1:
+            refuse(f"subsystems[{index}].proof_test_coverage", "imperfect proof tests")
+        if group.partial_coverage > 0:
+            refuse(f"subsystems[{index}].partial_test", "partial tests")
+        if group.beta_d != group.beta:
+            refuse(f"subsystems[{index}].beta_d", "a β_D other than β")
