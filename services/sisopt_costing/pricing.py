@@ -1,15 +1,14 @@
 """Lifecycle cost: equation 24 of Redutskiy, Balycheva and Dybdahl (2022), as present values."""
 
-import math
 from collections.abc import Sequence
 
+from sisopt.case.choices import partial_test_count
+from sisopt.case.parts import ROUNDING
 from sisopt.discounting import annuity_factor
 from sisopt.units import HOURS_PER_YEAR
 from sisopt.v1 import costing_pb2
 
 MONTHS_PER_YEAR = 12
-# A partial test that unit conversion puts a hair before the proof test is that proof test.
-_ROUNDING = 1e-9
 
 
 class PriceList:
@@ -84,7 +83,8 @@ class PriceList:
         failures_per_hour = (
             device.du_rate_per_hour + device.dd_rate_per_hour + device.spurious_rate_per_hour
         )
-        test_cycle_cost = device.test_cost + _partial_tests(equipment) * equipment.partial_test.cost
+        partial_tests = partial_test_count(equipment.partial_test, equipment.test_interval_hours)
+        test_cycle_cost = device.test_cost + partial_tests * equipment.partial_test.cost
         per_hour = (
             failures_per_hour * device.repair_cost + test_cycle_cost / equipment.test_interval_hours
         )
@@ -97,7 +97,7 @@ class PriceList:
 
     def _is_renewed(self, equipment: costing_pb2.Equipment) -> bool:
         return equipment.HasField("mission_time_hours") and (
-            equipment.mission_time_hours < self._life_hours * (1 - _ROUNDING)
+            equipment.mission_time_hours < self._life_hours * (1 - ROUNDING)
         )
 
 
@@ -106,11 +106,3 @@ def _channel_procurement(equipment: costing_pb2.Equipment) -> float:
         return 0.0
     factor = equipment.cost_factor if equipment.HasField("cost_factor") else 1.0
     return (equipment.device.purchase_cost + equipment.device.design_cost) * factor
-
-
-def _partial_tests(equipment: costing_pb2.Equipment) -> int:
-    """One channel's partial tests between two proof tests: ⌈TI / interval⌉ − 1."""
-    if not equipment.HasField("partial_test"):
-        return 0
-    intervals = equipment.test_interval_hours / equipment.partial_test.interval_hours
-    return math.ceil(intervals * (1 - _ROUNDING)) - 1

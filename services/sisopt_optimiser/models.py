@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from sisopt.case.choices import is_installed, mission_time
+from sisopt.case.choices import common_cause_shares, is_installed, mission_time
 from sisopt.v1 import case_pb2, costing_pb2, reliability_pb2, scheduling_pb2
 
 ChoiceKey = tuple[str, str, int, int, str, int]
@@ -117,13 +117,5 @@ class CaseModels:
             model.partial_test.CopyFrom(subsystem.partial_test)
         if choice.separation:
             separation = self._separations[choice.separation]
-            factor = _beta_factor(separation, choice.architecture)
-            model.beta = separation.beta * factor
-            if separation.HasField("beta_d"):
-                model.beta_d = separation.beta_d * factor
+            model.beta, model.beta_d = common_cause_shares(separation, choice.architecture)
         return model
-
-
-def _beta_factor(separation: case_pb2.Separation, architecture: case_pb2.Architecture) -> float:
-    matches = (each.factor for each in separation.beta_factors if each.architecture == architecture)
-    return next(matches, 1.0)

@@ -26,8 +26,8 @@ def limit_text(limit: float) -> str:
     return f"{digits}e{int(exponent)}" if int(exponent) else digits
 
 
-def listed(words: Sequence[str], most: int | None = None) -> str:
+def listed(words: Sequence[str], most: int | None = None, conjunction: str = "and") -> str:
     """Join words as in "a, b and c", naming `most` of them and counting the rest."""
     if most is not None and len(words) > most + 1:
         words = [*words[:most], f"{len(words) - most} more"]
-    return " and ".join(part for part in (", ".join(words[:-1]), *words[-1:]) if part)
+    return f" {conjunction} ".join(part for part in (", ".join(words[:-1]), *words[-1:]) if part)

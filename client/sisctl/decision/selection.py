@@ -4,7 +4,7 @@ import enum
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from sisctl.decision.shortlist import objectives
+from sisctl.decision.shortlist import objectives, shortlist
 from sisopt.case.fields import quoted, suggestion
 from sisopt.case.names import POLICY_NAMES, architecture_name
 from sisopt.v1 import case_pb2
@@ -51,6 +51,15 @@ def read_wish(text: str, case: case_pb2.Case) -> Wish:
     if value not in known:
         raise ValueError(_unknown(f"{name} has no choice {quoted(value)}", value, known))
     return Wish(name, value)
+
+
+def find_design(name: str, front: Sequence[DesignResult]) -> DesignResult | None:
+    """The design with this name, or with this place on the shortlist, such as "least-downtime"."""
+    for design in front:
+        if design.name == name:
+            return design
+    label = name.replace("-", " ")
+    return next((pick.design for pick in shortlist(front) if label in pick.labels), None)
 
 
 def select(

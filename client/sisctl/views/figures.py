@@ -2,7 +2,7 @@
 
 import math
 
-from sisopt.units import HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR
+from sisopt.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR
 
 _UNITS = (("year", HOURS_PER_YEAR), ("week", HOURS_PER_WEEK), ("month", HOURS_PER_MONTH))
 
@@ -37,7 +37,15 @@ def share_text(share: float) -> str:
 
 def percent_text(share: float) -> str:
     """An input such as β or a coverage, with the digits that it was given."""
-    return f"{share * 100:.10g}%"
+    return f"{input_text(share * 100)}%"
+
+
+def input_text(value: float) -> str:
+    """An input with the digits that it was given, up to nine: 0.105, 6.6e-7, 22,500."""
+    if value and abs(value) < 1e-3:
+        mantissa, exponent = f"{value:.8e}".split("e")
+        return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
+    return f"{value:,.0f}" if abs(value) >= 1e9 else f"{value:,.9g}"
 
 
 def amount_text(money: float) -> str:
@@ -58,6 +66,14 @@ def duration_text(hours: float) -> str:
         if count >= 1 and count.is_integer():
             return f"{count:.0f} {unit}{'' if count == 1 else 's'}"
     return f"{hours!r} h".replace(".0 h", " h")
+
+
+def span_text(hours: float) -> str:
+    """A derived duration, to be read and not parsed: "4 weeks", or else "37.3 days"."""
+    exact = duration_text(hours)
+    if exact.endswith(" h") and hours >= 2 * HOURS_PER_DAY:
+        return f"{number_text(hours / HOURS_PER_DAY).removesuffix('.0')} days"
+    return f"{number_text(hours)} h" if "." in exact else exact
 
 
 def sil_text(sil: int) -> str:

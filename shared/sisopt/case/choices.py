@@ -83,6 +83,23 @@ def mission_time(
     return case.lifecycle.duration_hours
 
 
+def partial_test_count(partial_test: case_pb2.PartialTest, test_interval_hours: float) -> int:
+    """One channel's partial tests between two proof tests: ⌈TI / interval⌉ − 1, or 0 if unset."""
+    if not partial_test.interval_hours:
+        return 0
+    return math.ceil(test_interval_hours / partial_test.interval_hours * (1 - _ROUNDING)) - 1
+
+
+def common_cause_shares(
+    separation: case_pb2.Separation, architecture: case_pb2.Architecture
+) -> tuple[float, float]:
+    """β and β_D, scaled by the separation's factor for this architecture."""
+    matches = (each.factor for each in separation.beta_factors if each.architecture == architecture)
+    factor = next(matches, 1.0)
+    beta_d = separation.beta_d if separation.HasField("beta_d") else separation.beta
+    return separation.beta * factor, beta_d * factor
+
+
 def design_space_size(case: case_pb2.Case) -> int:
     """The number of designs that a search chooses from."""
     return sum(

@@ -1,0 +1,132 @@
+"""What there is to say of one design, as plain text for the terminal and for reports."""
+
+import math
+from collections.abc import Iterator
+
+from sisctl.views.advice_words import margin_text
+from sisctl.views.figures import (
+    duration_text,
+    factor_text,
+    number_text,
+    percent_text,
+    share_text,
+    sil_text,
+)
+from sisopt.case.choices import is_installed, mission_time, partial_test_count
+from sisopt.case.names import POLICY_NAMES, architecture_name
+from sisopt.sil import HIGHEST_SIL, pfd_limit
+from sisopt.v1 import case_pb2
+from sisopt.v1.reliability_pb2 import FunctionReliability
+from sisopt.v1.results_pb2 import DesignResult
+from sisopt.wording import limit_text, listed, pfd_text
+
+CHOICE_HEADINGS = ("Subsystem", "Voting", "Device", "Separation", "Proof tests")
+COST_PARTS = ("procurement", "workforce", "upkeep", "overhauls", "downtime", "risk")
+"""The fields of `Costs` that add up to the lifecycle cost."""
+
+
+def target_text(function: case_pb2.SafetyFunction) -> str:
+    """As in "SIL 3 and PFDavg below 5e-4". Empty without a target."""
+    targets = [sil_text(function.target_sil)] if function.HasField("target_sil") else []
+    if function.HasField("max_pfd"):
+        targets.append(f"PFDavg below {limit_text(function.max_pfd)}")
+    return listed(targets)
+
+
+def verdict_text(function: case_pb2.SafetyFunction, result: FunctionReliability) -> str:
+    """As in "SIL 2, MISSES its target of SIL 3"."""
+    if not result.HasField("meets_target"):
+        return sil_text(result.sil)
+    verb = "meets" if result.meets_target else "MISSES"
+    return f"{sil_text(result.sil)}, {verb} its target of {target_text(function)}"
+
+
+def _what_limits_sil(
+    design: DesignResult, function: case_pb2.SafetyFunction, result: FunctionReliability
+) -> str:
+    if result.band_sil < result.fault_tolerance_sil:
+        return f"PFDavg; fault tolerance would allow {sil_text(result.fault_tolerance_sil)}"
+    if result.sil == HIGHEST_SIL:
+        return "nothing; no SIL is higher"
+    weakest = [
+        each.choice.name
+        for each in design.subsystems
+        if each.choice.name in function.subsystems and each.reliability.max_sil == result.sil
+    ]
+    tolerance = f"the fault tolerance of {listed(weakest, 6)}"
+    if result.band_sil == result.fault_tolerance_sil:
+        return f"both PFDavg and {tolerance}"
+    return f"{tolerance}; PFDavg would allow {sil_text(result.band_sil)}"
+
+
+def intervals_text(case: case_pb2.Case, design: DesignResult) -> str:
+    words = f"proof test every {duration_text(design.test_interval_hours)}"
+    if design.HasField("downtime_hours") or any(s.renewed_at_overhaul for s in case.subsystems):
+        words += f", overhaul every {duration_text(design.overhaul_interval_hours)}"
+    return words
+
+
+def choice_rows(case: case_pb2.Case, design: DesignResult) -> Iterator[list[str]]:
+    vendors = {device.name: device.vendor for device in case.devices}
+    for subsystem, result in zip(case.subsystems, design.subsystems, strict=True):
+        choice = result.choice
+        remarks = [vendors[choice.device], "installed" if is_installed(subsystem, choice) else ""]
+        remark = ", ".join(filter(None, remarks))
+        yield [
+            choice.name,
+            architecture_name(choice.architecture),
+            f"{choice.device} ({remark})" if remark else choice.device,
+            choice.separation or "-",
+            POLICY_NAMES[choice.policy],
+        ]
+
+
+def regime_sentences(case: case_pb2.Case, design: DesignResult) -> Iterator[str]:
+    """What each subsystem's PFDavg assumes of its tests, beyond a perfect proof test."""
+    devices = {device.name: device for device in case.devices}
+    for subsystem, result in zip(case.subsystems, design.subsystems, strict=True):
+        device = devices[result.choice.device]
+        facts = []
+        if device.HasField("proof_test_coverage") and device.proof_test_coverage < 1:
+            mission = mission_time(case, subsystem, design.overhaul_interval_hours)
+            facts.append(
+                f"proof tests cover {percent_text(device.proof_test_coverage)}, "
+                f"over a mission time of {duration_text(mission)}"
+            )
+        partial = subsystem.partial_test
+        if partial_test_count(partial, design.test_interval_hours):
+            facts.append(
+                f"partial tests every {duration_text(partial.interval_hours)} "
+                f"cover {percent_text(partial.coverage)}"
+            )
+        if subsystem.cross_check and result.choice.architecture.channels > 1:
+            facts.append("a failed test gets every channel checked")
+        if facts:
+            yield f"{subsystem.name}: {'; '.join(facts)}."
+
+
+def function_rows(
+    design: DesignResult, function: case_pb2.SafetyFunction, result: FunctionReliability
+) -> Iterator[list[str]]:
+    limit = pfd_limit(function)
+    standing = f", {margin_text(result, limit)}" if math.isfinite(limit) else ""
+    yield ["PFDavg", pfd_text(result.pfd_avg, limit) + standing]
+    if result.HasField("risk_reduction_factor"):
+        yield ["Risk reduction", factor_text(result.risk_reduction_factor)]
+    yield ["SIL limited by", _what_limits_sil(design, function, result)]
+    yield ["Common cause", f"{share_text(result.common_cause_share)} of PFDavg"]
+    if result.HasField("spurious_trips_per_year"):
+        yield ["Spurious trips", _trips(result.spurious_trips_per_year)]
+    if result.HasField("curve"):
+        peak = pfd_text(result.curve.peak_pfd)
+        if result.curve.HasField("share_of_time_outside_band"):
+            outside = share_text(result.curve.share_of_time_outside_band)
+            peak += f"; outside the {sil_text(function.target_sil)} band {outside} of the time"
+        yield ["Peak PFD(t)", peak]
+
+
+def _trips(per_year: float) -> str:
+    if per_year == 0:
+        return "none"
+    between = (1 / per_year, "years") if per_year <= 1 else (365 / per_year, "days")
+    return f"{number_text(per_year)} a year; one every {number_text(between[0])} {between[1]}"
