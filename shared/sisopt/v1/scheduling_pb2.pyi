@@ -203,7 +203,7 @@ class BoundRostersRequest(_message.Message):
     LIFECYCLE_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def demands(self) -> _containers.RepeatedCompositeFieldContainer[Global___CrewDemand]:
-        """The demands."""
+        """The demands. A week that asks for fewer than min_crews gets min_crews."""
 
     @_builtins.property
     def workforce(self) -> _case_pb2.Workforce:
@@ -240,7 +240,7 @@ class RosterBound(_message.Message):
     cost: _builtins.float
     """Money: the present value of all workforce spending, start-up and training included."""
     staff: _builtins.int
-    """A count of people."""
+    """A count of people. The cheapest roster may well employ more."""
     infeasible_reason: _builtins.str
     """Why no roster exists, if that is already plain. The other fields then mean nothing."""
     def __init__(
@@ -296,7 +296,9 @@ class SolveRostersRequest(_message.Message):
     """True: bulk work, which gives way to requests that somebody is waiting for."""
     @_builtins.property
     def demands(self) -> _containers.RepeatedCompositeFieldContainer[Global___CrewDemand]:
-        """The demands. A week that asks for fewer than min_crews gets min_crews."""
+        """The demands, of at most 200 crews a week. A week that asks for fewer than min_crews gets
+        min_crews.
+        """
 
     @_builtins.property
     def workforce(self) -> _case_pb2.Workforce:

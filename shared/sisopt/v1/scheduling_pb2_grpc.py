@@ -74,7 +74,8 @@ class SchedulingServiceServicer:
 
     def SolveRosters(self, request, context):
         """Solves a roster for each demand on the workers, and streams each as it is ready.
-        The same problem always gives the same roster, and is solved once.
+        The same problem always gives the same roster, and is solved once. The call waits while no
+        worker is running. It ends with INTERNAL if a problem keeps crashing the workers.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

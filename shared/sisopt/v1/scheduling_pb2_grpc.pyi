@@ -43,7 +43,8 @@ class SchedulingServiceStub:
     """Gives a quick lower bound on the workforce cost of each demand, without solving a roster."""
     SolveRosters: _grpc.UnaryStreamMultiCallable[_scheduling_pb2.SolveRostersRequest, _scheduling_pb2.SolveRostersResponse]
     """Solves a roster for each demand on the workers, and streams each as it is ready.
-    The same problem always gives the same roster, and is solved once.
+    The same problem always gives the same roster, and is solved once. The call waits while no
+    worker is running. It ends with INTERNAL if a problem keeps crashing the workers.
     """
 
 @_typing.type_check_only
@@ -59,7 +60,8 @@ class SchedulingServiceAsyncStub(SchedulingServiceStub):
     """Gives a quick lower bound on the workforce cost of each demand, without solving a roster."""
     SolveRosters: _aio.UnaryStreamMultiCallable[_scheduling_pb2.SolveRostersRequest, _scheduling_pb2.SolveRostersResponse]  # type: ignore[assignment]
     """Solves a roster for each demand on the workers, and streams each as it is ready.
-    The same problem always gives the same roster, and is solved once.
+    The same problem always gives the same roster, and is solved once. The call waits while no
+    worker is running. It ends with INTERNAL if a problem keeps crashing the workers.
     """
 
 class SchedulingServiceServicer(metaclass=_abc_1.ABCMeta):
@@ -90,7 +92,8 @@ class SchedulingServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_scheduling_pb2.SolveRostersResponse], _abc.AsyncIterator[_scheduling_pb2.SolveRostersResponse]]:
         """Solves a roster for each demand on the workers, and streams each as it is ready.
-        The same problem always gives the same roster, and is solved once.
+        The same problem always gives the same roster, and is solved once. The call waits while no
+        worker is running. It ends with INTERNAL if a problem keeps crashing the workers.
         """
 
 def add_SchedulingServiceServicer_to_server(servicer: SchedulingServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

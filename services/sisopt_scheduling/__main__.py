@@ -1,0 +1,35 @@
+"""The scheduling service: crew demand, bounds, and rosters from the workers."""
+
+import contextlib
+from collections.abc import AsyncIterator
+
+from sisopt.serving import Runtime, run_service
+
+from sisopt import bus
+from sisopt.v1 import scheduling_pb2, scheduling_pb2_grpc
+from sisopt_scheduling.dispatch import Dispatcher
+from sisopt_scheduling.jetstream import RosterStore
+from sisopt_scheduling.servicer import Scheduling
+
+
+@contextlib.asynccontextmanager
+async def _build(runtime: Runtime) -> AsyncIterator[None]:
+    async with await bus.connect(runtime.settings, "scheduling") as connection:
+        store = RosterStore(connection, runtime.settings.nats.replicas)
+        dispatcher = Dispatcher(store)
+        runtime.add(
+            scheduling_pb2_grpc.add_SchedulingServiceServicer_to_server,
+            Scheduling(dispatcher),
+            scheduling_pb2.DESCRIPTOR,
+        )
+        runtime.ready_when(store.is_ready)
+        async with dispatcher.running():
+            yield
+
+
+def main() -> None:
+    run_service("scheduling", 50053, _build)
+
+
+if __name__ == "__main__":
+    main()

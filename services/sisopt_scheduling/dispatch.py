@@ -1,0 +1,123 @@
+"""Gets each problem's outcome from the cache or from a worker, and survives lost messages."""
+
+import asyncio
+import contextlib
+from collections.abc import AsyncGenerator, AsyncIterator, Iterator, Mapping
+from typing import NamedTuple
+
+from nats.aio.msg import Msg
+from prometheus_client import Gauge
+
+from sisopt.stored.v1 import rosters_pb2
+from sisopt_scheduling.jetstream import FAULTS, OUTCOME_SUBJECTS, Lane, RosterStore
+from sisopt_scheduling.records import unpack
+from sisopt_scheduling.solver.problem import Demand
+
+WINDOW = 32
+"""Most tasks that one call has on the queue, so that calls take turns and leave little behind."""
+_RECHECK_SECONDS = 3.0
+_WATCH_SECONDS = 2.0
+
+_DEPTH = Gauge("sisopt_roster_queue_depth", "Roster tasks that wait or are being solved", ["lane"])
+
+
+class Answer(NamedTuple):
+    key: str
+    outcome: rosters_pb2.RosterOutcome
+    cached: bool
+
+
+class Dispatcher:
+    def __init__(self, store: RosterStore) -> None:
+        self._store = store
+        self._waiting: dict[str, set[asyncio.Future[bytes]]] = {}
+        self._resolving: set[asyncio.Task[Answer | None]] = set()
+
+    @contextlib.asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        await self._store.connection.subscribe(f"{OUTCOME_SUBJECTS}.*", cb=self._on_outcome)
+        watch = asyncio.create_task(self._watch_queue())
+        try:
+            yield
+        finally:
+            watch.cancel()
+            if self._resolving:
+                await asyncio.wait(self._resolving, timeout=_WATCH_SECONDS)
+
+    async def answers(
+        self, template: rosters_pb2.RosterTask, demands: Mapping[str, Demand], lane: Lane
+    ) -> AsyncGenerator[Answer, None]:
+        """Answer each key as it is ready. Closing this withdraws what nobody else waits for."""
+        unasked = iter(demands.items())
+        asked: dict[asyncio.Task[Answer | None], asyncio.Future[bytes]] = {}
+        try:
+            while True:
+                while len(asked) < WINDOW and (entry := next(unasked, None)):
+                    task = rosters_pb2.RosterTask(crews=entry[1])
+                    task.MergeFrom(template)
+                    heard = asyncio.get_running_loop().create_future()
+                    resolving = asyncio.create_task(self._resolve(entry[0], task, lane, heard))
+                    asked[resolving] = heard
+                    self._resolving.add(resolving)
+                    resolving.add_done_callback(self._resolving.discard)
+                if not asked:
+                    return
+                done, _ = await asyncio.wait(asked, return_when=asyncio.FIRST_COMPLETED)
+                for resolving in done:
+                    del asked[resolving]
+                    if answer := resolving.result():
+                        yield answer
+        finally:
+            # Not the tasks themselves: one stopped in mid-publish could leave its problem queued.
+            for heard in asked.values():
+                heard.cancel()
+
+    async def _resolve(
+        self, key: str, task: rosters_pb2.RosterTask, lane: Lane, heard: asyncio.Future[bytes]
+    ) -> Answer | None:
+        """Ask again and again: an announcement may be lost, or another replica may withdraw."""
+        queued = False
+        with self._listening(key, heard):
+            while not heard.done():
+                pause = _RECHECK_SECONDS
+                try:
+                    if record := await self._store.cached(key):
+                        return Answer(key, unpack(record), cached=not queued)
+                    if not heard.done():
+                        queued = True
+                        await self._store.enqueue(key, lane, task.SerializeToString())
+                except FAULTS:
+                    pause /= 4
+                await asyncio.wait([heard], timeout=pause)
+        if not heard.cancelled():
+            return Answer(key, unpack(heard.result()), cached=False)
+        if key not in self._waiting:
+            with contextlib.suppress(*FAULTS):
+                await self._store.withdraw(key)
+        return None
+
+    @contextlib.contextmanager
+    def _listening(self, key: str, heard: asyncio.Future[bytes]) -> Iterator[None]:
+        self._waiting.setdefault(key, set()).add(heard)
+        try:
+            yield
+        finally:
+            self._waiting[key].remove(heard)
+            if not self._waiting[key]:
+                del self._waiting[key]
+
+    async def _on_outcome(self, message: Msg) -> None:
+        for heard in self._waiting.get(message.subject.rpartition(".")[2], ()):
+            if not heard.done():
+                heard.set_result(message.data)
+
+    async def _watch_queue(self) -> None:
+        while True:
+            try:
+                if not self._store.declared:
+                    await self._store.declare()
+                for lane in Lane:
+                    _DEPTH.labels(lane).set(await self._store.depth(lane))
+                await asyncio.sleep(_WATCH_SECONDS)
+            except FAULTS as fault:
+                await self._store.recover(fault)

@@ -1,0 +1,169 @@
+"""The work queue and the roster cache, as the service and the workers both see them."""
+
+import asyncio
+import contextlib
+import enum
+
+import nats.errors
+import structlog
+from nats.aio.client import Client
+from nats.aio.msg import Msg
+from nats.js import api, errors
+
+STREAM = "SISOPT_ROSTER_TASKS"
+BUCKET = "SISOPT_ROSTERS"
+TASK_SUBJECTS = "sisopt.rosters.tasks"
+OUTCOME_SUBJECTS = "sisopt.rosters.outcomes"
+
+SILENCE_SECONDS = 4.0
+"""A task goes to another worker when its own has been silent for this long."""
+FAULTS = (nats.errors.Error, TimeoutError, OSError)
+"""What a call raises while NATS restarts or elects a leader. Every step here can be repeated."""
+
+_CACHE_STREAM = f"KV_{BUCKET}"
+_CACHE_SECONDS = 30 * 86_400
+_CACHE_BYTES = 256 * 2**20
+_TASK_SECONDS = 86_400
+_CALL_SECONDS = 2.0
+
+_log = structlog.get_logger()
+
+
+class Lane(enum.StrEnum):
+    """Workers take tasks in this order."""
+
+    INTERACTIVE = "interactive"
+    BACKGROUND = "background"
+
+    @property
+    def consumer(self) -> str:
+        return f"rosters-{self}"
+
+
+class RosterStore:
+    """Tasks and rosters by their problem's key. Any method may raise one of `FAULTS`."""
+
+    def __init__(self, connection: Client, replicas: int) -> None:
+        self.connection = connection
+        self.declared = False
+        self._replicas = replicas
+        self._js = connection.jetstream(timeout=_CALL_SECONDS)
+
+    def is_ready(self) -> bool:
+        return self.declared and self.connection.is_connected
+
+    async def declare(self) -> None:
+        """Create what is missing, and bring the rest to these settings."""
+        await self._declare_stream(
+            api.StreamConfig(
+                name=STREAM,
+                subjects=[f"{TASK_SUBJECTS}.>"],
+                retention=api.RetentionPolicy.WORK_QUEUE,
+                max_age=_TASK_SECONDS,
+                # A subject names a problem, so JetStream itself refuses to queue one twice.
+                max_msgs_per_subject=1,
+                discard=api.DiscardPolicy.NEW,
+                discard_new_per_subject=True,
+                num_replicas=self._replicas,
+            )
+        )
+        # A key-value bucket, but one that drops its oldest entries when full.
+        await self._declare_stream(
+            api.StreamConfig(
+                name=_CACHE_STREAM,
+                subjects=[f"$KV.{BUCKET}.>"],
+                max_age=_CACHE_SECONDS,
+                max_bytes=_CACHE_BYTES,
+                max_msgs_per_subject=1,
+                discard=api.DiscardPolicy.OLD,
+                allow_rollup_hdrs=True,
+                num_replicas=self._replicas,
+            )
+        )
+        for lane in Lane:
+            await self._js.add_consumer(
+                STREAM,
+                durable_name=lane.consumer,
+                filter_subject=f"{TASK_SUBJECTS}.{lane}.*",
+                ack_policy=api.AckPolicy.EXPLICIT,
+                ack_wait=SILENCE_SECONDS,
+            )
+        self.declared = True
+
+    async def depth(self, lane: Lane) -> int:
+        """Tasks that wait or are being solved."""
+        info = await self._js.consumer_info(STREAM, lane.consumer)
+        return (info.num_pending or 0) + (info.num_ack_pending or 0)
+
+    async def cached(self, key: str) -> bytes | None:
+        with contextlib.suppress(errors.NotFoundError):
+            return (await self._js.get_last_msg(_CACHE_STREAM, f"$KV.{BUCKET}.{key}")).data
+        return None
+
+    async def cache(self, key: str, record: bytes) -> None:
+        await self._js.publish(f"$KV.{BUCKET}.{key}", record)
+
+    async def announce(self, key: str, record: bytes) -> None:
+        await self.connection.publish(f"{OUTCOME_SUBJECTS}.{key}", record)
+
+    async def enqueue(self, key: str, lane: Lane, task: bytes) -> None:
+        """Make sure that the problem is queued once, and in no slower a lane than this."""
+        if queued := await self._queued(key):
+            queued_lane, sequence = queued
+            if lane in (queued_lane, Lane.BACKGROUND) or await self._taken(queued_lane, sequence):
+                return
+            await self._delete(sequence)
+        try:
+            await self._js.publish(f"{TASK_SUBJECTS}.{lane}.{key}", task)
+        except errors.APIError as error:
+            if "maximum messages per subject" not in str(error.description):
+                raise
+
+    async def withdraw(self, key: str) -> None:
+        if queued := await self._queued(key):
+            await self._delete(queued[1])
+
+    async def take(self, lane: Lane) -> Msg | None:
+        """The lane's next task, without waiting for one, which nats-py's `fetch` cannot do."""
+        reply = await self.connection.request(
+            f"{api.DEFAULT_PREFIX}.CONSUMER.MSG.NEXT.{STREAM}.{lane.consumer}",
+            b'{"batch": 1, "no_wait": true}',
+            timeout=_CALL_SECONDS,
+            old_style=True,
+        )
+        if reply.reply:
+            return reply
+        if (reply.headers or {}).get(api.Header.STATUS) == api.StatusCode.SERVICE_UNAVAILABLE:
+            raise nats.errors.NoRespondersError
+        return None
+
+    async def recover(self, fault: Exception) -> None:
+        """Pause after a fault. NATS may have come back empty, so declare everything again."""
+        if self.declared:
+            _log.warning("JetStream is not answering; retrying", cause=repr(fault))
+        self.declared = False
+        await asyncio.sleep(0.25)
+        with contextlib.suppress(*FAULTS):
+            await self.declare()
+
+    async def _declare_stream(self, config: api.StreamConfig) -> None:
+        try:
+            await self._js.add_stream(config)
+        except errors.BadRequestError:
+            await self._js.update_stream(config)
+
+    async def _queued(self, key: str) -> tuple[Lane, int] | None:
+        try:
+            message = await self._js.get_last_msg(STREAM, f"{TASK_SUBJECTS}.*.{key}")
+        except errors.NotFoundError:
+            return None
+        return Lane(str(message.subject).split(".")[-2]), message.seq or 0
+
+    async def _taken(self, lane: Lane, sequence: int) -> bool:
+        delivered = (await self._js.consumer_info(STREAM, lane.consumer)).delivered
+        return delivered is not None and delivered.stream_seq >= sequence
+
+    async def _delete(self, sequence: int) -> None:
+        # An error here means that a worker has just finished with it.
+        with contextlib.suppress(errors.APIError):
+            await self._js.delete_msg(STREAM, sequence)

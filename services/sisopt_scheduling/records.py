@@ -1,0 +1,37 @@
+"""The key and the stored form of a solved problem."""
+
+import functools
+import hashlib
+import zlib
+from importlib import metadata
+from pathlib import Path
+
+from sisopt.stored.v1 import rosters_pb2
+from sisopt_scheduling.solver.problem import Demand, Terms
+
+FORMAT = 1
+
+
+@functools.cache
+def solver_version() -> str:
+    """A digest of the code that shapes a roster, so that nobody has to remember to raise it."""
+    package = Path(__file__).parent
+    digest = hashlib.sha256(f"{metadata.version('ortools')} {metadata.version('numpy')}".encode())
+    for source in [*sorted(package.glob("solver/*.py")), package / "results.py"]:
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def problem_keys(terms: Terms, demands: list[Demand]) -> list[str]:
+    """Name each problem by everything that decides its roster, and by nothing else."""
+    shared = hashlib.sha256(f"{solver_version()} {terms!r}".encode()).hexdigest()
+    digests = (hashlib.sha256(f"{shared} {demand}".encode()) for demand in demands)
+    return [f"v{FORMAT}-{digest.hexdigest()}" for digest in digests]
+
+
+def pack(outcome: rosters_pb2.RosterOutcome) -> bytes:
+    return zlib.compress(outcome.SerializeToString())
+
+
+def unpack(record: bytes) -> rosters_pb2.RosterOutcome:
+    return rosters_pb2.RosterOutcome.FromString(zlib.decompress(record))

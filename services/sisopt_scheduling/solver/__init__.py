@@ -1,0 +1,1 @@
+"""The roster mathematics. A digest of this package is part of every cache key."""

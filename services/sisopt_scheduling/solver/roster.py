@@ -1,0 +1,213 @@
+"""Solves one roster: crews first, then people, with ever more effort while the gap is wide.
+
+Every limit counts work and every random choice is seeded, so a problem has one answer.
+"""
+
+import itertools
+import math
+import random
+
+import numpy as np
+
+from sisopt_scheduling.solver.allowances import usable_kinds
+from sisopt_scheduling.solver.assignment import Assignment, deal
+from sisopt_scheduling.solver.problem import (
+    CrewPlan,
+    Demand,
+    People,
+    Solution,
+    Status,
+    Terms,
+    cost_of,
+)
+from sisopt_scheduling.solver.relaxation import Relaxation
+from sisopt_scheduling.solver.trip_model import trip_model
+
+MAX_PEOPLE = 2500
+
+_OPTIMAL_GAP = 1e-8
+_CLOSE_GAP = 0.0005
+_GOOD_GAP = 0.004
+"""Above this gap, CP-SAT is worth its time."""
+_ROUNDS = (
+    (0.0, _CLOSE_GAP),
+    (0.05, _CLOSE_GAP),
+    (0.0, 0.001),
+    (0.12, 0.002),
+    (0.25, 0.002),
+    (0.0, _GOOD_GAP),
+    (0.5, _GOOD_GAP),
+    (1.0, _GOOD_GAP),
+    (2.0, _GOOD_GAP),
+)
+"""For each round of planning: the people's worth of slack, and the gap that makes it needless."""
+_PATIENCE = 200
+_STAFF_REACH = 8
+_CREW_WORK = 0.5
+"""In CP-SAT's deterministic seconds, as are the next two."""
+_PEOPLE_WORK = 1.0
+_LAST_RESORT_WORK = 5.0
+_TINY_MODEL = 800
+"""In people × possible trips, as are the next two."""
+_SMALL_MODEL = 2500
+_LAST_RESORT_MODEL = 20_000
+
+
+def solve(terms: Terms, demand: Demand) -> Solution:
+    """Return a valid roster with a true lower bound, or the reason why there is none."""
+    if not any(demand):
+        return Solution(Status.OPTIMAL, [], terms.subsidiary_cost)
+    if not usable_kinds(terms):
+        return Solution(Status.INFEASIBLE, [], reason=_plain_reason(terms, demand))
+    return _Search(terms, demand).run()
+
+
+def _plain_reason(terms: Terms, demand: Demand) -> str:
+    """Why there is no roster, if counting shows it."""
+    # This brings SciPy, which would double a worker's start-up.
+    from sisopt_scheduling.solver.bounds import quick_bounds
+
+    return quick_bounds(terms, np.array([demand]))[0].infeasible_reason
+
+
+class _Search:
+    def __init__(self, terms: Terms, demand: Demand) -> None:
+        self._terms = terms
+        self._demand = demand
+        self._rng = random.Random(0)
+        self._relaxation = Relaxation(terms, demand)
+        self._staff = self._relaxation.best_staff()
+        self._bound = self._relaxation.bound(self._staff)
+        self._people: People = []
+        self._cost = math.inf
+        self._cheapest_plan = math.inf
+
+    def run(self) -> Solution:
+        if self._bound == math.inf:
+            if reason := _plain_reason(self._terms, self._demand):
+                return Solution(Status.INFEASIBLE, [], reason=reason)
+            weeks = self._relaxation.overloaded_weeks(self._staff)
+            return self._infeasible(_weeks_need(weeks))
+        if self._staff > MAX_PEOPLE:
+            reason = f"it takes about {self._staff} people; a roster holds at most {MAX_PEOPLE}"
+            return Solution(Status.NOT_FOUND, [], self._bound, reason)
+        self._plan_by_rounding()
+        if not self._within(_GOOD_GAP):
+            self._plan_crews_exactly()
+        if not self._people and self._bound < math.inf:
+            self._share_out(self._relaxation.rounded_up(), self._staff)
+        if not self._within(_OPTIMAL_GAP):
+            self._plan_people_exactly()
+        return self._solution()
+
+    def _solution(self) -> Solution:
+        if self._people:
+            assignment = Assignment(self._terms, self._people, len(self._people), self._rng)
+            assignment.balance()
+            self._offer(assignment.people())
+            if self._within(_OPTIMAL_GAP):
+                return Solution(Status.OPTIMAL, self._people, self._cost)
+            return Solution(Status.WITHIN_GAP, self._people, self._bound)
+        if self._bound == math.inf:
+            return self._infeasible("the demand needs")
+        reason = (
+            f"the solver reached its work limit without a roster for {self._terms.max_staff} "
+            "people, and without proof that none exists; try a higher max_staff"
+        )
+        return Solution(Status.NOT_FOUND, [], self._bound, reason)
+
+    def _infeasible(self, subject: str) -> Solution:
+        most = self._terms.max_staff
+        reason = (
+            f"{subject} more than {most} people, with whole crews, trip lengths, rest, "
+            f"vacations and yearly limits counted; max_staff is {most}"
+        )
+        return Solution(Status.INFEASIBLE, [], reason=reason)
+
+    def _within(self, gap: float) -> bool:
+        return self._cost * (1 - gap) <= self._bound
+
+    def _plan_by_rounding(self) -> None:
+        """Re-plan the trips with more and more slack, so as not to have to hire."""
+        for slack, gap in _ROUNDS:
+            for staff in (self._staff, self._staff + 1, self._staff - 1):
+                if self._within(gap):
+                    return
+                if self._relaxation.bound(staff) < self._cost * (1 - gap):
+                    plan = self._relaxation.dive(staff, slack, self._rng)
+                    if plan:
+                        self._share_out(plan, staff)
+
+    def _plan_crews_exactly(self) -> None:
+        if self._cheapest_plan * (1 - _GOOD_GAP / 2) <= self._bound:
+            return
+        # CP-SAT takes a second to import, and most workers never need it.
+        from sisopt_scheduling.solver import cpsat
+
+        staff = self._promising_staff()
+        found, bound = cpsat.plan_crews(self._terms, self._demand, staff, _CREW_WORK, _CLOSE_GAP)
+        if found:
+            self._share_out(*found)
+        self._raise_bound(bound, staff)
+
+    def _plan_people_exactly(self) -> None:
+        if not self._people:
+            largest, work = _LAST_RESORT_MODEL, _LAST_RESORT_WORK
+        elif self._within(_GOOD_GAP):
+            largest, work = _TINY_MODEL, _PEOPLE_WORK
+        else:
+            largest, work = _SMALL_MODEL, _PEOPLE_WORK
+        if self._staff * len(trip_model(self._terms).trips) > largest:
+            return
+        from sisopt_scheduling.solver import cpsat
+
+        staff = self._promising_staff()
+        people, bound = cpsat.plan_people(self._terms, self._demand, staff, self._people, work)
+        if people:
+            self._offer(people)
+        self._raise_bound(bound, staff)
+
+    def _promising_staff(self) -> range:
+        """The staff sizes, around the best, that could beat the roster in hand."""
+
+        def reach(step: int) -> int:
+            sizes = range(self._staff + step, self._staff + step * _STAFF_REACH, step)
+            better = itertools.takewhile(lambda n: self._relaxation.bound(n) < self._cost, sizes)
+            return self._staff + step * len(list(better))
+
+        return range(reach(-1), reach(+1) + 1)
+
+    def _raise_bound(self, bound: float, staff: range) -> None:
+        """Take a bound for some staff sizes. By convexity, their neighbours bound all the rest."""
+        outside = min(self._relaxation.bound(staff.start - 1), self._relaxation.bound(staff.stop))
+        self._bound = max(self._bound, min(bound, outside))
+
+    def _share_out(self, plan: CrewPlan, staff: int) -> None:
+        terms = self._terms
+        trips = sum(terms.trip_cost(t.kind) * t.kind.crew_size * n for t, n in plan.items())
+        cost = terms.subsidiary_cost + terms.person_cost * staff + trips
+        self._cheapest_plan = min(self._cheapest_plan, cost)
+        if cost < self._cost * (1 - _OPTIMAL_GAP):
+            assignment = deal(terms, plan, staff, self._rng)
+            if not assignment.repair(_PATIENCE + 2 * staff):
+                assignment.hire()
+            self._offer(assignment.people())
+
+    def _offer(self, people: People) -> None:
+        cost = cost_of(self._terms, people)
+        if cost <= self._cost and len(people) <= (self._terms.max_staff or len(people)):
+            self._people, self._cost = people, cost
+
+
+def _weeks_need(weeks: list[int]) -> str:
+    if len(weeks) == 1:
+        return f"week {weeks[0] + 1} needs"
+    runs = [
+        [week + 1 for _, week in run] for _, run in itertools.groupby(enumerate(weeks), _offset)
+    ]
+    names = (f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return f"weeks {', '.join(names)} together need"
+
+
+def _offset(position_and_week: tuple[int, int]) -> int:
+    return position_and_week[1] - position_and_week[0]

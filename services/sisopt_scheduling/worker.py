@@ -1,0 +1,163 @@
+"""A scheduling worker: takes one roster task at a time from the queue, and solves it."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import AsyncIterator
+
+import structlog
+from google.protobuf.message import DecodeError
+from nats.aio.msg import Msg
+from prometheus_client import Counter, Histogram
+from sisopt.serving import Runtime, run_service
+
+from sisopt import bus
+from sisopt.stored.v1 import rosters_pb2
+from sisopt.v1 import scheduling_pb2
+from sisopt.violations import InvalidInputError
+from sisopt_scheduling.jetstream import FAULTS, SILENCE_SECONDS, TASK_SUBJECTS, Lane, RosterStore
+from sisopt_scheduling.records import FORMAT, pack, problem_keys
+from sisopt_scheduling.requests import check_task
+from sisopt_scheduling.results import roster_message
+from sisopt_scheduling.solver.problem import Demand, Terms
+from sisopt_scheduling.solver.roster import solve
+from sisopt_scheduling.terms import terms_of
+
+MAX_ATTEMPTS = 4
+_POLL_SECONDS = 0.5
+"""New tasks wake a worker at once. It polls for those that another worker has dropped."""
+
+_SOLVE_SECONDS = Histogram(
+    "sisopt_roster_solve_seconds",
+    "Time to solve one roster",
+    buckets=(0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60),
+)
+_FAILURES = Counter("sisopt_roster_failures", "Roster tasks given up")
+
+_log = structlog.get_logger()
+
+
+class Worker:
+    def __init__(self, store: RosterStore, stopping: asyncio.Event) -> None:
+        self._store = store
+        self._stopping = stopping
+        self._woken = asyncio.Event()
+
+    async def run(self) -> None:
+        """Work until told to stop, then finish the task in hand."""
+        await self._store.connection.subscribe(f"{TASK_SUBJECTS}.>", cb=self._wake)
+        while not self._stopping.is_set():
+            try:
+                if not self._store.declared:
+                    await self._store.declare()
+                await self._work_once()
+            except FAULTS as fault:
+                await self._store.recover(fault)
+
+    async def _wake(self, _: Msg) -> None:
+        self._woken.set()
+
+    async def _work_once(self) -> None:
+        woken = self._woken.is_set()
+        self._woken.clear()
+        for lane in Lane:
+            if message := await self._store.take(lane):
+                await self._handle(message)
+                return
+        # The wake-up can overtake the task's own way into the stream.
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(self._woken.wait(), 0.02 if woken else _POLL_SECONDS)
+
+    async def _handle(self, message: Msg) -> None:
+        key = message.subject.rpartition(".")[2]
+        heartbeat = asyncio.create_task(_keep_claim(message))
+        try:
+            with structlog.contextvars.bound_contextvars(problem=key):
+                record = await self._answer(message)
+            await self._store.announce(key, record)
+            await message.ack()
+        finally:
+            heartbeat.cancel()
+
+    async def _answer(self, message: Msg) -> bytes:
+        try:
+            task = rosters_pb2.RosterTask.FromString(message.data)
+            check_task(task)
+        except (DecodeError, InvalidInputError) as error:
+            return _failure(f"the worker refused the task: {error}")
+        terms, demand = terms_of(task.workforce, task.lifecycle), tuple(task.crews)
+        # Not the subject's key: in a rolling upgrade, that names another version of the solver.
+        (key,) = problem_keys(terms, [demand])
+        with structlog.contextvars.bound_contextvars(**({"job_id": task.job} if task.job else {})):
+            if record := await self._store.cached(key):
+                return record
+            attempt = message.metadata.num_delivered
+            if attempt > MAX_ATTEMPTS:
+                return _failure(
+                    f"{MAX_ATTEMPTS} workers in turn died or fell silent while solving it; "
+                    "see their logs and memory limit"
+                )
+            _log.info("solving roster", attempt=attempt)
+            try:
+                record = await asyncio.to_thread(_solve, terms, demand)
+            except Exception as error:
+                _log.exception("the solver failed")
+                return _failure(f"the solver failed with {error!r}")
+        await self._keep(key, record)
+        return record
+
+    async def _keep(self, key: str, record: bytes) -> None:
+        """Hold a solved roster through an outage, sooner than have it solved again."""
+        while True:
+            try:
+                return await self._store.cache(key, record)
+            except FAULTS as fault:
+                if self._stopping.is_set():
+                    raise
+                await self._store.recover(fault)
+
+
+async def _keep_claim(message: Msg) -> None:
+    while True:
+        await asyncio.sleep(SILENCE_SECONDS / 8)
+        with contextlib.suppress(*FAULTS):
+            await message.in_progress()
+
+
+def _solve(terms: Terms, demand: Demand) -> bytes:
+    started = time.perf_counter()
+    roster = roster_message(terms, demand, solve(terms, demand))
+    seconds = time.perf_counter() - started
+    _SOLVE_SECONDS.observe(seconds)
+    status = scheduling_pb2.RosterStatus.Name(roster.status)
+    _log.info("solved roster", status=status, gap=roster.gap, seconds=round(seconds, 3))
+    return pack(rosters_pb2.RosterOutcome(format=FORMAT, roster=roster))
+
+
+def _failure(reason: str) -> bytes:
+    _FAILURES.inc()
+    _log.error("gave up a roster task", reason=reason)
+    return pack(rosters_pb2.RosterOutcome(format=FORMAT, failure=reason[:1000]))
+
+
+@contextlib.asynccontextmanager
+async def _build(runtime: Runtime) -> AsyncIterator[None]:
+    async with await bus.connect(runtime.settings, "worker") as connection:
+        store = RosterStore(connection, runtime.settings.nats.replicas)
+        working = asyncio.create_task(Worker(store, runtime.stopping).run())
+        # A worker whose loop has failed must exit, so that it is replaced.
+        working.add_done_callback(lambda _: runtime.stopping.set())
+        runtime.ready_when(store.is_ready)
+        try:
+            yield
+        finally:
+            runtime.stopping.set()
+            await working
+
+
+def main() -> None:
+    run_service("worker", 50055, _build)
+
+
+if __name__ == "__main__":
+    main()

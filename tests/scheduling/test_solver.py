@@ -1,0 +1,185 @@
+import dataclasses
+import math
+import re
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from ortools.sat.python import cp_model
+
+from benchmarks.per_employee import per_employee_model
+from sisopt.v1 import scheduling_pb2
+from sisopt_scheduling.records import problem_keys
+from sisopt_scheduling.results import roster_message
+from sisopt_scheduling.solver.bounds import quick_bounds
+from sisopt_scheduling.solver.roster import solve
+from sisopt_scheduling.terms import terms_of
+from tests.scheduling.checker import ANNUITY, check_roster
+from tests.scheduling.workforces import LIFECYCLE, norwegian, paper, peaks, workforces
+
+INFEASIBLE = scheduling_pb2.ROSTER_STATUS_INFEASIBLE
+SUBSIDIARY = 1_000_000 + ANNUITY * 200_000
+PERSON = 25_000 + ANNUITY * 12_000
+
+
+def terms_for(workforce, year=52):
+    terms = terms_of(workforce, LIFECYCLE)
+    ticks = terms.max_work_ticks and terms.max_work_ticks * year // 52
+    return dataclasses.replace(terms, year_weeks=year, max_work_ticks=ticks)
+
+
+def roster_for(workforce, demand):
+    terms = terms_for(workforce, len(demand))
+    return roster_message(terms, tuple(demand), solve(terms, tuple(demand)))
+
+
+def bound_for(workforce, demand):
+    return quick_bounds(terms_for(workforce, len(demand)), np.array([demand]))[0]
+
+
+@settings(max_examples=30, derandomize=True, deadline=None, database=None)
+@given(workforces(), st.lists(st.integers(0, 5), min_size=52, max_size=52))
+def test_any_rules_give_a_valid_roster_above_its_bounds(workforce, demand):
+    roster = roster_for(workforce, demand)
+    check_roster(roster, workforce, demand)
+    bound = bound_for(workforce, demand)
+    assert bound.cost <= roster.cost * (1 + 1e-12)
+    assert bound.staff <= roster.staff
+
+
+@settings(max_examples=40, derandomize=True, deadline=None, database=None)
+@given(workforces(year=8), st.lists(st.integers(0, 2), min_size=8, max_size=8), st.integers(3, 9))
+def test_short_horizons_cost_what_a_per_employee_model_does(workforce, demand, max_staff):
+    workforce.rules.max_staff = max_staff
+    direct = cp_model.CpSolver()
+    direct.parameters.num_workers = 1
+    direct.parameters.linearization_level = 2
+    status = direct.solve(per_employee_model(workforce, ANNUITY, demand, max_staff))
+    roster = roster_for(workforce, demand)
+    if status == cp_model.INFEASIBLE:
+        assert roster.status == INFEASIBLE
+        assert roster.reason
+        return
+    assert status == cp_model.OPTIMAL
+    check_roster(roster, workforce, demand)
+    assert roster.cost == pytest.approx(direct.objective_value, rel=1e-7)
+    bound = bound_for(workforce, demand)
+    assert not bound.infeasible_reason
+    assert bound.cost <= roster.cost * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("workforce", [paper(), norwegian()], ids=["paper", "norwegian"])
+@pytest.mark.parametrize(
+    "demand",
+    [peaks(1, 7, 1, 52), peaks(0, 3, 51, 52, 1, 2), peaks(3, 6, 12, 24, 52), peaks(30, 60, 16, 52)],
+    ids=["new-year-peaks", "new-year-only", "tests", "large"],
+)
+def test_ordinary_demands_are_within_half_a_percent(workforce, demand):
+    roster = roster_for(workforce, demand)
+    check_roster(roster, workforce, demand)
+    assert roster.gap <= 0.005
+    assert roster_for(workforce, demand) == roster
+
+
+def test_no_demand_costs_the_subsidiary_alone():
+    roster = roster_for(paper(), [0] * 52)
+    check_roster(roster, paper(), [0] * 52)
+    assert (roster.staff, roster.cost) == (0, pytest.approx(SUBSIDIARY))
+
+
+def test_a_lone_peak_takes_the_smallest_crews_for_one_week():
+    roster = roster_for(paper(), peaks(0, 4, 20))
+    assert roster.status == scheduling_pb2.ROSTER_STATUS_OPTIMAL
+    assert roster.cost == pytest.approx(SUBSIDIARY + 8 * (PERSON + ANNUITY * (1000 + 7 * 250)))
+
+
+def test_26_weeks_hold_only_six_4_week_trips():
+    workforce = paper(lengths=[4])
+    del workforce.schedules[0]
+    # Two people a week are 104 weeks: 4 people's worth at 26 weeks, but 5 at 24.
+    roster = roster_for(workforce, [1] * 52)
+    check_roster(roster, workforce, [1] * 52)
+    assert roster.staff == bound_for(workforce, [1] * 52).staff == 5
+
+
+def test_load_is_even_where_a_peak_sets_the_staff():
+    roster = roster_for(paper(lengths=[1]), peaks(1, 10, 30))
+    away = [sum(trip.weeks for trip in person.trips) for person in roster.employees]
+    assert max(away) - min(away) <= 1
+
+
+@pytest.mark.parametrize(
+    ("workforce", "demand", "reason"),
+    [
+        (paper(max_staff=10), peaks(1, 6, 12), "week 12 needs 12 people; max_staff is 10"),
+        (paper(max_staff=10), [3] * 52, "156 crew-weeks need at least 12 people"),
+        (paper([1], max_staff=10), peaks(0, 3, 52, 1), "weeks 1, 52 together need more than 10"),
+        (
+            paper([4, 6], max_time_away_weeks=3),
+            [1] * 52,
+            "4-week trip .* longer than max_time_away",
+        ),
+        (paper(max_average_weekly_hours=1), [1] * 52, "more hours than max_average_weekly_hours"),
+    ],
+)
+def test_infeasibility_is_explained(workforce, demand, reason):
+    roster = roster_for(workforce, demand)
+    assert roster.status == INFEASIBLE
+    assert not roster.employees
+    assert re.search(reason, roster.reason), roster.reason
+
+
+def test_a_staff_beyond_the_limit_is_not_called_infeasible():
+    roster = roster_for(paper(max_time_away_weeks=1), [200] * 52)
+    assert roster.status == scheduling_pb2.ROSTER_STATUS_NOT_FOUND
+    assert "20800 people" in roster.reason
+
+
+def test_a_bound_does_not_depend_on_its_batch():
+    demands = np.random.default_rng(1).integers(0, 7, (20, 52))
+    together = quick_bounds(terms_for(paper()), demands)
+    assert together == [bound_for(paper(), demand) for demand in demands]
+    assert all(math.isfinite(bound.cost) for bound in together)
+
+
+def _numbers(message):
+    for field in message.DESCRIPTOR.fields:
+        value = getattr(message, field.name)
+        if isinstance(value, int | float):
+            yield message, field.name
+        elif not isinstance(value, str):
+            for part in value if field.is_repeated else [value]:
+                yield from _numbers(part)
+
+
+def test_every_rule_and_cost_is_in_the_cache_key():
+    workforce, lifecycle = paper(max_average_weekly_hours=40), type(LIFECYCLE)()
+    lifecycle.CopyFrom(LIFECYCLE)
+    keys = problem_keys(terms_of(workforce, lifecycle), [(1,) * 52, (2,) * 52])
+    for message, name in [*_numbers(workforce), *_numbers(lifecycle)]:
+        # These two reach the key through the demand.
+        if name not in ("max_repair_time_hours", "min_crews"):
+            setattr(message, name, getattr(message, name) + 7)
+            keys += problem_keys(terms_of(workforce, lifecycle), [(1,) * 52])
+    assert len(set(keys)) == len(keys) > 25
+
+
+def test_order_and_stated_defaults_are_not_in_the_cache_key():
+    plain, restated = paper(), paper(lengths=(6, 4, 2, 1), min_rest_weeks=1)
+    keys = [problem_keys(terms_of(each, LIFECYCLE), [(1,) * 52]) for each in (plain, restated)]
+    assert keys[0] == keys[1]
+
+
+@pytest.mark.parametrize(
+    ("rules", "fault"),
+    [
+        ({"max_time_away_weeks": 10}, "too long away"),
+        ({"vacation_weeks": 30}, "no vacation"),
+        ({"min_rest_weeks": 5}, "no rest"),
+        ({"max_average_weekly_hours": 10}, "too many hours"),
+    ],
+)
+def test_the_checker_catches_a_broken_rule(rules, fault):
+    with pytest.raises(AssertionError, match=fault):
+        check_roster(roster_for(paper(), [3] * 52), paper(**rules), [3] * 52)
