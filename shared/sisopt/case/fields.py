@@ -3,6 +3,7 @@
 import difflib
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
+from typing import TypeVar
 
 from google.protobuf.message import Message
 
@@ -13,6 +14,8 @@ _NAMES_TO_LIST = 12
 # A hint compares with every known name, in time that grows with the square of their length.
 _COMPARISONS_FOR_HINTS = 5000
 _LONGEST_NAME_TO_COMPARE = 40
+
+Member = TypeVar("Member", bound=int)
 
 
 def require_fields(checks: Checks, message: Message, *names: str, reason: str = "") -> bool:
@@ -37,7 +40,7 @@ def check_money(checks: Checks, message: Message, *names: str) -> None:
 
 
 def check_enum(
-    checks: Checks, name: str, value: int, known: Mapping[int, str], *, optional: bool = False
+    checks: Checks, name: str, value: Member, known: Mapping[Member, str], *, optional: bool = False
 ) -> bool:
     """Require a key of `known`, a table of `sisopt.case.names`; or 0 where it is `optional`."""
     holds = value in known or (optional and value == 0)

@@ -79,8 +79,8 @@ def _check_search(checks: Checks, case: case_pb2.Case) -> None:
     offered = {name for subsystem in case.subsystems for name in _offered_devices(subsystem)}
     for index, device in enumerate(case.devices):
         if device.name in offered:
-            needed = ("spurious_rate_per_hour", *DEVICE_COSTS)
-            require_fields(checks.at("devices", index), device, *needed, reason=_FOR_SEARCH)
+            figures = ("spurious_rate_per_hour", *DEVICE_COSTS)
+            require_fields(checks.at("devices", index), device, *figures, reason=_FOR_SEARCH)
     for index, subsystem in enumerate(case.subsystems):
         _check_subsystem_for_search(checks.at("subsystems", index), case, subsystem)
 

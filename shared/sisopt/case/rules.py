@@ -132,7 +132,8 @@ class _Consistency:
         written = (f"{hours:.12g} h" for hours in maintenance.test_intervals_hours)
         check_unique(checks, "test_intervals_hours", written)
         name, longest = "max_overhaul_interval_hours", maintenance.max_overhaul_interval_hours
-        if maintenance.HasField(name) and parts.check_long_duration(checks, name, longest):
+        is_given = maintenance.HasField("max_overhaul_interval_hours")
+        if is_given and parts.check_long_duration(checks, name, longest):
             checks.require(
                 min(self.search_intervals, default=0) <= longest * (1 + parts.ROUNDING),
                 name,

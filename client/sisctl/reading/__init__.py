@@ -1,0 +1,7 @@
+"""Internal: case files and catalogues, read into the `Case` message."""
+
+from sisctl.reading.loading import LoadedCase, read_case
+from sisctl.reading.problems import CaseError
+from sisopt.case.needs import Purpose
+
+__all__ = ["CaseError", "LoadedCase", "Purpose", "read_case"]

@@ -1,0 +1,129 @@
+"""A device's keys, and its λDU, λDD and λS from whichever figures its source gives."""
+
+from fractions import Fraction
+
+from sisctl.reading.problems import Origin, UnreadableError
+from sisctl.reading.shapes import Fields, Key, Reading, Section, Spot
+from sisctl.reading.values import MONEY, MTTF, NAME, RATE, SHARE
+
+DU, DD, SPURIOUS = "du_rate_per_hour", "dd_rate_per_hour", "spurious_rate_per_hour"
+_TOTAL, _COVERAGE = "dangerous_rate", "diagnostic_coverage"
+DANGEROUS_FIGURES = (DU, DD, _TOTAL, "dangerous_mttf", _COVERAGE)
+SAFE_FIGURES = (SPURIOUS, "spurious_mttf", "sd_rate", "su_rate")
+
+# Sources round their figures, so two statements of one figure may differ by this much.
+_RATE_SLACK = Fraction(5, 100)
+_COVERAGE_SLACK = Fraction(1, 100)
+
+
+def _finish(fields: Fields, spot: Spot, reading: Reading) -> Fields:
+    for names, targets, derive in (
+        (DANGEROUS_FIGURES, (DU, DD), _dangerous_rates),
+        (SAFE_FIGURES, (SPURIOUS,), _spurious_rate),
+    ):
+        given = {name: fields.pop(name) for name in names if name in fields}
+        paths = [f"{spot.path}.{target}" for target in targets]
+        if any(f"{spot.path}.{name}" in reading.unread for name in names):
+            reading.unread.update(paths)
+            continue
+        try:
+            fields.update(zip(targets, derive(given), strict=False))
+        except UnreadableError as error:
+            reading.unread.update(paths)
+            reading.report(Origin(spot.place, spot.label), str(error))
+        if given:
+            source = reading.origins[f"{spot.path}.{next(iter(given))}"]
+            for path in paths:
+                reading.origins.setdefault(path, source)
+    return fields
+
+
+def _dangerous_rates(given: dict[str, Fraction]) -> tuple[Fraction, ...]:
+    """Any two of λDU, λDD, λD and DC fix the others; further ones must agree."""
+    total = _agreed(given, _TOTAL, "dangerous_mttf")
+    du, dd, coverage = given.get(DU), given.get(DD), given.get(_COVERAGE)
+    if du is None or dd is None:
+        du, dd = _split(total, coverage, du, dd)
+    if total is not None and not _is_close(total, du + dd):
+        raise UnreadableError(
+            f"dangerous_rate is {float(total):.4g} /h, but λDU + λDD is {float(du + dd):.4g} /h; "
+            "correct or remove one"
+        )
+    if coverage is not None and du + dd and abs(dd / (du + dd) - coverage) > _COVERAGE_SLACK:
+        raise UnreadableError(
+            f"diagnostic_coverage is {float(coverage):.1%}, but the rates give "
+            f"{float(dd / (du + dd)):.1%}; correct or remove one"
+        )
+    return du, dd
+
+
+def _split(
+    total: Fraction | None, coverage: Fraction | None, du: Fraction | None, dd: Fraction | None
+) -> tuple[Fraction, Fraction]:
+    if total is not None:
+        if max(du or 0, dd or 0) > total:
+            raise UnreadableError("du_rate and dd_rate are parts of dangerous_rate, not above it")
+        if du is not None:
+            return du, total - du
+        if coverage is not None and (dd is None or _is_close(dd, total * coverage)):
+            return total * (1 - coverage), total * coverage
+        if dd is not None:
+            return total - dd, dd
+        raise UnreadableError("needs diagnostic_coverage too; write 0% if it has no diagnostics")
+    if du is None:
+        raise UnreadableError(
+            "needs its failure rates; give du_rate and dd_rate, "
+            "or dangerous_rate and diagnostic_coverage"
+        )
+    if coverage is None or coverage == 1:
+        raise UnreadableError("needs dd_rate too; write 0 /h if it has no diagnostics")
+    return du, du * coverage / (1 - coverage)
+
+
+def _spurious_rate(given: dict[str, Fraction]) -> tuple[Fraction, ...]:
+    parts = [given[name] for name in ("sd_rate", "su_rate") if name in given]
+    rate = _agreed(given, SPURIOUS, "spurious_mttf")
+    if len(parts) == 2:
+        if rate is not None and not _is_close(rate, parts[0] + parts[1]):
+            raise UnreadableError("spurious_rate is not sd_rate + su_rate; correct or remove one")
+        return (parts[0] + parts[1] if rate is None else rate,)
+    if parts and rate is None:
+        raise UnreadableError("needs both sd_rate and su_rate, or their sum as spurious_rate")
+    return () if rate is None else (rate,)
+
+
+def _agreed(given: dict[str, Fraction], rate: str, mttf: str) -> Fraction | None:
+    if rate in given and mttf in given and not _is_close(given[rate], given[mttf]):
+        raise UnreadableError(
+            f"{mttf} means {float(given[mttf]):.4g} /h, but the rate given is "
+            f"{float(given[rate]):.4g} /h; correct or remove one"
+        )
+    return given.get(rate, given.get(mttf))
+
+
+def _is_close(first: Fraction, second: Fraction) -> bool:
+    return abs(first - second) <= _RATE_SLACK * max(first, second)
+
+
+DEVICE = Section(
+    (
+        Key("du_rate", RATE, "λDU: dangerous failures that diagnostics miss.", DU),
+        Key("dd_rate", RATE, "λDD: dangerous failures that diagnostics detect.", DD),
+        Key(_TOTAL, RATE, "λD: all dangerous failures."),
+        Key("dangerous_mttf", MTTF, "Mean time to a dangerous failure, 1/λD."),
+        Key(_COVERAGE, SHARE, "DC: the share of λD that diagnostics detect."),
+        Key("spurious_rate", RATE, "λS: safe failures, which trip the channel.", SPURIOUS),
+        Key("spurious_mttf", MTTF, "Mean time to a safe failure, 1/λS."),
+        Key("sd_rate", RATE, "λSD: detected safe failures. With su_rate it gives λS."),
+        Key("su_rate", RATE, "λSU: undetected safe failures. With sd_rate it gives λS."),
+        Key("proof_test_coverage", SHARE, "The share of λDU that a proof test reveals."),
+        Key("vendor", NAME, "Who supplies it.", may_be_blank=True),
+        Key("purchase_cost", MONEY, "To buy one."),
+        Key("design_cost", MONEY, "To engineer one into the system."),
+        Key("yearly_cost", MONEY, "To run one for a year."),
+        Key("repair_cost", MONEY, "For one repair."),
+        Key("test_cost", MONEY, "For one proof test."),
+        Key("renewal_cost", MONEY, "To renew one at the end of its mission time."),
+    ),
+    _finish,
+)

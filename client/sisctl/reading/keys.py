@@ -1,0 +1,200 @@
+"""Every key of a case file. The reader and the JSON Schema both come from this table.
+
+Keys that only some uses need are not `required` here: `sisopt.case.needs` asks for them.
+"""
+
+from fractions import Fraction
+
+from sisctl.reading import quantities
+from sisctl.reading import values as v
+from sisctl.reading.device_source import DeviceSource
+from sisctl.reading.intervals import TestIntervals
+from sisctl.reading.numbers import Notation
+from sisctl.reading.problems import UnreadableError
+from sisctl.reading.shapes import Fields, Key, ListOf, Named, Reading, Section, Shape, Spot, Value
+from sisopt.case import limits
+
+_OVERHAUL = "overhaul"
+_MOST_ARCHITECTURES = limits.MAX_CHANNELS**2
+
+
+def _section(*keys: Key) -> Section:
+    return Section(keys)
+
+
+def _needed(name: str, shape: Shape, meaning: str, field: str = "") -> Key:
+    return Key(name, shape, meaning, field, required=True)
+
+
+def _duration(name: str, meaning: str, *, required: bool = False) -> Key:
+    return Key(name, v.DURATION, meaning, f"{name}_hours", required)
+
+
+def _mission_time(text: str, notation: Notation) -> Fraction | str:
+    if text.lower() == _OVERHAUL:
+        return _OVERHAUL
+    if text[0].isalpha():
+        raise UnreadableError(f"must be a duration such as 10 years, or the word {_OVERHAUL}")
+    return quantities.duration(text, notation)
+
+
+def _finish_subsystem(fields: Fields, _spot: Spot, _reading: Reading) -> Fields:
+    if fields.get("mission_time_hours") == _OVERHAUL:
+        del fields["mission_time_hours"]
+        fields["renewed_at_overhaul"] = True
+    return fields
+
+
+_LIFECYCLE = _section(
+    _duration("duration", "The life of the plant, such as 15 years.", required=True),
+    Key("discount_rate", v.SHARE, "The yearly rate at which later spending is discounted."),
+)
+_PLANT = _section(
+    _duration("restoration_time", "To restore production after a real demand."),
+    _duration("trip_restart_time", "To restart after a trip, on top of the repair."),
+    _duration("test_stop", "How long the plant stands for a parallel proof test."),
+    _duration("overhaul_stop", "How long the plant stands for an overhaul."),
+    Key("startup_cost", v.MONEY, "Spent once to start the project."),
+    Key("downtime_cost_per_hour", v.MONEY, "Lost in each hour of downtime."),
+    Key("overhaul_cost", v.MONEY, "Spent on each overhaul."),
+)
+_FUNCTION = _section(
+    _needed("subsystems", ListOf(v.NAME, limits.MAX_SUBSYSTEMS), "The subsystems that it needs."),
+    _needed("demand_rate", v.RATE, "How often it must act, as 0.1 /year.", "demand_rate_per_hour"),
+    Key("hazard_cost", v.MONEY, "Lost in one accident."),
+    Key("target_sil", v.SIL, "The SIL to reach, 1 to 4."),
+    Key("max_pfd", v.PROBABILITY, "A limit on PFDavg that is tighter than the SIL's band."),
+)
+_SEPARATION = _section(
+    _needed("beta", v.SHARE, "β: the share of failures that hit all channels at once."),
+    Key("beta_d", v.SHARE, "β_D: the same share of detected dangerous failures."),
+    Key("cost_factor", v.NUMBER, "Multiplies the channels' purchase and design cost."),
+    Key(
+        "beta_factors",
+        Named(v.NUMBER, _MOST_ARCHITECTURES, v.ARCHITECTURE, "architecture", "factor"),
+        "Multipliers of β and β_D by architecture, such as {2oo3: 1.5}.",
+    ),
+)
+_EQUIPMENT = (
+    _needed("device", v.NAME, "The device in each channel."),
+    _needed("architecture", v.ARCHITECTURE, "MooN: M of N channels must work."),
+    Key("separation", v.NAME, "How the channels are kept apart; not for 1oo1.", may_be_blank=True),
+)
+_PARTIAL_TEST = _section(
+    _needed("coverage", v.SHARE, "The share of λDU that a partial test reveals."),
+    _duration("interval", "The time between partial tests.", required=True),
+    Key("cost", v.MONEY, "For one partial test of one channel."),
+)
+_SUBSYSTEM = Section(
+    (
+        _needed("role", v.ROLE, "One of sensor, logic-solver and final-element."),
+        Key("devices", ListOf(v.NAME, limits.MAX_DEVICES), "The devices that a search may choose."),
+        Key(
+            "architectures",
+            ListOf(v.ARCHITECTURE, _MOST_ARCHITECTURES),
+            "The architectures that a search may choose.",
+        ),
+        Key(
+            "separations",
+            ListOf(v.NAME, limits.MAX_SEPARATIONS),
+            "The separations that a search may choose.",
+        ),
+        Key("policies", ListOf(v.POLICY, 3), "The test policies that a search may choose."),
+        _duration("repair_time", "Mean time from finding a failure to its mend.", required=True),
+        _duration("repair_effort", "One crew's work for one repair."),
+        _duration("test_time", "How long one channel is bypassed for its proof test."),
+        Key(
+            "mission_time",
+            Value(_mission_time, {"type": "string", "examples": ["10 years", _OVERHAUL]}),
+            "The time between renewals of the devices, or overhaul.",
+            "mission_time_hours",
+        ),
+        Key("cross_check", v.TRUTH, "Whether a failed test gets every channel checked."),
+        Key("partial_test", _PARTIAL_TEST, "Tests between proof tests, such as partial strokes."),
+        Key("installed", Section(_EQUIPMENT), "Equipment that is already there and stays."),
+    ),
+    _finish_subsystem,
+)
+_MAINTENANCE = _section(
+    Key(
+        "test_interval",
+        TestIntervals(),
+        "The proof-test intervals that a search may choose: one, a list or a range.",
+        "test_intervals_hours",
+    ),
+    _duration("max_overhaul_interval", "The longest time between overhauls."),
+)
+_SCHEDULE = _section(
+    _needed("hours_per_day", v.HOURS, "Hours that each person works a day."),
+    _needed("crew_size", v.COUNT, "People in one crew."),
+    _needed("daily_pay", v.MONEY, "For one person for a day on site."),
+)
+_TRIP = _section(
+    _needed("length", v.WEEKS, "The trip's length, in whole weeks.", "weeks"),
+    Key("cost_factor", v.NUMBER, "Multiplies the daily pay on such a trip."),
+)
+_RULES = _section(
+    _needed("max_time_away", v.WEEKS, "Most time on trips in a year.", "max_time_away_weeks"),
+    _needed("vacation", v.WEEKS, "Consecutive weeks a year free of trips.", "vacation_weeks"),
+    Key("min_rest", v.WEEKS, "Least free time after any trip.", "min_rest_weeks"),
+    Key("rest_after_trip", v.OPEN_SHARE, "Least rest as a share of the trip; may pass 100%."),
+    Key("max_average_weekly_hours", v.HOURS, "Most hours worked a week, over the year."),
+    Key("max_staff", v.COUNT, "Most people employed."),
+)
+_WORKFORCE = _section(
+    _duration("max_repair_time", "Time to repair all tolerated failures at once.", required=True),
+    Key("min_crews", v.COUNT, "Least crews on site in any week."),
+    _needed("subsidiary_startup_cost", v.MONEY, "Spent once to set up the employer."),
+    _needed("subsidiary_yearly_cost", v.MONEY, "To run the employer for a year."),
+    _needed("training_cost", v.MONEY, "Spent once for each employee."),
+    _needed("monthly_wage", v.MONEY, "For one employee for a month, trips apart."),
+    _needed("travel_cost", v.MONEY, "For one person's journey to the site and back."),
+    _needed("schedules", Named(_SCHEDULE, limits.MAX_SCHEDULES, v.NAME), "Daily schedules."),
+    _needed("trips", ListOf(_TRIP, limits.MAX_TRIP_LENGTHS), "The lengths that a trip may have."),
+    _needed("rules", _RULES, "What each person's year must keep to."),
+)
+_LIMITS = _section(
+    Key("max_lifecycle_cost", v.MONEY, "Most cost over the lifecycle, as a present value."),
+    Key("max_procurement_cost", v.MONEY, "Most spending at the start."),
+    _duration("max_downtime", "Most downtime over the whole lifecycle."),
+    Key("max_spurious_trips_per_year", v.NUMBER, "Most spurious trips a year."),
+)
+_CHOICE = _section(
+    *_EQUIPMENT, _needed("policy", v.POLICY, "One of parallel, sequential and staggered.")
+)
+_DESIGN = _section(
+    _duration("test_interval", "The time between proof tests.", required=True),
+    _duration("overhaul_interval", "The time between overhauls, a multiple of test_interval."),
+    _needed("subsystems", Named(_CHOICE, limits.MAX_SUBSYSTEMS, v.NAME), "A choice for each."),
+)
+
+CASE = _section(
+    _needed(
+        "format",
+        Value(quantities.count, {"const": limits.CASE_FORMAT}),
+        f"The version of the case format: {limits.CASE_FORMAT}.",
+    ),
+    Key("name", v.NAME, "The title of reports.", may_be_blank=True),
+    Key("currency", v.NAME, "The label of all money, such as EUR.", may_be_blank=True),
+    Key("fault_tolerance", v.FAULT_TOLERANCE, "The table that caps SIL by fault tolerance."),
+    _needed("lifecycle", _LIFECYCLE, "The life of the plant, as {duration: 15 years}."),
+    Key("plant", _PLANT, "How the plant stops and what that costs."),
+    Key("functions", Named(_FUNCTION, limits.MAX_FUNCTIONS, v.NAME), "Safety functions by name."),
+    Key(
+        "separations",
+        Named(_SEPARATION, limits.MAX_SEPARATIONS, v.NAME),
+        "Ways to keep redundant channels apart, by name.",
+        may_be_blank=True,
+    ),
+    Key("devices", DeviceSource(), "Devices by name, or a CSV or xlsx catalogue."),
+    Key("subsystems", Named(_SUBSYSTEM, limits.MAX_SUBSYSTEMS, v.NAME), "Voting groups by name."),
+    Key("maintenance", _MAINTENANCE, "The intervals that a search may choose."),
+    Key("workforce", _WORKFORCE, "The people who test and repair."),
+    Key("limits", _LIMITS, "Caps on the designs that a search returns.", may_be_blank=True),
+    Key(
+        "designs",
+        Named(_DESIGN, limits.MAX_DESIGNS, v.NAME),
+        "Designs to evaluate, by name.",
+        may_be_blank=True,
+    ),
+)

@@ -1,0 +1,16 @@
+"""How large the files behind a case may be. `sisopt.case.limits` bounds the case itself."""
+
+MAX_FILE_BYTES = 4 * 2**20
+MAX_NESTING = 20
+MAX_VALUES = 250_000
+"""Keys and values in a case file, with every alias written out."""
+MAX_VALUE_LENGTH = 1000
+
+MAX_UNPACKED_WORKBOOK_BYTES = 16 * 2**20
+MAX_ROWS = 20_000
+MAX_COLUMNS = 200
+MAX_TITLE_ROWS = 50
+"""Rows above a catalogue's header."""
+
+MAX_PROBLEMS = 100
+"""Reading stops here, so that a hopeless file is refused as quickly as any other."""

@@ -1,0 +1,145 @@
+"""From a path to a checked case, and from a fault in the message back to the file."""
+
+import contextlib
+import os
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from sisctl.reading.document import Mapping, parse_document
+from sisctl.reading.files import decode, read_bytes
+from sisctl.reading.keys import CASE
+from sisctl.reading.numbers import Notation
+from sisctl.reading.plausibility import implausible_figures
+from sisctl.reading.problems import (
+    CaseError,
+    Origin,
+    Place,
+    Problem,
+    UnreadableError,
+    in_file_order,
+    problem_lines,
+    refusal,
+)
+from sisctl.reading.shapes import Reading, Spot, as_floats
+from sisopt.case.limits import CASE_FORMAT
+from sisopt.case.needs import Purpose
+from sisopt.case.rules import check_case
+from sisopt.v1 import case_pb2
+from sisopt.violations import InvalidInputError, Violation
+
+IGNORED_KEYS = r"^(x-|\$schema$)"
+"""Top-level keys that hold anchors or notes, or tell an editor where the schema is."""
+
+_LAST_STEP = re.compile(r"(\.?[^.\[]+|\[[^\[]*|\.)$")
+_UNIT_SUFFIX = re.compile(r"(?<=_rate)_per_hour$|(?<!weekly)_hours$|_weeks$")
+_UNKNOWN_NAME = re.compile(r"unknown (device|separation|subsystem) ")
+
+
+@dataclass(frozen=True)
+class LoadedCase:
+    case: case_pb2.Case
+    warnings: list[str]
+    """Figures that are valid but implausible, and guesses made, each with its file and line."""
+    origins: dict[str, Origin]
+
+    def print_warnings(self) -> None:
+        from rich.text import Text
+
+        from sisctl.terminal import messages
+
+        for warning in self.warnings:
+            messages().print(Text.assemble(("Warning: ", "yellow"), warning), soft_wrap=True)
+
+    @contextlib.contextmanager
+    def locating_errors(self) -> Iterator[None]:
+        """Turn a server's refusal of a request's `case` field into errors by file and line."""
+        try:
+            yield
+        except InvalidInputError as error:
+            raise CaseError(map(self._located, error.violations)) from error
+
+    def _located(self, violation: Violation) -> Problem:
+        request_field, _, path = violation.field.partition(".")
+        if request_field == "case":
+            return _locate(Violation(path, violation.description), self.origins)
+        return Problem(Origin(self.origins[""].place, violation.field), violation.description)
+
+
+def read_case(
+    path: str | os.PathLike[str],
+    purpose: Purpose = Purpose.VALIDATE,
+    method: case_pb2.Method.ValueType = case_pb2.METHOD_STANDARD,
+) -> LoadedCase:
+    """Read a case and check it for the purpose. A `CaseError` lists all its faults."""
+    reading = Reading()
+    document = _read_document(Path(path), reading)
+    reading.notation = Notation(currency=document.text_of("currency"))
+    fields = reading.read(CASE, document, Spot("", "", Place(document.place.file)))
+    # A missing format is reported already, and must not keep the rules from finding the rest.
+    case = case_pb2.Case(**{"format": CASE_FORMAT, **as_floats(fields)})
+    faults = _not_yet_reported(check_case(case, purpose, method), reading)
+    if errors := [*reading.errors, *(_locate(fault, reading.origins) for fault in faults)]:
+        raise CaseError(errors)
+    doubts = [_locate(doubt, reading.origins) for doubt in implausible_figures(case)]
+    warnings = problem_lines(in_file_order([*reading.warnings, *doubts]))
+    return LoadedCase(case, warnings, reading.origins)
+
+
+def _read_document(path: Path, reading: Reading) -> Mapping:
+    file = str(path)
+    try:
+        data = read_bytes(path)
+    except UnreadableError as error:
+        raise refusal(Place(file), str(error)) from error
+    not_a_case = (
+        "is not a case, which is YAML or JSON that starts with 'format: 1'; "
+        "`sisctl init` writes one, and its 'devices' may name a catalogue"
+    )
+    if data.startswith(b"PK\x03\x04") or path.suffix.lower() == ".csv":
+        raise refusal(Place(file), not_a_case)
+    document = parse_document(decode(data, file, reading.warnings), file, reading.errors)
+    if not isinstance(document, Mapping):
+        raise refusal(document.place, not_a_case)
+    _refuse_newer_format(document)
+    entries = document.entries.items()
+    kept = {key: entry for key, entry in entries if not re.match(IGNORED_KEYS, key)}
+    return Mapping(document.place, kept)
+
+
+def _refuse_newer_format(document: Mapping) -> None:
+    """A newer format's keys would all look like mistakes, so say only this."""
+    written = document.text_of("format")
+    if re.fullmatch(r"[0-9]+(\.[0-9]+)?", written) and float(written) > CASE_FORMAT:
+        origin = Origin(document.entries["format"][0], "format", written)
+        cause = f"is newer than format {CASE_FORMAT}, which this sisopt reads; upgrade sisopt"
+        raise CaseError([Problem(origin, cause)])
+
+
+def _not_yet_reported(violations: Iterable[Violation], reading: Reading) -> Iterator[Violation]:
+    for violation in violations:
+        unknown = _UNKNOWN_NAME.match(violation.description)
+        if unknown and f"{unknown[1]}s" in reading.unread:
+            continue
+        if reading.unread.isdisjoint(_lineage(violation.field)):
+            yield violation
+
+
+def _lineage(path: str) -> Iterator[str]:
+    """The path, then each that holds it."""
+    yield path
+    while path:
+        path = _LAST_STEP.sub("", path)
+        yield path
+
+
+def _locate(violation: Violation, origins: dict[str, Origin]) -> Problem:
+    """Point at what was written, or else at the section that lacks it."""
+    known = next(path for path in _lineage(violation.field) if path in origins)
+    origin = origins[known]
+    absent = re.sub(r"\[\d+\]", "", violation.field.removeprefix(known)).strip(".")
+    if absent and not origin.written:
+        key = _UNIT_SUFFIX.sub("", absent).replace("test_intervals", "test_interval")
+        origin = Origin(origin.place, f"{origin.label}.{key}".lstrip("."))
+    return Problem(origin, violation.description)

@@ -1,0 +1,104 @@
+"""Numbers as people write them. They are exact fractions, so every spelling gives one float."""
+
+import re
+import unicodedata
+from fractions import Fraction
+from typing import NamedTuple
+
+from sisctl.reading.problems import UnreadableError
+
+_LONGEST_QUANTITY = 100
+_LARGEST_EXPONENT = 60
+_SUPERSCRIPTS = re.compile("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_SIGNS = str.maketrans(dict.fromkeys("−–‐‑", "-") | dict.fromkeys("×·⋅*", "x") | {"’": "'"})
+_NUMBER = re.compile(
+    r"""(?P<sign>[-+])?\ ?
+    (?: 10\ ?\^\ ?(?P<power>[-+]?[0-9]+)
+      | (?P<digits>[0-9]{1,3}(?:[ _'][0-9]{3}(?![0-9]))+(?:[.,][0-9]+)? | [.,]?[0-9][0-9.,]*)
+        (?:(?:\ ?e|\ ?x\ ?10\ ?(?:\^\ ?|(?=-)))(?P<exponent>[-+]?[0-9]+))?
+    )""",
+    re.VERBOSE,
+)
+_NOT_FINITE = re.compile(r"[-+]?\.?(nan|inf|infinity)\b")
+_THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+# Groups of two are India's lakhs and crores.
+_GROUPED = {
+    mark: re.compile(rf"[1-9][0-9]{{0,2}}(?:(?:,[0-9]{{2}})*[{mark}][0-9]{{3}})+") for mark in ".,"
+}
+
+
+class Notation(NamedTuple):
+    """What a file says about all its numbers."""
+
+    decimal_mark: str = "."
+    """Decides 1.400 and 1,400, and nothing else. Empty if it is not known."""
+    groups_thousands: bool = False
+    """Whether the other mark is known to group thousands."""
+    currency: str = ""
+
+
+def plain(text: str) -> str:
+    """Lower case, single spaces and ASCII signs. 10⁶ becomes 10^6, never 106."""
+    if len(text) > _LONGEST_QUANTITY:
+        raise UnreadableError(f"has {len(text)} characters; write one number with its unit")
+    text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", text))
+    return " ".join(text.replace("**", "^").translate(_SIGNS).lower().split())
+
+
+def starts_with_number(text: str) -> bool:
+    return bool(_NUMBER.match(text))
+
+
+def split_number(text: str, notation: Notation, expected: str) -> tuple[Fraction, str]:
+    """Return the number that starts `plain` text, and what follows it."""
+    match = _NUMBER.match(text)
+    if not match:
+        cause = "is not a finite number" if _NOT_FINITE.match(text) else "is not a number"
+        raise UnreadableError(f"{cause}; write {expected}")
+    exponent = int(match["power"] or match["exponent"] or 0)
+    if abs(exponent) > _LARGEST_EXPONENT:
+        raise UnreadableError("is far out of range; check the exponent")
+    value = _digits_value(match["digits"] or "1", notation) * Fraction(10) ** exponent
+    if value and match["sign"] == "-":
+        raise UnreadableError("must not be negative; remove the minus sign")
+    return value, text[match.end() :].strip()
+
+
+def decimal_mark_shown(text: str) -> str:
+    """The decimal mark that a cell proves its file to use, if it proves one."""
+    match = _NUMBER.search(text[:_LONGEST_QUANTITY].lower())
+    digits = match["digits"] if match else None
+    if not digits or _THOUSANDS_OR_DECIMALS.fullmatch(digits):
+        return ""
+    return _evident_decimal_mark(digits)
+
+
+def _digits_value(digits: str, notation: Notation) -> Fraction:
+    if _THOUSANDS_OR_DECIMALS.fullmatch(digits):
+        mark = _settled_decimal_mark(digits, notation)
+    else:
+        mark = _evident_decimal_mark(digits) or "."
+    whole, _, decimals = re.sub("[ _']", "", digits).partition(mark)
+    other = "," if mark == "." else "."
+    if _GROUPED[other].fullmatch(whole):
+        whole = whole.replace(other, "")
+    if not (whole + decimals).isdigit():
+        raise UnreadableError("has misplaced points or commas; write it like 1234.5")
+    return Fraction(int(whole + decimals), 10 ** len(decimals))
+
+
+def _evident_decimal_mark(digits: str) -> str:
+    marks = [each for each in digits if each in ".,"]
+    if len(marks) > 1 and len(set(marks)) == 1:
+        return "," if marks[0] == "." else "."
+    return marks[-1] if marks else ""
+
+
+def _settled_decimal_mark(digits: str, notation: Notation) -> str:
+    if digits[-4] == notation.decimal_mark or notation.groups_thousands:
+        return notation.decimal_mark
+    whole, decimals = digits[:-4], digits[-3:]
+    raise UnreadableError(
+        f"is ambiguous, since {digits[-4]!r} may mark thousands or decimals; "
+        f"write {whole}{decimals} or {whole}.{decimals}0"
+    )

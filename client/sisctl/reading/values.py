@@ -1,0 +1,41 @@
+"""The kinds of value in a case file, each with its parser and its JSON Schema."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sisctl.reading import quantities, words
+from sisctl.reading.shapes import Json, Value
+from sisopt.case.names import FAULT_TOLERANCE_NAMES, POLICY_NAMES, ROLE_NAMES
+
+
+def _with_unit(*examples: str) -> Json:
+    return {"type": "string", "examples": list(examples)}
+
+
+def _one_of(names: Mapping[Any, str]) -> Value:
+    # Editors offer the usual words, and must not flag the other spellings that are read.
+    offered = {"anyOf": [{"enum": list(names.values())}, {"type": "string"}]}
+    return Value(words.one_of(names), offered)
+
+
+_NUMERIC: Json = {"type": ["number", "string"], "minimum": 0}
+_SHARE: Json = {**_NUMERIC, "maximum": 1, "examples": ["10%"]}
+
+NAME = Value(words.name, {"type": ["string", "number", "boolean"]}, blank="", is_name=True)
+DURATION = Value(quantities.duration, _with_unit("8 h", "12 weeks", "1 year"))
+WEEKS = Value(quantities.whole_weeks, _with_unit("2 weeks"))
+RATE = Value(quantities.rate, _with_unit("2e-6 /h", "0.02 /year", "2000 FIT"))
+MTTF = Value(quantities.rate_from_mttf, _with_unit("50 years"))
+SHARE = Value(quantities.share, _SHARE)
+OPEN_SHARE = Value(quantities.open_share, _SHARE)
+PROBABILITY = Value(quantities.share, {**_SHARE, "examples": [5e-4]})
+MONEY = Value(quantities.money, _NUMERIC)
+NUMBER = Value(quantities.number, _NUMERIC)
+HOURS = Value(quantities.hours_number, _NUMERIC)
+COUNT = Value(quantities.count, {"type": ["integer", "string"], "minimum": 0})
+SIL = Value(words.sil, {"anyOf": [{"enum": [1, 2, 3, 4]}, {"type": "string"}]})
+TRUTH = Value(words.truth, {"type": ["boolean", "string"]})
+ARCHITECTURE = Value(words.architecture, _with_unit("1oo1", "1oo2", "2oo2", "2oo3"), blank={})
+ROLE = _one_of(ROLE_NAMES)
+POLICY = _one_of(POLICY_NAMES)
+FAULT_TOLERANCE = _one_of(FAULT_TOLERANCE_NAMES)

@@ -1,0 +1,64 @@
+"""Values that are words: names, architectures, SILs and choices from a list."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+from sisctl.reading.numbers import Notation, plain
+from sisctl.reading.problems import UnreadableError
+from sisopt.case.fields import suggestion
+from sisopt.case.limits import MAX_NAME_LENGTH
+
+_VOTE = re.compile(r"([0-9]{1,4})[ -]?(?:oo|out[ -]of|of)[ -]?([0-9]{1,4}) ?(d?)")
+_SIL = re.compile(r"(?:sil[ -]?)?([1-4])(?:\.0)?")
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+Meaning = TypeVar("Meaning")
+
+
+def name(text: str, _: Notation) -> str:
+    if len(text) > MAX_NAME_LENGTH:
+        raise UnreadableError(f"has {len(text)} characters; at most {MAX_NAME_LENGTH}")
+    return text
+
+
+def architecture(text: str, _: Notation) -> dict[str, int]:
+    vote = _VOTE.fullmatch(plain(text))
+    if not vote:
+        zeros = " (with the letter o, not zeros)" if re.fullmatch(r"\d+00\d+", text) else ""
+        raise UnreadableError(f"is no architecture; write MooN{zeros}, such as 1oo2 or 2oo3")
+    required, channels = int(vote[1]), int(vote[2])
+    if vote[3]:
+        raise UnreadableError(
+            f"{required}oo{channels}D, in which diagnostics switch channels out of the vote, "
+            "is not modelled, and plain MooN voting is no stand-in for it; only MooN is accepted"
+        )
+    return {"required": required, "channels": channels}
+
+
+def sil(text: str, _: Notation) -> int:
+    if level := _SIL.fullmatch(plain(text)):
+        return int(level[1])
+    raise UnreadableError("is no SIL; write 1, 2, 3 or 4")
+
+
+def truth(text: str, _: Notation) -> bool:
+    if text.lower() not in _TRUTH:
+        raise UnreadableError("must be true or false")
+    return _TRUTH[text.lower()]
+
+
+def one_of(names: Mapping[Meaning, str]) -> Callable[[str, Notation], Meaning]:
+    """A parser of a `sisopt.case.names` table, blind to letter case and word separators."""
+    meanings = {_squeezed(word): meaning for meaning, word in names.items()}
+
+    def parse(text: str, _: Notation) -> Meaning:
+        if _squeezed(text) not in meanings:
+            raise UnreadableError(f"is not known; {suggestion(text, list(names.values()))}")
+        return meanings[_squeezed(text)]
+
+    return parse
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"[-_: ]", "", plain(text))
