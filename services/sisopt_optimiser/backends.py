@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 
 import grpc
 
+from sisopt.rpc import open_channel
+from sisopt.settings import Settings
 from sisopt.v1 import (
     case_pb2,
     costing_pb2,
@@ -45,6 +47,20 @@ class Backends:
         self._costing = costing_pb2_grpc.CostingServiceStub(costing)
         self._scheduling = scheduling_pb2_grpc.SchedulingServiceStub(scheduling)
         self._calls = _Calls()
+
+    @classmethod
+    def connect(cls, settings: Settings, job_id: str = "") -> "Backends":
+        """Calls wait for a service that is restarting, and name `job_id` in its log."""
+        addresses = (
+            settings.reliability_address,
+            settings.costing_address,
+            settings.scheduling_address,
+        )
+        channels = [
+            open_channel(address, settings.credentials, wait_for_ready=True, job_id=job_id)
+            for address in addresses
+        ]
+        return cls(*channels)
 
     def scoped(self) -> "Backends":
         """The same connections for one piece of work, which can be cancelled by itself."""

@@ -1,0 +1,3 @@
+from sisctl.main import run
+
+run()

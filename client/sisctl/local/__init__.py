@@ -1,0 +1,1 @@
+"""The background stack that sisctl runs when no server is named."""

@@ -1,0 +1,146 @@
+"""Starts, checks and stops the local stack. Any number of sisctl may do so at once."""
+
+import contextlib
+import math
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+
+import filelock
+import psutil
+
+from sisctl.errors import BadInputError, FailureError
+from sisctl.local import programs
+from sisctl.local.home import Home, Member, StackState
+from sisctl.terminal import tell
+from sisopt.credentials import Credentials
+from sisopt.rpc import is_serving, open_channel
+
+_START_SECONDS = 120
+_STOP_SECONDS = 60
+_POLL_SECONDS = 0.05
+
+
+def ensure_running(home: Home, workers: int | None = None, *, whole: bool = False) -> StackState:
+    """Return once the optimiser is ready or, with `whole`, every process."""
+    with _locked(home):
+        code = programs.code_fingerprint()
+        state = home.read_state()
+        if workers is not None:
+            home.set_workers(workers)
+        if state is None:
+            tell("Starting the local services.")
+            _start_supervisor(home, code)
+        elif (has_died := state.failure or not state.supervisor.process()) or state.code != code:
+            cause = "they had died" if has_died else "sisopt has changed"
+            tell(f"Restarting the local services: {cause}.")
+            _end_processes(state)
+            _start_supervisor(home, code)
+        return _wait_until_ready(home, whole)
+
+
+def stop(home: Home) -> bool:
+    """Stop the stack, and tell whether it was running. Jobs and results stay."""
+    if not home.root.exists():
+        return False
+    with _locked(home):
+        state = home.read_state()
+        was_running = state is not None and _end_processes(state)
+        home.forget_stack()
+        return was_running
+
+
+def was_left_running(home: Home) -> bool:
+    """True for a stack that runs or has died, false for one that was stopped."""
+    if not home.state_file.exists():
+        return False
+    with _locked(home):
+        return home.state_file.exists()
+
+
+def is_ready(member: Member) -> bool:
+    if member.process() is None:
+        return False
+    if member.address is None or member.name == "nats":
+        return True
+    with open_channel(member.address, Credentials()) as channel:
+        return is_serving(channel)
+
+
+@contextlib.contextmanager
+def _locked(home: Home) -> Iterator[None]:
+    if sys.platform == "win32":
+        raise FailureError("The local stack needs Linux or macOS. Use WSL, or --server.")
+    home.prepare()
+    with filelock.FileLock(home.lock_file, mode=0o600):
+        home.lock_file.touch()
+        yield
+
+
+def _start_supervisor(home: Home, code: str) -> None:
+    arguments = [code, str(_idle_seconds())]
+    environment = os.environ | {"SISCTL_NATS_SERVER": programs.nats_server()}
+    home.ensure_token()
+    with (home.logs / "supervisor.log").open("wb") as log:
+        process = subprocess.Popen(
+            [*programs.python_command("sisctl.local.supervisor"), *arguments],
+            cwd=home.root,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
+        )
+    # Recorded at once, so that a sisctl that is interrupted now leaves no unknown stack behind.
+    home.write_state(StackState(code, Member.of("supervisor", process.pid), []))
+
+
+def _idle_seconds() -> float:
+    text = os.environ.get("SISCTL_IDLE_SECONDS") or "600"
+    with contextlib.suppress(ValueError):
+        if 1 <= float(text) < math.inf:
+            return float(text)
+    raise BadInputError(f"SISCTL_IDLE_SECONDS: must be a number of at least 1, not {text!r}")
+
+
+def _wait_until_ready(home: Home, whole: bool) -> StackState:
+    deadline = time.monotonic() + _START_SECONDS
+    failure = f"they were not ready within {_START_SECONDS} s; see {home.logs}"
+    while time.monotonic() < deadline:
+        state = home.read_state()
+        if state is not None and (state.failure or not state.supervisor.process()):
+            failure = state.failure or f"their supervisor ended; see {home.logs}"
+            _end_processes(state)
+            home.forget_stack()
+            break
+        if state is not None and state.members:
+            workers = [member for member in state.members if member.name.startswith("worker")]
+            needed = [member for member in state.members if whole or member.name == "optimiser"]
+            if (not whole or len(workers) == home.workers()) and all(map(is_ready, needed)):
+                return state
+        time.sleep(_POLL_SECONDS)
+    raise FailureError(f"The local services did not start: {failure}")
+
+
+def _end_processes(state: StackState) -> bool:
+    """Let the supervisor drain the stack, then kill what is left. Tell whether anything ran."""
+    members = [state.supervisor, *state.members]
+    was_running = any(member.process() for member in members)
+    with contextlib.suppress(psutil.Error):
+        if supervisor := state.supervisor.process():
+            supervisor.terminate()
+    _wait_until_gone([state.supervisor])
+    for member in members:
+        with contextlib.suppress(psutil.Error):
+            if process := member.process():
+                process.kill()
+    _wait_until_gone(members)
+    return was_running
+
+
+def _wait_until_gone(members: list[Member]) -> None:
+    deadline = time.monotonic() + _STOP_SECONDS
+    while any(member.process() for member in members) and time.monotonic() < deadline:
+        time.sleep(_POLL_SECONDS)

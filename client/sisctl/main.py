@@ -1,0 +1,78 @@
+"""The `sisctl` command. Commands import what they need when they run, so that help is quick."""
+
+import io
+import os
+import sys
+
+import typer
+
+from sisctl.commands import stack
+from sisctl.errors import BadInputError, CommandError, FailureError
+from sisctl.options import ServerOption
+from sisctl.terminal import json_was_printed, print_json, tell
+
+app = typer.Typer(
+    name="sisctl",
+    help="Choose a safety instrumented system's design, proof tests and crews together.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+# In the order of use, which is the order in the help.
+app.command()(stack.up)
+app.command()(stack.status)
+app.command()(stack.down)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"sisopt {version('sisopt')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    server: ServerOption = None,
+    _version: bool = typer.Option(
+        False, "--version", callback=_print_version, is_eager=True, help="Print the version."
+    ),
+) -> None:
+    if server is not None:
+        os.environ["SISCTL_SERVER"] = server
+
+
+def run() -> None:
+    # gRPC's own log lines would only repeat, less clearly, what sisctl reports.
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="sisctl")
+    except Exception as error:
+        if os.environ.get("SISCTL_DEBUG"):
+            raise
+        failure = _explained(error)
+        if str(failure):
+            tell(str(failure))
+        if "--json" in sys.argv and not json_was_printed():
+            print_json({"error": str(failure)})
+        sys.exit(failure.exit_status)
+
+
+def _explained(error: Exception) -> CommandError:
+    from sisopt.credentials import SettingError
+    from sisopt.violations import InvalidInputError
+
+    if isinstance(error, CommandError):
+        return error
+    if isinstance(error, InvalidInputError):
+        return BadInputError("\n".join(f"{v.field}: {v.description}" for v in error.violations))
+    if isinstance(error, SettingError):
+        return BadInputError(str(error))
+    if isinstance(error, OSError):
+        return FailureError(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    return FailureError(f"sisctl failed: {error!r}. SISCTL_DEBUG=1 shows where.")

@@ -1,0 +1,38 @@
+"""Arguments that several commands share."""
+
+import enum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from sisopt.v1 import case_pb2
+
+
+class MethodName(enum.StrEnum):
+    standard = "standard"
+    published = "published"
+
+    @property
+    def number(self) -> "case_pb2.Method.ValueType":
+        from sisopt.v1 import case_pb2
+
+        return case_pb2.Method.Value(f"METHOD_{self.name.upper()}")
+
+
+CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="A case file, YAML or JSON.")]
+JobArgument = Annotated[str, typer.Argument(metavar="JOB", help="A job's id; see `sisctl jobs`.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+MethodOption = Annotated[
+    MethodName,
+    typer.Option("--method", help="IEC 61508's PFDavg, or the paper's own equations beside it."),
+]
+ServerOption = Annotated[
+    str | None,
+    typer.Option(
+        "--server",
+        metavar="HOST:PORT",
+        help="A remote optimiser. Default: SISCTL_SERVER, or else the local stack.",
+    ),
+]

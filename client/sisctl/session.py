@@ -1,0 +1,62 @@
+"""The connection that a command works through."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+
+import grpc
+
+from sisctl.errors import BadInputError, CommandError, FailureError
+from sisctl.local import control
+from sisctl.local.home import Home
+from sisopt.client import Client, ServiceError
+from sisopt.credentials import Credentials, credentials_from_environment, split_address
+
+_CALLERS_FAULTS = (
+    grpc.StatusCode.NOT_FOUND,
+    grpc.StatusCode.FAILED_PRECONDITION,
+    grpc.StatusCode.ALREADY_EXISTS,
+)
+
+
+class UnreachableError(FailureError):
+    """The optimiser, or something that it needs, does not answer."""
+
+
+def remote_address(server: str | None) -> str | None:
+    """The optimiser that the user has named, if any."""
+    address = server or os.environ.get("SISCTL_SERVER") or None
+    if address is not None:
+        split_address(address, "--server or SISCTL_SERVER")
+    return address
+
+
+@contextlib.contextmanager
+def connect(server: str | None) -> Iterator[Client]:
+    """A client of the named optimiser, or else of the local stack, which is started if need be."""
+    address = remote_address(server)
+    if address is None:
+        home = Home.from_environment()
+        address = control.ensure_running(home).address_of("optimiser")
+        credentials = Credentials(token=home.token())
+        hint = f"The local stack's logs are in {home.logs}."
+    else:
+        credentials = credentials_from_environment("SISCTL")
+        hint = "Check the address and, for TLS, SISCTL_TLS_CA_FILE."
+    try:
+        with Client(address, credentials) as client:
+            yield client
+    except ServiceError as error:
+        raise _explained(error, address, hint) from error
+
+
+def _explained(error: ServiceError, address: str, hint: str) -> CommandError:
+    if error.code in _CALLERS_FAULTS:
+        return BadInputError(str(error))
+    if error.code == grpc.StatusCode.UNAVAILABLE:
+        return UnreachableError(f"The optimiser at {address} is unavailable: {error}\n{hint}")
+    if error.code == grpc.StatusCode.UNAUTHENTICATED:
+        return FailureError(
+            f"{address} refused the call: {error}. SISCTL_TOKEN_FILE names the token's file."
+        )
+    return FailureError(f"The optimiser at {address} answered {error.code.name}: {error}")

@@ -1,0 +1,182 @@
+"""The Python client of the optimiser. docs/api.md shows it at work."""
+
+import contextlib
+import time
+import uuid
+from collections.abc import Iterator, Sequence
+from typing import Self
+
+import grpc
+
+from sisopt.credentials import Credentials
+from sisopt.jobs import has_ended
+from sisopt.refusals import invalid_input
+from sisopt.rpc import open_channel
+from sisopt.v1 import case_pb2, optimiser_pb2, optimiser_pb2_grpc, results_pb2, scheduling_pb2
+from sisopt.violations import InvalidInputError
+
+__all__ = ["Client", "Credentials", "InvalidInputError", "ServiceError"]
+
+_CALL_SECONDS = 60.0
+_SOLVE_SECONDS = 3600.0
+_RESUME_PAUSE_SECONDS = 0.25
+
+
+class ServiceError(Exception):
+    """A call failed for a reason other than its input; `code` is the gRPC status."""
+
+    def __init__(self, code: grpc.StatusCode, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+class Client:
+    """Blocking calls, each with a deadline and retries. Safe to share between threads."""
+
+    def __init__(self, address: str, credentials: Credentials | None = None) -> None:
+        self._channel = open_channel(address, credentials or Credentials())
+        self._stub = optimiser_pb2_grpc.OptimiserServiceStub(self._channel)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._channel.close()
+
+    def submit(
+        self,
+        case: case_pb2.Case,
+        options: results_pb2.SearchOptions | None = None,
+        *,
+        request_id: str | None = None,
+    ) -> optimiser_pb2.Job:
+        """Start a search. A `request_id` that was used before gives that same job."""
+        request = optimiser_pb2.SubmitJobRequest(
+            case=case, options=options, request_id=request_id or str(uuid.uuid4())
+        )
+        with _translated_errors():
+            return self._stub.SubmitJob(request, timeout=_CALL_SECONDS).job
+
+    def job(self, job_id: str) -> optimiser_pb2.Job:
+        request = optimiser_pb2.GetJobRequest(job_id=job_id)
+        with _translated_errors():
+            return self._stub.GetJob(request, timeout=_CALL_SECONDS).job
+
+    def case(self, job_id: str) -> case_pb2.Case:
+        """The case that a job was given."""
+        request = optimiser_pb2.GetJobRequest(job_id=job_id, include_case=True)
+        with _translated_errors():
+            return self._stub.GetJob(request, timeout=_CALL_SECONDS).case
+
+    def jobs(self) -> Iterator[optimiser_pb2.Job]:
+        """Every job, newest first."""
+        request = optimiser_pb2.ListJobsRequest()
+        while True:
+            with _translated_errors():
+                page = self._stub.ListJobs(request, timeout=_CALL_SECONDS)
+            yield from page.jobs
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+    def watch(self, job_id: str, *, patience_seconds: float = 120) -> Iterator[optimiser_pb2.Job]:
+        """The job as it changes, until it ends. Rides out a break of `patience_seconds`."""
+        broken_since = None
+        while True:
+            try:
+                stream = self._stub.WatchJob(optimiser_pb2.WatchJobRequest(job_id=job_id))
+                with _translated_errors(), _cancelling(stream):
+                    for reply in stream:
+                        broken_since = None
+                        yield reply.job
+                        if has_ended(reply.job):
+                            return
+            except ServiceError as error:
+                broken_since = broken_since or time.monotonic()
+                is_overdue = time.monotonic() - broken_since > patience_seconds
+                if error.code != grpc.StatusCode.UNAVAILABLE or is_overdue:
+                    raise
+            time.sleep(_RESUME_PAUSE_SECONDS)
+
+    def wait(self, job_id: str) -> optimiser_pb2.Job:
+        """The job once it has ended."""
+        return next(job for job in self.watch(job_id) if has_ended(job))
+
+    def cancel(self, job_id: str) -> optimiser_pb2.Job:
+        request = optimiser_pb2.CancelJobRequest(job_id=job_id)
+        with _translated_errors():
+            return self._stub.CancelJob(request, timeout=_CALL_SECONDS).job
+
+    def delete(self, job_id: str) -> None:
+        request = optimiser_pb2.DeleteJobRequest(job_id=job_id)
+        with _translated_errors():
+            self._stub.DeleteJob(request, timeout=_CALL_SECONDS)
+
+    def designs(
+        self, job_id: str, *, names: Sequence[str] = (), include_rosters: bool = False
+    ) -> list[results_pb2.DesignResult]:
+        """A job's front, cheapest first, or those of its designs that `names` lists."""
+        request = optimiser_pb2.ListDesignsRequest(
+            job_id=job_id, names=names, include_rosters=include_rosters
+        )
+        designs: list[results_pb2.DesignResult] = []
+        while True:
+            with _translated_errors():
+                page = self._stub.ListDesigns(request, timeout=_CALL_SECONDS)
+            designs += page.designs
+            if not page.next_page_token:
+                return designs
+            request.page_token = page.next_page_token
+
+    def evaluate(
+        self,
+        case: case_pb2.Case,
+        *,
+        method: case_pb2.Method.ValueType = case_pb2.METHOD_STANDARD,
+        reliability_only: bool = False,
+        include_curves: bool = False,
+        include_rosters: bool = False,
+    ) -> list[results_pb2.DesignResult]:
+        """The figures of the case's own designs, in their order."""
+        request = optimiser_pb2.EvaluateDesignsRequest(
+            case=case,
+            method=method,
+            reliability_only=reliability_only,
+            include_curves=include_curves,
+            include_rosters=include_rosters,
+        )
+        with _translated_errors():
+            stream = self._stub.EvaluateDesigns(request, timeout=_SOLVE_SECONDS)
+            with _cancelling(stream):
+                return [reply.design for reply in stream]
+
+    def roster(self, case: case_pb2.Case, source: str | Sequence[int]) -> scheduling_pb2.Roster:
+        """The roster of the case's design named `source`, or for `source` crews in each week."""
+        request = optimiser_pb2.PlanRosterRequest(case=case)
+        if isinstance(source, str):
+            request.design = source
+        else:
+            request.demand.CopyFrom(scheduling_pb2.CrewDemand(crews=source))
+        with _translated_errors():
+            return self._stub.PlanRoster(request, timeout=_SOLVE_SECONDS).roster
+
+
+@contextlib.contextmanager
+def _translated_errors() -> Iterator[None]:
+    try:
+        yield
+    except grpc.RpcError as error:
+        if error.code() == grpc.StatusCode.INVALID_ARGUMENT:
+            raise invalid_input(error) from None
+        raise ServiceError(error.code(), error.details() or error.code().name) from None
+
+
+@contextlib.contextmanager
+def _cancelling(stream: grpc.RpcContext) -> Iterator[None]:
+    try:
+        yield
+    finally:
+        stream.cancel()

@@ -1,0 +1,32 @@
+import functools
+import os
+
+import pytest
+
+# Tests start processes while gRPC runs; its fork handlers would only print warnings into them.
+os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+
+from tests.support.stack import Stack, run_sisctl
+
+
+@pytest.fixture(scope="session")
+def stack(tmp_path_factory):
+    """One stack for every test that leaves its processes alone."""
+    with Stack(tmp_path_factory.mktemp("stack")) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def client(stack):
+    with stack.client() as connected:
+        yield connected
+
+
+@pytest.fixture(scope="session")
+def sisctl(stack, tmp_path_factory):
+    """Runs sisctl against the shared stack."""
+    return functools.partial(
+        run_sisctl,
+        SISCTL_SERVER=stack["optimiser"].address,
+        SISCTL_HOME=tmp_path_factory.mktemp("home"),
+    )
