@@ -14,7 +14,7 @@ from sisopt_scheduling.servicer import Scheduling
 
 @contextlib.asynccontextmanager
 async def _build(runtime: Runtime) -> AsyncIterator[None]:
-    async with await bus.connect(runtime.settings, "scheduling") as connection:
+    async with bus.connected(runtime, "scheduling") as connection:
         store = RosterStore(connection, runtime.settings.nats.replicas)
         dispatcher = Dispatcher(store)
         runtime.add(
@@ -22,7 +22,7 @@ async def _build(runtime: Runtime) -> AsyncIterator[None]:
             Scheduling(dispatcher),
             scheduling_pb2.DESCRIPTOR,
         )
-        runtime.ready_when(store.is_ready)
+        runtime.ready_when(lambda: store.declared)
         async with dispatcher.running():
             yield
 

@@ -10,6 +10,8 @@ from nats.aio.client import Client
 from nats.aio.msg import Msg
 from nats.js import api, errors
 
+from sisopt.bus import BUS_ERRORS
+
 STREAM = "SISOPT_ROSTER_TASKS"
 BUCKET = "SISOPT_ROSTERS"
 TASK_SUBJECTS = "sisopt.rosters.tasks"
@@ -17,7 +19,7 @@ OUTCOME_SUBJECTS = "sisopt.rosters.outcomes"
 
 SILENCE_SECONDS = 4.0
 """A task goes to another worker when its own has been silent for this long."""
-FAULTS = (nats.errors.Error, TimeoutError, OSError)
+FAULTS = (*BUS_ERRORS, OSError)
 """What a call raises while NATS restarts or elects a leader. Every step here can be repeated."""
 
 _CACHE_STREAM = f"KV_{BUCKET}"
@@ -48,9 +50,6 @@ class RosterStore:
         self.declared = False
         self._replicas = replicas
         self._js = connection.jetstream(timeout=_CALL_SECONDS)
-
-    def is_ready(self) -> bool:
-        return self.declared and self.connection.is_connected
 
     async def declare(self) -> None:
         """Create what is missing, and bring the rest to these settings."""

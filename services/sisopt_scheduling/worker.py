@@ -142,12 +142,12 @@ def _failure(reason: str) -> bytes:
 
 @contextlib.asynccontextmanager
 async def _build(runtime: Runtime) -> AsyncIterator[None]:
-    async with await bus.connect(runtime.settings, "worker") as connection:
+    async with bus.connected(runtime, "worker") as connection:
         store = RosterStore(connection, runtime.settings.nats.replicas)
         working = asyncio.create_task(Worker(store, runtime.stopping).run())
         # A worker whose loop has failed must exit, so that it is replaced.
         working.add_done_callback(lambda _: runtime.stopping.set())
-        runtime.ready_when(store.is_ready)
+        runtime.ready_when(lambda: store.declared)
         try:
             yield
         finally:
