@@ -2,7 +2,7 @@
 
 import enum
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from sisopt.case.names import POLICY_NAMES, architecture_name
@@ -85,14 +85,23 @@ def changes(before: DesignResult, after: DesignResult) -> list[Change]:
     ]
 
 
-def as_design(result: DesignResult, name: str | None = None) -> case_pb2.Design:
+def as_design(result: DesignResult) -> case_pb2.Design:
     """A result's choices as an entry of a case's `designs`."""
     return case_pb2.Design(
-        name=name or result.name,
+        name=result.name,
         test_interval_hours=result.test_interval_hours,
         overhaul_interval_hours=result.overhaul_interval_hours,
         subsystems=[subsystem.choice for subsystem in result.subsystems],
     )
+
+
+def with_designs(case: case_pb2.Case, designs: Iterable[case_pb2.Design]) -> case_pb2.Case:
+    """A copy of the case that holds these designs in place of its own."""
+    copy = case_pb2.Case()
+    copy.CopyFrom(case)
+    del copy.designs[:]
+    copy.designs.extend(designs)
+    return copy
 
 
 def _values(design: DesignResult) -> dict[tuple[str, Aspect], Value]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from sisctl.decision.decisions import as_design
+from sisctl.decision.decisions import as_design, with_designs
 from sisctl.decision.shares import subsystem_shares
 from sisopt.case.limits import MAX_RATE_PER_HOUR
 from sisopt.sil import band_limit, pfd_limit
@@ -48,8 +48,8 @@ def margins(
     evaluate: Callable[[case_pb2.Case], Sequence[DesignResult]],
 ) -> list[Margin]:
     """One margin for each function. `evaluate` gives the reliability of a case's designs."""
-    (with_rates,) = evaluate(with_doubled_rates(_holding_only(case, design)))
-    (with_beta,) = evaluate(with_doubled_beta(_holding_only(case, design)))
+    (with_rates,) = evaluate(with_doubled_rates(with_designs(case, [as_design(design)])))
+    (with_beta,) = evaluate(with_doubled_beta(with_designs(case, [as_design(design)])))
     found = []
     for index, function in enumerate(case.functions):
         result = design.functions[index]
@@ -87,14 +87,6 @@ def with_doubled_beta(case: case_pb2.Case) -> case_pb2.Case:
             for entry in separation.beta_factors:
                 entry.factor = min(entry.factor, 1 / largest)
     return case
-
-
-def _holding_only(case: case_pb2.Case, design: DesignResult) -> case_pb2.Case:
-    copy = case_pb2.Case()
-    copy.CopyFrom(case)
-    del copy.designs[:]
-    copy.designs.append(as_design(design))
-    return copy
 
 
 def _limit(function: case_pb2.SafetyFunction, result: FunctionReliability) -> float | None:

@@ -1,23 +1,18 @@
 """Narrows a front to the designs that a user asks about, and orders them."""
 
-import enum
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from sisctl.decision.decisions import with_designs
+from sisctl.decision.figure import Figure
+from sisctl.decision.recommendation import Evaluate
 from sisctl.decision.shortlist import objectives, shortlist
+from sisctl.errors import BadInputError
 from sisopt.case.fields import quoted, suggestion
 from sisopt.case.names import POLICY_NAMES, architecture_name
 from sisopt.v1 import case_pb2
 from sisopt.v1.results_pb2 import DesignResult
-
-
-class Figure(enum.StrEnum):
-    COST = "cost"
-    PFD = "pfd"
-    DOWNTIME = "downtime"
-    TRIPS = "trips"
-    STAFF = "staff"
-
+from sisopt.wording import listed
 
 _READERS: dict[Figure, Callable[[DesignResult], float]] = {
     Figure.COST: lambda design: design.lifecycle_cost,
@@ -37,29 +32,51 @@ class Wish:
 
 
 def read_wish(text: str, case: case_pb2.Case) -> Wish:
-    """Read SUBSYSTEM=VALUE. Raises ValueError, with a hint, if the case knows neither."""
+    """Read SUBSYSTEM=VALUE. What the case does not know is refused with a hint."""
     subsystems = {subsystem.name: subsystem for subsystem in case.subsystems}
     # Names may hold "=" themselves, so the longest name that fits decides where to split.
     name = max((n for n in subsystems if text.startswith(f"{n}=")), key=len, default=None)
     if name is None:
         if "=" not in text:
-            raise ValueError(f"{quoted(text)} is not of the form SUBSYSTEM=CHOICE")
+            raise BadInputError(f"--with: {quoted(text)} is not of the form SUBSYSTEM=CHOICE")
         unknown = text.partition("=")[0]
-        raise ValueError(_unknown(f"unknown subsystem {quoted(unknown)}", unknown, [*subsystems]))
+        raise _unknown(f"--with: unknown subsystem {quoted(unknown)}", unknown, [*subsystems])
     value = text.removeprefix(f"{name}=")
     known = _values_open_to(subsystems[name], case)
     if value not in known:
-        raise ValueError(_unknown(f"{name} has no choice {quoted(value)}", value, known))
+        raise _unknown(f"--with: {name} has no choice {quoted(value)}", value, known)
     return Wish(name, value)
 
 
-def find_design(name: str, front: Sequence[DesignResult]) -> DesignResult | None:
-    """The design with this name, or with this place on the shortlist, such as "least-downtime"."""
-    for design in front:
-        if design.name == name:
-            return design
-    label = name.replace("-", " ")
-    return next((pick.design for pick in shortlist(front) if label in pick.labels), None)
+def find_design(
+    name: str,
+    case: case_pb2.Case,
+    front: Sequence[DesignResult],
+    method: case_pb2.Method.ValueType,
+    evaluate: Evaluate,
+) -> DesignResult:
+    """A design of the front, else one of the case's own, else a place such as "least-downtime"."""
+    places = {label.replace(" ", "-"): p.design for p in shortlist(front) for label in p.labels}
+    if found := next((design for design in front if design.name == name), None):
+        return found
+    if any(design.name == name for design in case.designs):
+        return evaluate(own_designs_named(case, [name]), method=method, reliability_only=False)[0]
+    if name in places:
+        return places[name]
+    others = listed([*places, *(design.name for design in case.designs[:3])], conjunction="or")
+    raise BadInputError(
+        f"--design: {quoted(name)} is not among the designs; give a name that "
+        f"`sisctl show JOB --list` lists, such as {front[0].name}, or else {others}"
+    )
+
+
+def own_designs_named(case: case_pb2.Case, names: Sequence[str]) -> case_pb2.Case:
+    """A copy of the case with only these of its designs, in the case's order."""
+    known = [design.name for design in case.designs]
+    for name in names:
+        if name not in known:
+            raise _unknown(f"--design: the case has no design {quoted(name)}", name, known)
+    return with_designs(case, (design for design in case.designs if design.name in names))
 
 
 def select(
@@ -93,6 +110,6 @@ def _values_open_to(subsystem: case_pb2.Subsystem, case: case_pb2.Case) -> list[
     return [*devices, *map(architecture_name, architectures), *separations, *POLICY_NAMES.values()]
 
 
-def _unknown(fault: str, word: str, known: list[str]) -> str:
+def _unknown(fault: str, word: str, known: list[str]) -> BadInputError:
     hint = suggestion(word, known)
-    return f"{fault}; {hint}" if hint else fault
+    return BadInputError(f"{fault}; {hint}" if hint else fault)

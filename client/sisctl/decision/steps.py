@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from sisctl.decision.decisions import Change, changes
 from sisctl.decision.shortlist import hazard, objectives
+from sisopt.v1.reliability_pb2 import FunctionReliability
 from sisopt.v1.results_pb2 import DesignResult
 
 # Neighbours on a front of thousands differ by nothing that anyone would pay for, so a step
@@ -70,7 +71,11 @@ def compare(own: DesignResult, front: Sequence[DesignResult]) -> Comparison:
 
 def meets_targets(design: DesignResult) -> bool:
     """True unless a function misses its `target_sil` or `max_pfd`."""
-    return all(each.meets_target for each in design.functions if each.HasField("meets_target"))
+    return not any(map(misses_target, design.functions))
+
+
+def misses_target(function: FunctionReliability) -> bool:
+    return function.HasField("meets_target") and not function.meets_target
 
 
 def _beats(design: DesignResult, own: DesignResult) -> bool:

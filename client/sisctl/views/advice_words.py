@@ -1,9 +1,10 @@
 """Advice as plain sentences, for the terminal and for reports."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from sisctl.decision.decisions import Aspect, Change, Decision, Value, Vote
 from sisctl.decision.margins import Margin
+from sisctl.decision.recommendation import Recommendation
 from sisctl.decision.steps import Comparison, Step
 from sisctl.views.figures import (
     duration_text,
@@ -90,6 +91,20 @@ def step_text(step: Step, currency: str) -> str:
     else:
         cost = f"costs {money_text(step.extra_cost, currency)} more"
     return f"{step.design.name} {cost}" + (f", with {listed(effects)}" if effects else "")
+
+
+def step_sentences(advice: Recommendation, currency: str) -> Iterator[tuple[str, str]]:
+    """For each step from the chosen design: what it costs and gains, and what it changes."""
+    for label, step, otherwise in (
+        ("Safer", advice.safer, "no design is safer"),
+        ("Less downtime", advice.less_downtime, "no design has less"),
+        ("Cheapest", advice.cheapest, "no design is cheaper"),
+    ):
+        if step is None:
+            yield f"{label}: {otherwise}.", ""
+        else:
+            changed = f"It changes {changes_text(step.changes)}." if step.changes else ""
+            yield f"{label}: {step_text(step, currency)}.", changed
 
 
 def changes_text(changes: Sequence[Change]) -> str:

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
-from google.protobuf.message import Message
 from rich.console import Console
 
+from sisctl.views.design_words import cost_heading, known_text
 from sisctl.views.figures import amount_text, duration_text, number_text
 from sisctl.views.layout import Cell, print_table
-from sisctl.views.shortlist import cost_heading, sil_cell
+from sisctl.views.shortlist import sil_cell
 from sisopt.sil import pfd_limit
 from sisopt.v1 import case_pb2
 from sisopt.v1.results_pb2 import DesignResult
@@ -27,14 +27,11 @@ def print_design_table(
     several = len(case.functions) > 1
     if not several and not designs[0].HasField("accident_probability"):
         optional.insert(2, ("spurious_trips_per_year", "Trips/y", number_text))
-    columns = [column for column in optional if any(_has(each, column[0]) for each in designs)]
+    columns = [each for each in optional if any(known_text(d, each[0], str) for d in designs)]
     rows: list[list[Cell]] = []
     for design in designs:
         first = [design.name, duration_text(design.test_interval_hours)]
-        last = [
-            text(getattr(design, field)) if _has(design, field) else "-"
-            for field, _, text in columns
-        ]
+        last = [known_text(design, field, text) or "-" for field, _, text in columns]
         for function, result in zip(case.functions, design.functions, strict=True):
             name = [function.name] if several else []
             pfd = pfd_text(result.pfd_avg, pfd_limit(function))
@@ -43,7 +40,3 @@ def print_design_table(
     headings = ["Design", "Proof test", *["Function"] * several, "PFDavg", "SIL"]
     align = "ll" + "l" * several + "rl" + "r" * len(columns)
     print_table(console, [*headings, *(column[1] for column in columns)], [rows], align=align)
-
-
-def _has(design: Message, field: str) -> bool:
-    return design.HasField(field)

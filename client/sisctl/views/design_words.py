@@ -1,10 +1,14 @@
 """What there is to say of one design, as plain text for the terminal and for reports."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from google.protobuf.message import Message
+
+from sisctl.decision.steps import misses_target
 from sisctl.views.advice_words import margin_text
 from sisctl.views.figures import (
+    amount_text,
     duration_text,
     factor_text,
     number_text,
@@ -21,7 +25,14 @@ from sisopt.v1.results_pb2 import DesignResult
 from sisopt.wording import limit_text, listed, pfd_text
 
 CHOICE_HEADINGS = ("Subsystem", "Voting", "Device", "Separation", "Proof tests")
-COST_PARTS = ("procurement", "workforce", "upkeep", "overhauls", "downtime", "risk")
+COST_PARTS = {
+    "procurement": "project, equipment and training",
+    "workforce": "employer, wages and trips",
+    "upkeep": "running, testing, repairing and renewing devices",
+    "overhauls": "their work and materials",
+    "downtime": "lost production",
+    "risk": "expected loss in accidents",
+}
 """The fields of `Costs` that add up to the lifecycle cost."""
 
 
@@ -59,9 +70,50 @@ def _what_limits_sil(
     return f"{tolerance}; PFDavg would allow {sil_text(result.band_sil)}"
 
 
+def figure_rows(case: case_pb2.Case, design: DesignResult) -> list[tuple[str, str]]:
+    """A design's main figures by name, the same names for all. One that is not known is empty."""
+    rows = [(cost_heading(case), known_text(design, "lifecycle_cost", amount_text))]
+    if design.HasField("accident_probability"):
+        rows.append(("Indicator", pfd_text(design.accident_probability)))
+    for function, result in zip(case.functions, design.functions, strict=True):
+        pfd, sil = pfd_text(result.pfd_avg, pfd_limit(function)), sil_standing(result)
+        if len(case.functions) == 1:
+            rows += [("PFDavg", pfd), ("Integrity", sil)]
+        else:
+            rows.append((f"PFDavg of {function.name}", f"{pfd}, {sil}"))
+    overhaul = duration_text(design.overhaul_interval_hours)
+    return [
+        *rows,
+        ("Downtime", known_text(design, "downtime_hours", lambda hours: f"{number_text(hours)} h")),
+        ("Trips a year", known_text(design, "spurious_trips_per_year", number_text)),
+        ("Staff", known_text(design, "staff", str)),
+        ("Proof test", duration_text(design.test_interval_hours)),
+        ("Overhaul", overhaul if overhauls_matter(case, design) else ""),
+    ]
+
+
+def known_text(design: Message, field: str, text: Callable[[float], str]) -> str:
+    """An optional figure in words, or nothing."""
+    return text(getattr(design, field)) if design.HasField(field) else ""
+
+
+def sil_standing(function: FunctionReliability) -> str:
+    """The SIL, marked where a target is missed."""
+    return sil_text(function.sil) + (", missed" if misses_target(function) else "")
+
+
+def cost_heading(case: case_pb2.Case) -> str:
+    return f"Cost, {case.currency}" if case.currency else "Cost"
+
+
+def overhauls_matter(case: case_pb2.Case, design: DesignResult) -> bool:
+    """Whether any of the design's figures depends on its overhaul interval."""
+    return design.HasField("downtime_hours") or any(s.renewed_at_overhaul for s in case.subsystems)
+
+
 def intervals_text(case: case_pb2.Case, design: DesignResult) -> str:
     words = f"proof test every {duration_text(design.test_interval_hours)}"
-    if design.HasField("downtime_hours") or any(s.renewed_at_overhaul for s in case.subsystems):
+    if overhauls_matter(case, design):
         words += f", overhaul every {duration_text(design.overhaul_interval_hours)}"
     return words
 

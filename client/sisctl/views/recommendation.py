@@ -8,16 +8,15 @@ from rich.text import Text
 from sisctl.decision.decisions import AGREEMENT, Vote
 from sisctl.decision.recommendation import Recommendation
 from sisctl.views.advice_words import (
-    changes_text,
     comparison_sentence,
     margin_sentences,
-    step_text,
+    step_sentences,
     value_text,
     vote_text,
 )
 from sisctl.views.design_table import print_design_table
 from sisctl.views.figures import counted, share_text
-from sisctl.views.layout import QUIET, Cell, print_heading, print_points, print_table
+from sisctl.views.layout import QUIET, print_heading, print_points, print_table
 from sisopt.v1 import case_pb2
 from sisopt.wording import listed
 
@@ -30,18 +29,8 @@ def print_chosen(console: Console, case: case_pb2.Case, advice: Recommendation) 
     if advice.design_count == 1:
         return
     print_heading(console, f"Next steps from {name}")
-    points: list[Cell] = []
-    for label, step, otherwise in (
-        ("Safer", advice.safer, "no design is safer"),
-        ("Less downtime", advice.less_downtime, "no design has less"),
-        ("Cheapest", advice.cheapest, "no design is cheaper"),
-    ):
-        if step is None:
-            points.append(f"{label}: {otherwise}.")
-        else:
-            changed = (f" It changes {changes_text(step.changes)}.", QUIET)
-            points.append(Text.assemble(f"{label}: {step_text(step, case.currency)}.", changed))
-    print_points(console, points)
+    steps = step_sentences(advice, case.currency)
+    print_points(console, (Text.assemble(what, " ", (how, QUIET)) for what, how in steps))
 
 
 def print_votes(console: Console, advice: Recommendation) -> None:

@@ -6,7 +6,9 @@ from rich.console import Console
 from rich.text import Text
 
 from sisctl.decision.shortlist import shortlist
-from sisctl.views.figures import amount_text, duration_text, number_text, sil_text
+from sisctl.decision.steps import misses_target
+from sisctl.views.design_words import cost_heading, sil_standing
+from sisctl.views.figures import amount_text, duration_text, number_text
 from sisctl.views.layout import BAD, QUIET, Cell, print_paragraph, print_table
 from sisopt.case.names import POLICY_NAMES, architecture_name
 from sisopt.sil import pfd_limit
@@ -48,13 +50,7 @@ def print_shortlist(console: Console, case: case_pb2.Case, designs: Sequence[Des
 
 def sil_cell(function: reliability_pb2.FunctionReliability) -> Text:
     """The SIL, marked in words as well as colour where a target is missed."""
-    if function.HasField("meets_target") and not function.meets_target:
-        return Text(f"{sil_text(function.sil)}, missed", BAD)
-    return Text(sil_text(function.sil))
-
-
-def cost_heading(case: case_pb2.Case) -> str:
-    return f"Cost, {case.currency}" if case.currency else "Cost"
+    return Text(sil_standing(function), BAD if misses_target(function) else "")
 
 
 def _figure_rows(case: case_pb2.Case, designs: Sequence[DesignResult]) -> list[Row]:

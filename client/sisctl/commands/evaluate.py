@@ -1,0 +1,73 @@
+"""`evaluate`: the figures of a case's own designs."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sisctl.errors import BadInputError, InfeasibleError
+from sisctl.options import CaseArgument, JsonOption, MethodName, MethodOption, ServerOption
+from sisctl.terminal import output, print_json
+
+if TYPE_CHECKING:
+    from sisopt.v1.case_pb2 import Case
+    from sisopt.v1.results_pb2 import DesignResult
+
+
+def evaluate(
+    case_file: CaseArgument,
+    names: Annotated[
+        list[str] | None,
+        typer.Option("--design", metavar="NAME", help="Only this design. May be repeated."),
+    ] = None,
+    method: MethodOption = MethodName.standard,
+    check: Annotated[
+        bool, typer.Option("--check", help="Exit 3 if a design misses a target_sil or max_pfd.")
+    ] = False,
+    reliability_only: Annotated[
+        bool, typer.Option("--reliability-only", help="Leave out crews, staff and cost.")
+    ] = False,
+    curves: Annotated[
+        bool, typer.Option("--curves", help="Add PFD(t): its peak and time outside the SIL band.")
+    ] = False,
+    as_json: JsonOption = False,
+    server: ServerOption = None,
+) -> None:
+    """Compute PFDavg, SIL, downtime and cost of the designs in a case."""
+    from sisctl.decision.selection import own_designs_named
+    from sisctl.reading import Purpose, read_case
+    from sisctl.session import connect
+
+    loaded = read_case(case_file, Purpose.EVALUATE, method.number)
+    loaded.print_warnings()
+    case = own_designs_named(loaded.case, names) if names else loaded.case
+    if check and not any(each.target_sil or each.max_pfd for each in case.functions):
+        raise BadInputError(
+            f"{case_file}: --check has nothing to check; give a function a target_sil or max_pfd."
+        )
+    with connect(server) as client, loaded.locating_errors():
+        designs = client.evaluate(
+            case, method=method.number, reliability_only=reliability_only, include_curves=curves
+        )
+    if as_json:
+        from sisctl.views.design_json import design_json
+
+        print_json({"designs": [design_json(design, case) for design in designs]})
+    else:
+        from sisctl.views.evaluation import print_evaluation
+
+        print_evaluation(output(), case, designs)
+    if check:
+        _require_targets(case, designs)
+
+
+def _require_targets(case: "Case", designs: list["DesignResult"]) -> None:
+    from sisctl.decision.steps import misses_target
+    from sisctl.views.design_words import verdict_text
+
+    if misses := [
+        f"{design.name}: {function.name} reaches {verdict_text(function, result)}."
+        for design in designs
+        for function, result in zip(case.functions, design.functions, strict=True)
+        if misses_target(result)
+    ]:
+        raise InfeasibleError("\n".join(["The check failed.", *misses]))

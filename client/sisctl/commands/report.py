@@ -1,0 +1,77 @@
+"""`report`: a page, a workbook, CSV or Markdown of a job or of a case's designs."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sisctl.errors import BadInputError
+from sisctl.options import MethodName, ServerOption
+from sisctl.terminal import tell
+
+if TYPE_CHECKING:
+    from sisctl.reports.content import Report
+
+
+def report(
+    source: Annotated[
+        str, typer.Argument(metavar="JOB|CASE", help="A job's id, or a case file with designs.")
+    ],
+    file: Annotated[
+        Path,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Its ending picks the format: .html (the full report), .xlsx (all tables), "
+            ".csv (the designs) or .md (the requirements).",
+        ),
+    ],
+    design: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The design to write requirements for. Default: best-compromise."
+        ),
+    ] = None,
+    method: Annotated[
+        MethodName | None, typer.Option(help="For a case, as in `evaluate`. Default: standard.")
+    ] = None,
+    server: ServerOption = None,
+) -> None:
+    """Write a report or export of a job, or of the designs in a case."""
+    from sisctl.reports.files import check_destination, write_report
+
+    check_destination(file)
+    # A bare word that names no file is taken for a job, so that a mistyped id is reported as one.
+    if source.isalnum() and not Path(source).is_file():
+        if method is not None:
+            raise BadInputError("--method is for a case; a job keeps the method that it ran with.")
+        content = _of_job(source, design, server)
+    else:
+        content = _of_case(Path(source), file, design, method or MethodName.standard, server)
+    write_report(content, file)
+    tell(f"Wrote {file}.")
+
+
+def _of_job(job_id: str, design: str | None, server: str | None) -> "Report":
+    from sisctl.reports.gathering import report_of_job
+    from sisctl.session import connect
+
+    with connect(server) as client:
+        return report_of_job(client, job_id, design)
+
+
+def _of_case(
+    case_file: Path, file: Path, design: str | None, method: MethodName, server: str | None
+) -> "Report":
+    from sisctl.reading import Purpose, read_case
+    from sisctl.reports.gathering import report_of_case
+    from sisctl.session import connect
+
+    loaded = read_case(case_file, Purpose.EVALUATE, method.number)
+    loaded.print_warnings()
+    inputs = {origin.place.file for origin in loaded.origins.values()}
+    if file.resolve() in {Path(each).resolve() for each in inputs}:
+        raise BadInputError(f"{file}: the case is read from this file; write the report elsewhere.")
+    with connect(server) as client, loaded.locating_errors():
+        return report_of_case(client, loaded.case, method.number, design)

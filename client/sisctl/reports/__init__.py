@@ -1,0 +1,1 @@
+"""Reports and exports of a search or an evaluation."""

@@ -1,0 +1,40 @@
+"""Writes a report in the format that its file's ending names."""
+
+import os
+from pathlib import Path
+
+from sisctl.errors import BadInputError
+from sisctl.reports.content import Report
+from sisctl.reports.page import page
+from sisctl.reports.text_files import front_csv, requirements_markdown
+from sisctl.reports.workbook import workbook
+from sisopt.wording import listed
+
+_FORMATS = {".html": page, ".xlsx": workbook, ".csv": front_csv, ".md": requirements_markdown}
+
+
+def check_destination(file: Path) -> None:
+    """Refuse before any work is done."""
+    if file.suffix.lower() not in _FORMATS:
+        endings = listed(list(_FORMATS), conjunction="or")
+        raise BadInputError(f"{file}: the name must end in {endings}, which picks the format.")
+    if not file.parent.is_dir():
+        raise BadInputError(f"{file}: the folder {file.parent} does not exist.")
+    if file.is_dir():
+        raise BadInputError(f"{file}: is a folder.")
+
+
+def write_report(report: Report, file: Path) -> None:
+    """Replace the file in one step, so that a failure leaves an earlier report whole."""
+    content = _FORMATS[file.suffix.lower()](report)
+    target = file.resolve()
+    draft = target.with_name(f".sisctl-{os.getpid()}.tmp")
+    try:
+        draft.write_bytes(content)
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(file)) from error
+    finally:
+        draft.unlink(missing_ok=True)

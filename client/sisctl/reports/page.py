@@ -1,0 +1,105 @@
+"""The report as one HTML file that needs no network."""
+
+import base64
+import hashlib
+import importlib.resources
+from collections.abc import Callable
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from sisctl.decision.decisions import AGREEMENT
+from sisctl.decision.shares import subsystem_shares
+from sisctl.reports import plan_charts, risk_charts
+from sisctl.reports.chart_style import Json
+from sisctl.reports.content import Report
+from sisctl.reports.input_tables import input_tables
+from sisctl.reports.picker import picker_data
+from sisctl.reports.provenance import assumptions, run_table
+from sisctl.reports.requirements import requirements
+from sisctl.reports.summary import summary
+from sisctl.reports.tables import Cell, Kind, Number
+from sisctl.views import advice_words, design_words, figures
+from sisopt.case.names import POLICY_NAMES, architecture_name
+from sisopt.wording import pfd_text
+
+_NUMBER_TEXTS: dict[Kind, Callable[[float], str]] = {
+    Kind.PROBABILITY: pfd_text,
+    Kind.SHARE: figures.percent_text,
+    Kind.MONEY: figures.amount_text,
+    Kind.RESULT: figures.number_text,
+    Kind.EXACT: figures.input_text,
+}
+
+
+def page(report: Report) -> bytes:
+    """Jinja escapes all text. A content security policy lets only our two scripts run."""
+    own = [each.own for each in report.advice.comparisons] if report.advice else []
+    plotted = [each for each in (*report.designs, *own) if each.HasField("lifecycle_cost")]
+    has_plot = len(plotted) > 1
+    scripts = [get_plotlyjs(), _asset("report.js")]
+    html = (
+        _environment()
+        .get_template("report.html.j2")
+        .render(
+            report=report,
+            case=report.case,
+            summary=summary(report),
+            own=own,
+            pareto=risk_charts.pareto_chart(report, plotted) if has_plot else None,
+            picker=picker_data(report.case, plotted) if has_plot else None,
+            requirements=requirements(report.case, report.chosen),
+            assumptions=assumptions(report),
+            run=run_table(report),
+            inputs=input_tables(report.case),
+            style=Markup(_asset("report.css")),
+            scripts=[Markup(script) for script in scripts],
+            script_sources=" ".join(map(_hash_source, scripts)),
+        )
+    )
+    return html.encode()
+
+
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("sisctl.reports"),
+        autoescape=True,
+        extensions=["jinja2.ext.do"],
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    compact: Json = {"separators": (",", ":"), "allow_nan": False}
+    environment.policies["json.dumps_kwargs"] = compact
+    environment.tests["numeric"] = lambda cell: isinstance(cell, Number)
+    helpers: dict[str, Any] = {
+        "advice_words": advice_words,
+        "design_words": design_words,
+        "figures": figures,
+        "plan_charts": plan_charts,
+        "risk_charts": risk_charts,
+        "agreement": AGREEMENT,
+        "architecture_name": architecture_name,
+        "cell_text": _cell_text,
+        "pfd_text": pfd_text,
+        "policy_names": POLICY_NAMES,
+        "subsystem_shares": subsystem_shares,
+    }
+    environment.globals.update(helpers)
+    return environment
+
+
+def _cell_text(cell: Cell) -> str:
+    return _NUMBER_TEXTS[cell.kind](cell.value) if isinstance(cell, Number) else cell or ""
+
+
+def _asset(name: str) -> str:
+    return (importlib.resources.files("sisctl.reports") / "templates" / name).read_text("utf-8")
+
+
+def _hash_source(script: str) -> str:
+    # A browser hashes the text after it has normalised the line ends.
+    digest = hashlib.sha256(script.replace("\r\n", "\n").encode()).digest()
+    return f"'sha256-{base64.b64encode(digest).decode()}'"

@@ -1,0 +1,166 @@
+"""The test calendar and the roster chart, over the weeks of a year."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from sisctl.reports.chart_style import BLUE, INK, MUTED, ORANGE, SERIES, Json, axis, chart, label
+from sisctl.views.design_words import overhauls_matter
+from sisopt.case.choices import partial_test_count
+from sisopt.units import HOURS_PER_WEEK, WEEKS_PER_PLANNING_YEAR
+from sisopt.v1 import case_pb2, scheduling_pb2
+from sisopt.v1.results_pb2 import DesignResult
+
+_YEAR = WEEKS_PER_PLANNING_YEAR
+_MARGIN = {"l": 96, "r": 12, "t": 30, "b": 44}
+_DEMAND_PIXELS = 70
+_ROW_PIXELS = 13
+_ROSTER_PIXELS = 700
+
+
+def calendar_chart(case: case_pb2.Case, design: DesignResult) -> Json:
+    """The weeks of each subsystem's tests, over a year or, if longer, a test interval."""
+    weeks = max(_YEAR, _week(design.test_interval_hours))
+    proof: list[tuple[int, int]] = []
+    partial: list[tuple[int, int]] = []
+    for row, (subsystem, result) in enumerate(zip(case.subsystems, design.subsystems, strict=True)):
+        full, between = weeks_of_tests(subsystem, result.choice, design.test_interval_hours, weeks)
+        proof += ((week, row) for week in full)
+        partial += ((week, row) for week in between)
+    rows = [subsystem.name for subsystem in case.subsystems]
+    overhauls = []
+    if overhauls_matter(case, design):
+        count = int(weeks * HOURS_PER_WEEK // design.overhaul_interval_hours)
+        times = (k * design.overhaul_interval_hours for k in range(1, count + 1))
+        overhauls = [(_week(hours), len(rows)) for hours in times]
+    rows += ["plant"] * bool(overhauls)
+    series = (
+        ("Proof test", proof, {"symbol": "square", "size": 10, "color": BLUE}),
+        ("Partial test", partial, {"symbol": "circle", "size": 5, "color": MUTED}),
+        ("Overhaul", overhauls, {"symbol": "diamond", "size": 11, "color": ORANGE}),
+    )
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": name,
+            "x": [week for week, _ in points],
+            "y": [row for _, row in points],
+            "marker": marker,
+            "hovertemplate": "week %{x}",
+        }
+        for name, points, marker in series
+        if points
+    ]
+    return chart(
+        traces,
+        80 + 19 * len(rows),
+        xaxis=_week_axis(weeks),
+        yaxis=_row_axis(rows),
+        margin=_MARGIN,
+        showlegend=True,
+    )
+
+
+def weeks_of_tests(
+    subsystem: case_pb2.Subsystem, choice: case_pb2.SubsystemChoice, interval: float, weeks: int
+) -> tuple[list[int], list[int]]:
+    """The weeks, from 1 to `weeks`, with a proof test of some channel, and with a partial test.
+
+    A run of sequential tests counts in the week in which it starts, as it does for the crews.
+    """
+    channels = choice.architecture.channels
+    offsets = [0.0]
+    if choice.policy == case_pb2.TEST_POLICY_STAGGERED:
+        offsets = [(channel + 0.5) * interval / channels for channel in range(channels)]
+    # From the cycle before the first, whose partial tests reach into it.
+    cycles = range(-1, math.ceil(weeks * HOURS_PER_WEEK / interval) + 1)
+    proof = [cycle * interval + offset for cycle in cycles for offset in offsets]
+    steps = range(1, partial_test_count(subsystem.partial_test, interval) + 1)
+    partial = [at + step * subsystem.partial_test.interval_hours for at in proof for step in steps]
+
+    def within(times: list[float]) -> list[int]:
+        return sorted({week for week in map(_week, times) if 1 <= week <= weeks})
+
+    return within(proof), within(partial)
+
+
+def roster_chart(workforce: case_pb2.Workforce, roster: scheduling_pb2.Roster) -> Json:
+    """Each person's trips and vacation, under the crews needed and on site."""
+    people = list(enumerate(roster.employees))
+    traces = []
+    for position, schedule in enumerate(workforce.schedules):
+        trips = [
+            (row, trip.start_week, trip.weeks)
+            for row, person in people
+            for trip in person.trips
+            if trip.schedule == schedule.name
+        ]
+        if trips:
+            traces.append(_bars(f"Trip, {schedule.name}", trips, SERIES[position % len(SERIES)]))
+    if length := workforce.rules.vacation_weeks:
+        vacations = [(row, person.vacation_start_week, length) for row, person in people]
+        traces.append(_bars("Vacation", vacations, "#f0d9a8"))
+    by_week = {"x": list(range(1, _YEAR + 1)), "yaxis": "y2"}
+    on_site = {"y": list(roster.crews_on_site), "marker": {"color": "#c5d0db"}}
+    needed = {"y": list(roster.crew_demand), "line": {"shape": "hvh", "color": INK, "width": 1.4}}
+    traces += [
+        {"type": "bar", "name": "Crews on site", **by_week, **on_site},
+        {"type": "scatter", "mode": "lines", "name": "Crews needed", **by_week, **needed},
+    ]
+    rows_pixels = min(_ROW_PIXELS * len(people), _ROSTER_PIXELS)
+    plot_pixels = rows_pixels + _DEMAND_PIXELS + 12
+    names = _row_axis(
+        [person.name for _, person in people], math.ceil(_ROW_PIXELS * len(people) / _ROSTER_PIXELS)
+    )
+    return chart(
+        traces,
+        plot_pixels + _MARGIN["t"] + _MARGIN["b"],
+        xaxis=_week_axis(_YEAR),
+        yaxis={**names, "domain": [0, rows_pixels / plot_pixels], "tickfont": {"size": 10}},
+        yaxis2=axis("Crews", domain=[1 - _DEMAND_PIXELS / plot_pixels, 1], fixedrange=True),
+        margin=_MARGIN,
+        barmode="overlay",
+    )
+
+
+def _bars(name: str, spells: Sequence[tuple[int, int, int]], colour: str) -> Json:
+    pieces = [(row, *piece) for row, start, weeks in spells for piece in _unwrapped(start, weeks)]
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": label(name),
+        "y": [row for row, _, _ in pieces],
+        "base": [start - 0.5 for _, start, _ in pieces],
+        "x": [weeks for _, _, weeks in pieces],
+        "hovertext": [f"weeks {start} to {start + weeks - 1}" for _, start, weeks in pieces],
+        "hoverinfo": "text",
+        "width": 0.8,
+        "marker": {"color": colour, "line": {"color": "white", "width": 0.5}},
+    }
+
+
+def _unwrapped(start: int, weeks: int) -> Iterator[tuple[int, int]]:
+    """Split a spell that runs over the year's end."""
+    this_year = min(weeks, _YEAR - start + 1)
+    yield start, this_year
+    if this_year < weeks:
+        yield 1, weeks - this_year
+
+
+def _week(hours: float) -> int:
+    return math.ceil(round(hours / HOURS_PER_WEEK, 9))
+
+
+def _week_axis(weeks: int) -> Json:
+    step = 4 * math.ceil(weeks / (_YEAR + 1))
+    return axis("Week", range=[0.4, weeks + 0.6 * weeks / _YEAR], dtick=step, fixedrange=True)
+
+
+def _row_axis(names: Sequence[str], every: int = 1) -> Json:
+    return axis(
+        "",
+        range=[len(names) - 0.4, -0.6],
+        tickvals=list(range(len(names)))[::every],
+        ticktext=[label(name) for name in names][::every],
+        fixedrange=True,
+    )

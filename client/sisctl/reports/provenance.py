@@ -1,0 +1,70 @@
+"""What a reader needs in order to judge a report's figures, and to get them again."""
+
+import importlib.metadata
+
+from sisctl.reports.content import Report
+from sisctl.reports.tables import Cell, Number, Table, facts_table
+from sisctl.views.figures import counted
+from sisopt.case.names import METHOD_NAMES
+from sisopt.jobs import case_hash
+from sisopt.v1 import case_pb2, optimiser_pb2, results_pb2
+
+_MODEL = (
+    "PFDavg is the mean probability of failure on demand of IEC 61508, from a multi-phase Markov "
+    "model of each subsystem. A function's PFDavg is the sum over its subsystems.",
+    "Demands come at most once a year. Failure rates are constant, the channels of a subsystem "
+    "are alike, and they fail independently apart from the common-cause share β.",
+    "A channel counts as failed while it is being repaired, or tested with the plant running. "
+    "Tests and repairs cause no failures of their own.",
+)
+_COST = (
+    "Costs are present values. A year is 8760 h, and each year's spending falls at its start. "
+    "The roster covers 52 weeks and is costed as if it repeated."
+)
+
+
+def assumptions(report: Report) -> list[str]:
+    """The model's own, then the notes of the search and of the chosen design."""
+    cost = [_COST] if report.chosen.HasField("lifecycle_cost") else []
+    searched = report.job.summary.notes if report.job else []
+    return list(dict.fromkeys([*_MODEL, *cost, *searched, *report.chosen.notes]))
+
+
+def run_table(report: Report) -> Table:
+    method = METHOD_NAMES[report.method or case_pb2.METHOD_STANDARD]
+    facts: dict[str, Cell] = {"Case": report.case.name, "Method": method}
+    if report.job:
+        facts |= _search_facts(report.job, method)
+    else:
+        facts |= {
+            "Case hash (SHA-256)": case_hash(report.case),
+            "Version": f"sisopt {importlib.metadata.version('sisopt')}",
+            "To repeat": f"sisctl evaluate CASE --method {method}",
+        }
+    return facts_table("This run", facts)
+
+
+def _search_facts(job: optimiser_pb2.Job, method: str) -> dict[str, Cell]:
+    summary, options = job.summary, job.options
+    is_exact = summary.search == results_pb2.SEARCH_KIND_EXACT
+    search = "exact" if is_exact else "nsga2"
+    command = f"sisctl submit CASE --search {search} --method {method} --seed {options.seed}"
+    if options.HasField("population"):
+        command += f" --population {options.population}"
+    if summary.proven:
+        proof = f"proven, to within {summary.cost_gap:.2%} of cost"
+    elif summary.stopped_at_time_limit:
+        proof = f"not proven; stopped at its limit of {options.time_limit_seconds:g} s, so another "
+        proof += "run may differ"
+    else:
+        proof = "not proven"
+    return {
+        "Case hash (SHA-256)": job.case_hash,
+        "Version": f"sisopt {job.version}",
+        "Job": job.id,
+        "Finished": f"{job.end_time.ToDatetime():%Y-%m-%d %H:%M} UTC",
+        "Search": f"{search}. {summary.search_reason}".rstrip(". "),
+        "Front": f"{counted(summary.design_count, 'design')}; {proof}",
+        "Seed": Number(options.seed),
+        "To repeat": command,
+    }

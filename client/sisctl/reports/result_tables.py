@@ -1,0 +1,101 @@
+"""A report's results as tables."""
+
+from collections.abc import Sequence
+
+from sisctl.reports.content import Report
+from sisctl.reports.tables import Cell, Kind, Number, Table, known, table_of
+from sisctl.views.design_words import COST_PARTS
+from sisopt.case.names import POLICY_NAMES, architecture_name
+from sisopt.units import WEEKS_PER_PLANNING_YEAR
+from sisopt.v1.results_pb2 import DesignResult
+
+_COST_KEYS = ("procurement", "operations", "workforce", "risk")
+
+
+def front_table(designs: Sequence[DesignResult]) -> Table:
+    """One row a design. Users script against these headings, which follow the JSON keys."""
+    return table_of("Front", map(_design_record, designs))
+
+
+def shortlist_table(report: Report) -> Table:
+    records = []
+    for pick in report.detailed:
+        labels = (*["chosen"] * (pick.design is report.chosen), *pick.labels)
+        records.append({"name": "", "listed_as": ", ".join(labels), **_design_record(pick.design)})
+    return table_of("Shortlist", records)
+
+
+def costs_table(report: Report) -> Table:
+    """The parts of each shortlisted design's cost, which add up to its total."""
+    unit = f", {report.case.currency}" if report.case.currency else ""
+    priced = [pick.design for pick in report.detailed if pick.design.HasField("lifecycle_cost")]
+    return table_of(
+        "Costs",
+        (
+            {
+                "Design": design.name,
+                **{
+                    part.capitalize() + unit: Number(getattr(design.costs, part), Kind.MONEY)
+                    for part in COST_PARTS
+                },
+                f"Lifecycle cost{unit}": Number(design.lifecycle_cost, Kind.MONEY),
+            }
+            for design in priced
+        ),
+    )
+
+
+def roster_table(report: Report) -> Table:
+    """One row for each trip and vacation of each shortlisted design."""
+    vacation = report.case.workforce.rules.vacation_weeks
+    records: list[dict[str, Cell]] = []
+    for pick in report.detailed:
+        for employee in pick.design.roster.employees:
+            spells = [(t.start_week, t.weeks, "trip", t.schedule) for t in employee.trips]
+            if vacation:
+                spells.append((employee.vacation_start_week, vacation, "vacation", ""))
+            records += (
+                {
+                    "Design": pick.design.name,
+                    "Employee": employee.name,
+                    "Activity": activity,
+                    "First week": Number(start),
+                    "Last week": Number((start + weeks - 2) % WEEKS_PER_PLANNING_YEAR + 1),
+                    "Weeks": Number(weeks),
+                    "Schedule": schedule,
+                }
+                for start, weeks, activity, schedule in sorted(spells)
+            )
+    return table_of("Roster", records)
+
+
+def _design_record(design: DesignResult) -> dict[str, Cell]:
+    priced = design.HasField("costs")
+    record: dict[str, Cell] = {
+        "name": design.name,
+        "lifecycle_cost": known(design, "lifecycle_cost", Kind.MONEY),
+        "pfd_avg": Number(design.pfd_avg, Kind.PROBABILITY),
+        "accident_probability": known(design, "accident_probability", Kind.PROBABILITY),
+        "downtime_hours": known(design, "downtime_hours", Kind.RESULT),
+        "spurious_trips_per_year": known(design, "spurious_trips_per_year", Kind.RESULT),
+        "staff": known(design, "staff"),
+        "test_interval_hours": Number(design.test_interval_hours),
+        "overhaul_interval_hours": Number(design.overhaul_interval_hours),
+    }
+    for key in _COST_KEYS:
+        record[f"costs.{key}"] = Number(getattr(design.costs, key), Kind.MONEY) if priced else None
+    for function in design.functions:
+        at = f"functions.{function.name}"
+        record[f"{at}.pfd_avg"] = Number(function.pfd_avg, Kind.PROBABILITY)
+        record[f"{at}.sil"] = Number(function.sil)
+        met = "yes" if function.meets_target else "no"
+        record[f"{at}.meets_target"] = met if function.HasField("meets_target") else None
+    for subsystem in design.subsystems:
+        choice = subsystem.choice
+        at = f"subsystems.{choice.name}"
+        record[f"{at}.device"] = choice.device
+        record[f"{at}.architecture"] = architecture_name(choice.architecture)
+        record[f"{at}.separation"] = choice.separation
+        record[f"{at}.policy"] = POLICY_NAMES[choice.policy]
+        record[f"{at}.pfd_avg"] = Number(subsystem.reliability.pfd_avg, Kind.PROBABILITY)
+    return record

@@ -1,0 +1,133 @@
+"""The Pareto plot, and PFD(t) against the SIL bands."""
+
+import math
+from collections.abc import Sequence
+
+from sisctl.decision.shortlist import hazard
+from sisctl.reports.chart_style import (
+    BLUE,
+    INK,
+    ORANGE,
+    Json,
+    axis,
+    chart,
+    label,
+    probability_axis,
+    rounded,
+    sil_bands,
+)
+from sisctl.reports.content import Report
+from sisopt.sil import pfd_limit
+from sisopt.units import HOURS_PER_WEEK, HOURS_PER_YEAR
+from sisopt.v1 import case_pb2
+from sisopt.v1.reliability_pb2 import FunctionReliability
+from sisopt.v1.results_pb2 import DesignResult
+
+# Where a logarithmic axis puts a probability of 0.
+_LOWEST_PLOTTED = 1e-12
+_DECADES_BELOW_MEAN = 1.5
+_FEW_DESIGNS = 30
+_DOWNTIME_COLOURS = [[0, "#12407a"], [0.5, "#2a9d8f"], [1, "#e3c23c"]]
+
+
+def pareto_chart(report: Report, designs: Sequence[DesignResult]) -> Json:
+    """Plot priced designs: first the report's own, then any that a front is compared with.
+
+    Each point's `customdata` is its index in `designs`. The last trace rings the picked design.
+    """
+    in_millions = max(design.lifecycle_cost for design in designs) >= 5e6
+    money = f"{'million ' * in_millions}{report.case.currency}".strip()
+    xs = [rounded(design.lifecycle_cost / (1e6 if in_millions else 1), 7) for design in designs]
+    ys = [rounded(max(hazard(design), _LOWEST_PLOTTED)) for design in designs]
+
+    def points(name: str, indices: Sequence[int], **settings: object) -> Json:
+        return {
+            "type": "scatter",
+            "mode": "markers",
+            "name": name,
+            "x": [xs[index] for index in indices],
+            "y": [ys[index] for index in indices],
+            "customdata": list(indices),
+            "hovertext": [label(designs[index].name) for index in indices],
+            "hoverinfo": "text",
+            **settings,
+        }
+
+    count = len(report.designs) if report.job else len(designs)
+    marker = {
+        "size": 11 if count <= _FEW_DESIGNS else 5,
+        "color": [rounded(design.downtime_hours) for design in designs[:count]],
+        "colorscale": _DOWNTIME_COLOURS,
+        "colorbar": {"title": {"text": "Downtime, h", "side": "right"}, "thickness": 10},
+    }
+    traces = [points("Designs", range(count), marker=marker, showlegend=False)]
+    if own := range(count, len(designs)):
+        cross = {"symbol": "x-thin", "size": 8, "line": {"width": 2, "color": "#b3261e"}}
+        traces.append(points("The case's own designs", own, marker=cross))
+    positions = {design.name: index for index, design in enumerate(designs[:count])}
+    named = [positions[p.design.name] for p in report.detailed if p.design.name in positions]
+    if report.job:
+        diamond = {"symbol": "diamond", "size": 10, "color": "white", "line": {"width": 2}}
+        traces.append(points("Shortlist", named, marker=diamond))
+    ring = {"symbol": "circle-open", "size": 20, "color": ORANGE, "line": {"width": 3}}
+    traces.append(points("Picked", named[:1], marker=ring, hoverinfo="skip"))
+    low, high = min(ys) / 1.25, max(ys) * 1.25
+    return chart(
+        traces,
+        440,
+        xaxis=axis(f"Lifecycle cost, {money}".rstrip(", ")),
+        yaxis=probability_axis(_hazard_title(report), low, high),
+        annotations=[_name_tag(designs[index].name, xs[index], ys[index]) for index in named],
+    )
+
+
+def pfd_chart(function: case_pb2.SafetyFunction, result: FunctionReliability) -> Json:
+    curve = result.curve
+    span = curve.time_hours[-1]
+    in_years = span > 2 * HOURS_PER_YEAR
+    unit_hours = HOURS_PER_YEAR if in_years else HOURS_PER_WEEK
+    mean = max(result.pfd_avg, _LOWEST_PLOTTED)
+    low = max(min(curve.pfd), mean / 10**_DECADES_BELOW_MEAN)
+    low = min(low / 1.3, mean / 3)
+    limit = pfd_limit(function)
+    high = 1.6 * max(curve.peak_pfd, mean, limit if math.isfinite(limit) else 0)
+    traces = [
+        {
+            "name": "PFD(t)",
+            "x": [rounded(hours / unit_hours, 6) for hours in curve.time_hours],
+            "y": [rounded(max(pfd, low / 10), 4) for pfd in curve.pfd],
+            "line": {"color": BLUE, "width": 1.6, "simplify": False},
+        },
+        {
+            "name": "PFDavg",
+            "x": [0, span / unit_hours],
+            "y": [mean, mean],
+            "line": {"color": ORANGE, "width": 1.6, "dash": "dash"},
+        },
+    ]
+    return chart(
+        [{"type": "scatter", "mode": "lines", "hoverinfo": "skip", **each} for each in traces],
+        270,
+        xaxis=axis("Years" if in_years else "Weeks", range=[0, span / unit_hours]),
+        yaxis=probability_axis("Probability of failure on demand", low, high),
+        margin={"l": 60, "r": 48, "t": 28, "b": 44},
+        **sil_bands(low, high),
+    )
+
+
+def _hazard_title(report: Report) -> str:
+    if report.method == case_pb2.METHOD_PUBLISHED:
+        return "Published indicator (not a PFDavg)"
+    return "Mean PFDavg" if len(report.case.functions) > 1 else "PFDavg"
+
+
+def _name_tag(name: str, x: float, y: float) -> Json:
+    return {
+        "text": label(name),
+        "x": x,
+        "y": math.log10(y),
+        "showarrow": False,
+        "yshift": 19,
+        "bgcolor": "rgba(255,255,255,0.85)",
+        "font": {"color": INK, "weight": 600},
+    }

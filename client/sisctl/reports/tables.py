@@ -1,0 +1,54 @@
+"""Tables whose numbers stay numbers, for the page, the workbook and CSV to format."""
+
+import enum
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from google.protobuf.message import Message
+
+
+class Kind(enum.Enum):
+    PROBABILITY = enum.auto()
+    SHARE = enum.auto()
+    MONEY = enum.auto()
+    RESULT = enum.auto()
+    """Any other computed figure, shown to about three digits."""
+    EXACT = enum.auto()
+    """An input or a count, shown as it is."""
+
+
+class Number(NamedTuple):
+    value: float
+    kind: Kind = Kind.EXACT
+
+
+Cell = str | Number | None
+"""None is a figure that is not known."""
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+
+def known(message: Message, field: str, kind: Kind = Kind.EXACT) -> Number | None:
+    """An optional field, if it is set."""
+    return Number(getattr(message, field), kind) if message.HasField(field) else None
+
+
+def table_of(title: str, records: Iterable[dict[str, Cell]]) -> Table:
+    """A row for each record, all with the same keys. A column that is empty is left out."""
+    rows = list(records)
+    filled = {key for row in rows for key, cell in row.items() if cell not in (None, "")}
+    headings = [key for key in (rows[0] if rows else ()) if key in filled]
+    return Table(title, headings, [[row[key] for key in headings] for row in rows])
+
+
+def facts_table(title: str, facts: dict[str, Cell]) -> Table:
+    """A row for each fact that is known, without headings."""
+    return Table(
+        title, [], [[name, cell] for name, cell in facts.items() if cell not in (None, "")]
+    )
