@@ -8,8 +8,8 @@ from sisctl.reading.values import MONEY, MTTF, NAME, RATE, SHARE
 
 DU, DD, SPURIOUS = "du_rate_per_hour", "dd_rate_per_hour", "spurious_rate_per_hour"
 _TOTAL, _COVERAGE = "dangerous_rate", "diagnostic_coverage"
-DANGEROUS_FIGURES = (DU, DD, _TOTAL, "dangerous_mttf", _COVERAGE)
-SAFE_FIGURES = (SPURIOUS, "spurious_mttf", "sd_rate", "su_rate")
+DANGEROUS_KEYS = ("du_rate", "dd_rate", _TOTAL, "dangerous_mttf", _COVERAGE)
+SAFE_KEYS = ("spurious_rate", "spurious_mttf", "sd_rate", "su_rate")
 
 # Sources round their figures, so two statements of one figure may differ by this much.
 _RATE_SLACK = Fraction(5, 100)
@@ -17,10 +17,11 @@ _COVERAGE_SLACK = Fraction(1, 100)
 
 
 def _finish(fields: Fields, spot: Spot, reading: Reading) -> Fields:
-    for names, targets, derive in (
-        (DANGEROUS_FIGURES, (DU, DD), _dangerous_rates),
-        (SAFE_FIGURES, (SPURIOUS,), _spurious_rate),
+    for keys, targets, derive in (
+        (DANGEROUS_KEYS, (DU, DD), _dangerous_rates),
+        (SAFE_KEYS, (SPURIOUS,), _spurious_rate),
     ):
+        names = [DEVICE.by_name[key].target for key in keys]
         given = {name: fields.pop(name) for name in names if name in fields}
         paths = [f"{spot.path}.{target}" for target in targets]
         if any(f"{spot.path}.{name}" in reading.unread for name in names):

@@ -8,6 +8,8 @@ from pathlib import Path
 from sisctl.reading.limits import MAX_FILE_BYTES
 from sisctl.reading.problems import Origin, Place, Problem, UnreadableError, refusal
 
+ZIP_MARK = b"PK\x03\x04"
+
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from sisctl.reading.device_source import devices_named
 from sisctl.reading.document import Mapping, parse_document
-from sisctl.reading.files import decode, read_bytes
+from sisctl.reading.files import ZIP_MARK, decode, read_bytes
 from sisctl.reading.keys import CASE
 from sisctl.reading.numbers import Notation
 from sisctl.reading.plausibility import implausible_figures
@@ -22,7 +23,8 @@ from sisctl.reading.problems import (
     problem_lines,
     refusal,
 )
-from sisctl.reading.shapes import Reading, Spot, as_floats
+from sisctl.reading.shapes import CatalogueUse, Reading, Spot, as_floats
+from sisctl.terminal import tell
 from sisopt.case.limits import CASE_FORMAT
 from sisopt.case.needs import Purpose
 from sisopt.case.rules import check_case
@@ -43,14 +45,11 @@ class LoadedCase:
     warnings: list[str]
     """Figures that are valid but implausible, and guesses made, each with its file and line."""
     origins: dict[str, Origin]
+    catalogue: CatalogueUse | None
 
     def print_warnings(self) -> None:
-        from rich.text import Text
-
-        from sisctl.terminal import messages
-
         for warning in self.warnings:
-            messages().print(Text.assemble(("Warning: ", "yellow"), warning), soft_wrap=True)
+            tell(f"Warning: {warning}")
 
     @contextlib.contextmanager
     def locating_errors(self) -> Iterator[None]:
@@ -76,6 +75,7 @@ def read_case(
     reading = Reading()
     document = _read_document(Path(path), reading)
     reading.notation = Notation(currency=document.text_of("currency"))
+    reading.devices_named = set(devices_named(document))
     fields = reading.read(CASE, document, Spot("", "", Place(document.place.file)))
     # A missing format is reported already, and must not keep the rules from finding the rest.
     case = case_pb2.Case(**{"format": CASE_FORMAT, **as_floats(fields)})
@@ -84,7 +84,7 @@ def read_case(
         raise CaseError(errors)
     doubts = [_locate(doubt, reading.origins) for doubt in implausible_figures(case)]
     warnings = problem_lines(in_file_order([*reading.warnings, *doubts]))
-    return LoadedCase(case, warnings, reading.origins)
+    return LoadedCase(case, warnings, reading.origins, reading.catalogue)
 
 
 def _read_document(path: Path, reading: Reading) -> Mapping:
@@ -97,7 +97,7 @@ def _read_document(path: Path, reading: Reading) -> Mapping:
         "is not a case, which is YAML or JSON that starts with 'format: 1'; "
         "`sisctl init` writes one, and its 'devices' may name a catalogue"
     )
-    if data.startswith(b"PK\x03\x04") or path.suffix.lower() == ".csv":
+    if data.startswith(ZIP_MARK) or path.suffix.lower() == ".csv":
         raise refusal(Place(file), not_a_case)
     document = parse_document(decode(data, file, reading.warnings), file, reading.errors)
     if not isinstance(document, Mapping):

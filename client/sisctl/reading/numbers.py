@@ -58,7 +58,7 @@ def split_number(text: str, notation: Notation, expected: str) -> tuple[Fraction
     exponent = int(match["power"] or match["exponent"] or 0)
     if abs(exponent) > _LARGEST_EXPONENT:
         raise UnreadableError("is far out of range; check the exponent")
-    value = _digits_value(match["digits"] or "1", notation) * Fraction(10) ** exponent
+    value = _digits_value(match, notation) * Fraction(10) ** exponent
     if value and match["sign"] == "-":
         raise UnreadableError("must not be negative; remove the minus sign")
     return value, text[match.end() :].strip()
@@ -67,14 +67,34 @@ def split_number(text: str, notation: Notation, expected: str) -> tuple[Fraction
 def decimal_mark_shown(text: str) -> str:
     """The decimal mark that a cell proves its file to use, if it proves one."""
     match = _NUMBER.search(text[:_LONGEST_QUANTITY].lower())
-    digits = match["digits"] if match else None
-    if not digits or _THOUSANDS_OR_DECIMALS.fullmatch(digits):
+    if not match or _is_ambiguous(match):
         return ""
-    return _evident_decimal_mark(digits)
+    return _evident_decimal_mark(match["digits"] or "")
 
 
-def _digits_value(digits: str, notation: Notation) -> Fraction:
-    if _THOUSANDS_OR_DECIMALS.fullmatch(digits):
+def bare_number(text: str, notation: Notation) -> Fraction | None:
+    """The value of text that is a number and nothing else."""
+    try:
+        value, rest = split_number(plain(text), notation, "")
+    except UnreadableError:
+        return None
+    return None if rest else value
+
+
+def unambiguous(text: str) -> str:
+    """Spell a number whose point is known to be decimal so that every notation agrees."""
+    match = _NUMBER.match(text)
+    return f"{match[0]}0{text[match.end() :]}" if match and _is_ambiguous(match) else text
+
+
+def _is_ambiguous(number: re.Match[str]) -> bool:
+    """1,400 is; 1,400E-06 is not, since scientific notation groups no thousands."""
+    return not number["exponent"] and bool(_THOUSANDS_OR_DECIMALS.fullmatch(number["digits"] or ""))
+
+
+def _digits_value(number: re.Match[str], notation: Notation) -> Fraction:
+    digits = number["digits"] or "1"
+    if _is_ambiguous(number):
         mark = _settled_decimal_mark(digits, notation)
     else:
         mark = _evident_decimal_mark(digits) or "."

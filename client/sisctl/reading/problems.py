@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sisctl.errors import BadInputError
 from sisctl.reading.limits import MAX_PROBLEMS
+from sisctl.terminal import printable
 
 _LONGEST_VALUE_SHOWN = 60
 
@@ -43,7 +44,8 @@ class Problem:
         if len(written) > _LONGEST_VALUE_SHOWN:
             written = written[: _LONGEST_VALUE_SHOWN - 1] + "…"
         subject = " = ".join(part for part in (label, written) if part)
-        return printable(": ".join(part for part in (str(place), subject, self.cause) if part))
+        line = ": ".join(part for part in (str(place), subject, self.cause) if part)
+        return printable(line).replace("\n", "\\n")
 
 
 class CaseError(BadInputError):
@@ -71,8 +73,3 @@ def problem_lines(problems: list[Problem]) -> list[str]:
     if len(problems) >= MAX_PROBLEMS:
         lines.append(f"Only the first {MAX_PROBLEMS} are listed.")
     return lines
-
-
-def printable(text: str) -> str:
-    """Escape what a terminal would obey or hide."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

@@ -22,7 +22,7 @@ _HOURS_IN = {
 }
 _NAMED_RATES = {"fit": Fraction(1, 10**9), "fits": Fraction(1, 10**9), "fpmh": Fraction(1, 10**6)}
 _MULTIPLES = {"million": 10**6, "billion": 10**9}
-_PERCENT = ("%", "percent", "per cent", "pct")
+PERCENT = ("%", "percent", "per cent", "pct")
 _MTTF = re.compile(r"mt[tb]f ?(?:[=:]|of)? ?(.+)|(.+?) \(?mt[tb]f\)?")
 _PER = re.compile(r"(?:(?:failures?|demands?|events?|times?|f|1) ?)?(?:/|per |in |every ) ?(.+)")
 _INVERSE = re.compile(r"([a-z]+) ?\^?-1")
@@ -106,7 +106,7 @@ def open_share(text: str, notation: Notation) -> Fraction:
     """A share that may pass 100%, if it is written with the sign."""
     text = plain(text)
     number, unit = split_number(text, notation, "a share such as 3.5% or 0.035")
-    if unit in _PERCENT:
+    if unit in PERCENT:
         return number / 100
     if unit:
         raise UnreadableError(f"{unit!r} is no unit of a share; write it like 3.5% or 0.035")

@@ -34,6 +34,13 @@ class Spot(NamedTuple):
         return Spot(f"{self.path}[{index}]", _joined(self.label, key), place)
 
 
+class CatalogueUse(NamedTuple):
+    source: str
+    columns: dict[str, str]
+    """The key that each heading was read as."""
+    ignored_columns: list[str]
+
+
 @dataclass
 class Reading:
     """What has been learnt so far from one case's files."""
@@ -45,6 +52,8 @@ class Reading:
     """By path in the message."""
     unread: set[str] = field(default_factory=set)
     """Paths whose fault is reported, so that the rules need not report what follows from it."""
+    devices_named: set[str] = field(default_factory=set)
+    catalogue: CatalogueUse | None = None
 
     def read(self, shape: Shape, node: Node, spot: Spot) -> Any:
         """Return the node's value, or None once its fault is reported."""
