@@ -1,0 +1,36 @@
+"""What the parts of one search share."""
+
+from dataclasses import dataclass
+
+from sisopt.v1 import case_pb2, results_pb2
+from sisopt_optimiser.backends import Backends
+from sisopt_optimiser.evaluation import evaluate_designs
+from sisopt_optimiser.search.crews import Crews
+from sisopt_optimiser.search.figures import Designs
+from sisopt_optimiser.search.progress import Clock, Reporter
+from sisopt_optimiser.search.space import Space
+
+
+@dataclass(frozen=True)
+class Context:
+    case: case_pb2.Case
+    options: results_pb2.SearchOptions
+    backends: Backends
+    space: Space
+    crews: Crews
+    clock: Clock
+    reporter: Reporter
+
+    @property
+    def is_published(self) -> bool:
+        return self.options.method == case_pb2.METHOD_PUBLISHED
+
+    def evaluate(self, designs: Designs) -> list[results_pb2.DesignResult]:
+        """Give designs their figures just as `evaluate` does."""
+        return evaluate_designs(
+            self.case,
+            [self.space.design(row) for row in designs.tolist()],
+            self.backends,
+            method=self.options.method,
+            rosters=self.crews.rosters,
+        )

@@ -1,0 +1,93 @@
+"""The figures that a search adds up, and what it wants of them.
+
+Figures are held one to a row, with a column for each option or design.
+"""
+
+import dataclasses
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sisopt.sil import pfd_limit
+from sisopt.v1 import case_pb2, results_pb2
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Designs = NDArray[np.int32]
+"""A row for each design: the index of its timing, then that of each subsystem's option."""
+
+RISK, DOWNTIME, COST, PROCUREMENT, TRIPS, STAFF, FIRST_FUNCTION = range(7)
+"""RISK is the design's PFDavg, or the published indicator. Each function's own comes last."""
+WORKFORCE = [COST, PROCUREMENT, STAFF]
+"""The figures that a roster adds to."""
+
+CAPS = {
+    COST: "max_lifecycle_cost",
+    PROCUREMENT: "max_procurement_cost",
+    DOWNTIME: "max_downtime_hours",
+    TRIPS: "max_spurious_trips_per_year",
+}
+ROUNDING = 1e-11
+"""More than the share by which a sum made here can differ from the same sum made by a service."""
+
+
+@dataclass(frozen=True)
+class Goal:
+    objectives: tuple[int, int, int]
+    """The figures to minimise. One figure three times over asks for its best value alone."""
+    limits: tuple[float, ...]
+    """The most that each figure may be; infinite where it is free."""
+
+    @classmethod
+    def of(cls, case: case_pb2.Case) -> "Goal":
+        limits = [math.inf] * FIRST_FUNCTION
+        for figure, field in CAPS.items():
+            if case.limits.HasField(field):  # type: ignore[arg-type]
+                limits[figure] = getattr(case.limits, field)
+        limits += [math.nextafter(pfd_limit(function), 0) for function in case.functions]
+        return cls((RISK, DOWNTIME, COST), tuple(limits))
+
+    @functools.cached_property
+    def limited(self) -> list[int]:
+        return [figure for figure, limit in enumerate(self.limits) if limit < math.inf]
+
+    def minimising(self, figure: int) -> "Goal":
+        return dataclasses.replace(self, objectives=(figure, figure, figure))
+
+    def without(self, *figures: int) -> "Goal":
+        limits = (math.inf if i in figures else limit for i, limit in enumerate(self.limits))
+        return dataclasses.replace(self, limits=tuple(limits))
+
+    def allows(self, figures: Floats, slack: float = ROUNDING) -> Mask:
+        """Which columns keep to every limit, when the limits are raised by the share `slack`."""
+        allowed: Mask = figures[COST] < math.inf
+        for figure in self.limited:
+            allowed &= figures[figure] <= self.limits[figure] * (1 + slack)
+        return allowed
+
+    def excess(self, figures: Floats) -> Floats:
+        """How far each column is from keeping to the limits; 0 where it does."""
+        excess = np.zeros(figures.shape[1])
+        for figure in self.limited:
+            limit = self.limits[figure] * (1 + ROUNDING)
+            excess += np.log1p(np.maximum(0, figures[figure] - limit) / (limit or 1))
+        return excess
+
+
+def figures_of(design: results_pb2.DesignResult) -> list[float]:
+    """An evaluated design's figures. Those that need a roster are infinite without one."""
+    published = design.HasField("accident_probability")
+    priced = design.HasField("lifecycle_cost")
+    return [
+        design.accident_probability if published else design.pfd_avg,
+        design.downtime_hours,
+        design.lifecycle_cost if priced else math.inf,
+        design.costs.procurement if priced else math.inf,
+        design.spurious_trips_per_year,
+        design.staff if priced else math.inf,
+        *(design.accident_probability if published else f.pfd_avg for f in design.functions),
+    ]

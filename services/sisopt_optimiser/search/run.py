@@ -1,0 +1,165 @@
+"""One search, from its case to its result."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from sisopt.stored.v1 import jobs_pb2
+from sisopt.v1 import case_pb2, results_pb2
+from sisopt.violations import Checks
+from sisopt_optimiser import notes
+from sisopt_optimiser.backends import Backends
+from sisopt_optimiser.search import pareto, shortfalls, strategy
+from sisopt_optimiser.search.archive import Archive
+from sisopt_optimiser.search.context import Context
+from sisopt_optimiser.search.crews import Crews
+from sisopt_optimiser.search.figures import COST, DOWNTIME, RISK, Goal, Integers, figures_of
+from sisopt_optimiser.search.options import check_options
+from sisopt_optimiser.search.progress import Clock, Reporter
+from sisopt_optimiser.search.space import Space
+from sisopt_optimiser.search.strategy import Ending, Outcome
+
+MAX_RESULT_SUBSYSTEMS = 300_000
+"""Designs in a result times the subsystems in each."""
+_OPTIONS_TIME_SHARE = 0.4
+_AGREEMENT = 1e-8
+
+
+def run(
+    case: case_pb2.Case,
+    options: results_pb2.SearchOptions,
+    backends: Backends,
+    report: Callable[[jobs_pb2.SearchReport], None],
+) -> jobs_pb2.JobResult:
+    checks = Checks()
+    check_options(checks, case, options)
+    checks.raise_if_any()
+    context = _prepare(case, options, backends, report)
+    result = jobs_pb2.JobResult()
+    summary, goal = result.summary, Goal.of(case)
+    summary.search = context.reporter.progress.search
+    if unreachable := shortfalls.out_of_reach(context, goal):
+        summary.infeasibility.CopyFrom(unreachable)
+        summary.proven = not context.clock.cut_short and not context.is_published
+        summary.search_reason = "The safest designs miss a target, so there was nothing to search."
+    else:
+        outcome = strategy.search(context, goal, options.search)
+        summary.search, summary.search_reason = outcome.search, _reason(context, outcome)
+        _add_front(result, outcome)
+        if not result.designs:
+            summary.infeasibility.CopyFrom(shortfalls.binding_limits(context, goal))
+    summary.stopped_at_time_limit = context.clock.cut_short and not summary.proven
+    if summary.stopped_at_time_limit:
+        summary.notes.append("The time limit ended the search, so better designs may exist.")
+    summary.notes.extend(_assumptions(context, result.designs or [summary.infeasibility.nearest]))
+    context.reporter.send()
+    return result
+
+
+def _prepare(
+    case: case_pb2.Case,
+    options: results_pb2.SearchOptions,
+    backends: Backends,
+    report: Callable[[jobs_pb2.SearchReport], None],
+) -> Context:
+    clock = Clock(options)
+    reporter = Reporter(options, clock, report)
+    is_genetic = (
+        options.method == case_pb2.METHOD_PUBLISHED
+        or options.search == results_pb2.SEARCH_KIND_NSGA2
+    )
+    kind = results_pb2.SEARCH_KIND_NSGA2 if is_genetic else results_pb2.SEARCH_KIND_EXACT
+    reporter.progress.search = kind
+    reporter.enter(results_pb2.PHASE_OPTIONS)
+    space = Space(case, backends)
+    for _ in space.load():
+        reporter.tick()
+        if space.loaded < len(space.regimes) and clock.must_stop(_OPTIONS_TIME_SHARE):
+            break
+    return Context(case, options, backends, space, Crews(case, backends), clock, reporter)
+
+
+def _add_front(result: jobs_pb2.JobResult, outcome: Outcome) -> None:
+    archive, summary = outcome.archive, result.summary
+    context = archive.context
+    context.reporter.enter(results_pb2.PHASE_RESULTS)
+    front = archive.front()
+    most = MAX_RESULT_SUBSYSTEMS // len(context.case.subsystems)
+    shown = front[pareto.thinned(archive.figures(front)[[RISK, DOWNTIME, COST]], most)]
+    result.designs.extend(_evaluated(archive, shown))
+    demands = dict.fromkeys(tuple(design.crew_demand) for design in result.designs)
+    result.rosters.extend(context.crews.rosters[demand] for demand in demands)
+    context.reporter.show_front(archive.figures(shown))
+    archive.publish(shown)
+
+    summary.design_count = len(shown)
+    gap, doubtful = archive.cost_gap()
+    unsettled = archive.unsettled()
+    is_complete = outcome.ending is Ending.COMPLETE and not unsettled and len(shown) == len(front)
+    summary.proven = is_complete and not doubtful
+    summary.cost_gap = gap if is_complete else _roster_gap(result)
+    if len(shown) < len(front):
+        summary.notes.append(
+            f"The front has {len(front):,} designs; an even spread of {len(shown):,} is returned."
+        )
+    if unsettled and not context.clock.cut_short:
+        summary.notes.append(
+            f"The search reached its limit of rosters. {unsettled:,} more designs might have "
+            "joined the front with one."
+        )
+    if is_complete and doubtful:
+        summary.notes.append(
+            f"The search was complete, but is not proven: {doubtful:,} of the designs left out "
+            "might be feasible with a better roster than the solver found."
+        )
+
+
+def _evaluated(archive: Archive, indices: Integers) -> list[results_pb2.DesignResult]:
+    """The designs in full, cheapest first."""
+    if not len(indices):
+        return []
+    designs = archive.context.evaluate(archive.designs[indices])
+    figures = np.array([figures_of(design) for design in designs]).T
+    if not np.allclose(figures, archive.figures(indices), rtol=_AGREEMENT, atol=0):
+        raise RuntimeError("the search's sums disagree with the services' figures for a design")
+    designs = [designs[i] for i in np.lexsort(figures[[DOWNTIME, RISK, COST]])]
+    for number, design in enumerate(designs, start=1):
+        design.name = f"D{number}"
+    return designs
+
+
+def _roster_gap(result: jobs_pb2.JobResult) -> float:
+    savings = {tuple(each.crew_demand): each.cost - each.lower_bound for each in result.rosters}
+    priced = (design for design in result.designs if design.lifecycle_cost)
+    return max((savings[tuple(d.crew_demand)] / d.lifecycle_cost for d in priced), default=0.0)
+
+
+def _reason(context: Context, outcome: Outcome) -> str:
+    asked = context.options.search
+    if asked == results_pb2.SEARCH_KIND_NSGA2:
+        return "NSGA-II was asked for."
+    if context.is_published:
+        return "The published method's indicator is not a sum over subsystems, so NSGA-II was used."
+    if asked == results_pb2.SEARCH_KIND_EXACT:
+        if outcome.ending is Ending.TOO_LARGE:
+            return "The exact search was asked for, but stopped at its limit of work or memory."
+        return "The exact search was asked for."
+    limit = f"work limit ({strategy.AUTO_WORK // 10**6} million partial designs)"
+    if outcome.ending is Ending.TOO_LARGE:
+        return f"The case is too large for the exact search's {limit}, so NSGA-II was used."
+    if outcome.ending is Ending.COMPLETE:
+        return f"The case fits the exact search's {limit}."
+    return f"The exact search was within its {limit} when time ran out."
+
+
+def _assumptions(context: Context, designs: Sequence[results_pb2.DesignResult]) -> Iterator[str]:
+    if context.is_published:
+        yield notes.INDICATOR
+        if missing := sum(not f.meets_target for design in designs for f in design.functions):
+            yield (
+                f"By their true PFDavg, {missing:,} of these {len(designs):,} designs miss the "
+                f"target of {context.case.functions[0].name}."
+            )
+    used = {each.choice.device for design in designs for each in design.subsystems}
+    yield from notes.perfect_tests([each for each in context.case.devices if each.name in used])
+    yield notes.SCOPE

@@ -1,0 +1,225 @@
+"""Why no design is feasible: which requirement binds, and how near a design can come."""
+
+import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
+
+from sisopt.case.names import architecture_name
+from sisopt.sil import pfd_limit
+from sisopt.v1 import case_pb2, results_pb2
+from sisopt.wording import limit_text, listed, pfd_text
+from sisopt_optimiser.search import strategy
+from sisopt_optimiser.search.context import Context
+from sisopt_optimiser.search.crews import Crews
+from sisopt_optimiser.search.figures import (
+    CAPS,
+    COST,
+    DOWNTIME,
+    FIRST_FUNCTION,
+    PROCUREMENT,
+    RISK,
+    STAFF,
+    TRIPS,
+    Designs,
+    Goal,
+    figures_of,
+)
+
+_CAP_WORDS = {
+    COST: "lifecycle cost",
+    PROCUREMENT: "procurement cost",
+    DOWNTIME: "downtime",
+    TRIPS: "spurious trip rate",
+}
+_NAMES_IN_A_SENTENCE = 6
+
+
+def out_of_reach(context: Context, goal: Goal) -> results_pb2.Infeasibility | None:
+    """What the safest designs still miss, if anything. It takes no search."""
+    shortfalls = list(_tolerance_shortfalls(context))
+    designs = _safest_designs(context)
+    if not len(designs):
+        return results_pb2.Infeasibility(shortfalls=[*shortfalls, _untestable()])
+    pfds = context.space.figures(designs)[FIRST_FUNCTION:]
+    ratios = pfds / np.array(goal.limits[FIRST_FUNCTION:])[:, None]
+    worst = ratios.max(axis=0)
+    if not shortfalls and (context.is_published or worst.min() < 1 - 1e-9):
+        return None
+    (nearest,) = context.evaluate(designs[[worst.argmin()]])
+    if not context.is_published:
+        for index, function in enumerate(nearest.functions):
+            if function.pfd_avg > goal.limits[FIRST_FUNCTION + index]:
+                best = min(function.pfd_avg, pfds[index].min())
+                shortfalls.append(_pfd_shortfall(context, index, function.pfd_avg, best))
+    return _infeasibility(nearest, shortfalls) if shortfalls else None
+
+
+def binding_limits(context: Context, goal: Goal) -> results_pb2.Infeasibility:
+    """Search again with limits lifted, to find those that stand in the way."""
+    caps = [figure for figure in CAPS if figure in goal.limited]
+    uncapped = goal.without(*caps)
+    bests = {cap: _best(context, goal.without(cap).minimising(cap)) for cap in caps}
+    others = " and the other limits" if len(caps) > 1 else ""
+    if len(caps) > 1 and not any(bests.values()):
+        bests, others = {cap: _best(context, uncapped.minimising(cap)) for cap in caps}, ""
+    if reached := {cap: best for cap, best in bests.items() if best}:
+        return _cap_infeasibility(context, goal, reached, others)
+    if context.is_published:
+        unlimited = uncapped.without(FIRST_FUNCTION).minimising(RISK)
+        best = _best(context, unlimited)
+        if best and best.design.accident_probability > goal.limits[FIRST_FUNCTION]:
+            indicator = best.design.accident_probability
+            return _infeasibility(best.design, [_pfd_shortfall(context, 0, indicator, indicator)])
+    return _unstaffable(context, uncapped)
+
+
+@dataclasses.dataclass(frozen=True)
+class _Best:
+    design: results_pb2.DesignResult
+    is_proven: bool
+
+
+def _best(context: Context, goal: Goal) -> _Best | None:
+    quiet = dataclasses.replace(context, reporter=context.reporter.without_designs())
+    archive, _, ending = strategy.search(quiet, goal, results_pb2.SEARCH_KIND_AUTO)
+    front = archive.front()
+    if not len(front):
+        return None
+    is_proven = ending is strategy.Ending.COMPLETE and not archive.unsettled()
+    return _Best(context.evaluate(archive.designs[front[:1]])[0], is_proven)
+
+
+def _cap_infeasibility(
+    context: Context, goal: Goal, bests: dict[int, _Best], others: str
+) -> results_pb2.Infeasibility:
+    def excess(best: _Best) -> float:
+        return float(goal.excess(np.array([figures_of(best.design)]).T)[0])
+
+    nearest = min(bests.values(), key=excess).design
+    shortfalls = []
+    for cap, best in bests.items():
+        value, limit = figures_of(best.design)[cap], goal.limits[cap]
+        if value > limit:
+            found = "that meets" if best.is_proven else "found that meets"
+            sentence = (
+                f"The lowest {_CAP_WORDS[cap]} of a design {found} the SIL targets{others} is "
+                f"{_amount(context.case, cap, value, limit)}; the limit is "
+                f"{_amount(context.case, cap, limit, value)}."
+            )
+            shortfalls.append(_shortfall(f"limits.{CAPS[cap]}", sentence, limit, value))
+    if not shortfalls:
+        for cap, value in enumerate(figures_of(nearest)[:STAFF]):
+            if value > (limit := goal.limits[cap]):
+                sentence = (
+                    f"Each limit can be met alone, but not all at once: the nearest design's "
+                    f"{_CAP_WORDS[cap]} is {_amount(context.case, cap, value, limit)}; the limit "
+                    f"is {_amount(context.case, cap, limit, value)}."
+                )
+                shortfalls.append(_shortfall(f"limits.{CAPS[cap]}", sentence, limit, value))
+    return _infeasibility(nearest, shortfalls)
+
+
+def _unstaffable(context: Context, goal: Goal) -> results_pb2.Infeasibility:
+    rules = context.case.workforce.rules
+    if rules.HasField("max_staff"):
+        case = case_pb2.Case()
+        case.CopyFrom(context.case)
+        case.workforce.rules.ClearField("max_staff")
+        free = dataclasses.replace(context, case=case, crews=Crews(case, context.backends))
+        best = _best(free, goal.minimising(STAFF))
+        if best and (staff := best.design.staff) > rules.max_staff:
+            sentence = (
+                f"No design that meets the SIL targets could be staffed with {rules.max_staff} "
+                f"people. The smallest staff found for one is {staff}."
+            )
+            field = "workforce.rules.max_staff"
+            return _infeasibility(
+                best.design, [_shortfall(field, sentence, rules.max_staff, staff)]
+            )
+    designs = _safest_designs(context)
+    (nearest,) = context.evaluate(designs[[goal.excess(context.space.figures(designs)).argmin()]])
+    reason = next(iter(context.crews.reasons.values()), "")
+    if nearest.HasField("staff") or not reason:
+        return _infeasibility(nearest, [])
+    sentence = f"No design that meets the SIL targets could be staffed. For one of them, {reason}."
+    return _infeasibility(nearest, [results_pb2.Shortfall(field="workforce", description=sentence)])
+
+
+def _safest_designs(context: Context) -> Designs:
+    """For each regime, the design with the lowest PFDavg in every function at once."""
+    space, designs = context.space, []
+    everything = np.arange(len(space.choices))
+    for regime in range(space.loaded):
+        figures = space.option_figures(regime, everything)
+        order = np.lexsort((figures[COST], figures[RISK], space.subsystem_of))
+        safest = order[[options[0] for options in space.options]]
+        if not np.isnan(figures[RISK, safest]).any():
+            designs.append([space.regimes[regime].timings[-1], *safest])
+    return np.array(designs, dtype=np.int32)
+
+
+def _tolerance_shortfalls(context: Context) -> Iterator[results_pb2.Shortfall]:
+    case, space = context.case, context.space
+    for index, (function, members) in enumerate(zip(case.functions, space.members, strict=True)):
+        weak = [i for i in np.flatnonzero(members) if space.tolerated_sil[i] < function.target_sil]
+        if weak:
+            best = min(space.tolerated_sil[i] for i in weak)
+            choices = [space.choices[space.options[i][-1]] for i in weak]
+            names = [f"{each.name} ({architecture_name(each.architecture)})" for each in choices]
+            sentence = (
+                f"{function.name} cannot reach SIL {function.target_sil}: the hardware fault "
+                f"tolerance of {listed(names, _NAMES_IN_A_SENTENCE)} allows only SIL {best}, and "
+                "no architecture on offer allows more."
+            )
+            yield _shortfall(f"functions[{index}].target_sil", sentence, function.target_sil, best)
+
+
+def _untestable() -> results_pb2.Shortfall:
+    return results_pb2.Shortfall(
+        field="maintenance", description="No test interval searched fits every subsystem's tests."
+    )
+
+
+def _pfd_shortfall(
+    context: Context, index: int, nearest: float, best: float
+) -> results_pb2.Shortfall:
+    function = context.case.functions[index]
+    limit = pfd_limit(function)
+    by_band = limit == pfd_limit(case_pb2.SafetyFunction(target_sil=function.target_sil))
+    field, target = (
+        ("target_sil", f"SIL {function.target_sil}") if by_band else ("max_pfd", "its max_pfd")
+    )
+    quantity = "indicator" if context.is_published else "PFDavg"
+    is_whole = not context.is_published and context.space.loaded == len(context.space.regimes)
+    sentence = f"{function.name} needs its {quantity} below {limit_text(limit)} for {target}. "
+    if best < limit:
+        sentence += (
+            "It can reach that, but not at intervals that suit the other functions; the nearest "
+            f"design has {pfd_text(nearest, limit)}."
+        )
+        best = nearest
+    else:
+        lowest = "that any design reaches" if is_whole else "found"
+        sentence += f"The lowest {lowest} is {pfd_text(best, limit)}."
+    return _shortfall(f"functions[{index}].{field}", sentence, float(limit_text(limit)), best)
+
+
+def _amount(case: case_pb2.Case, figure: int, value: float, other: float) -> str:
+    """With its unit, and enough decimals to tell it from `other`."""
+    unit = {DOWNTIME: "h", TRIPS: "a year"}.get(figure, case.currency)
+    decimals = {DOWNTIME: 1, TRIPS: 3}.get(figure, 0)
+    while decimals < 12 and round(value, decimals) == round(other, decimals):
+        decimals += 1
+    return f"{value:,.{decimals}f} {unit}".rstrip()
+
+
+def _shortfall(field: str, sentence: str, required: float, best: float) -> results_pb2.Shortfall:
+    return results_pb2.Shortfall(field=field, description=sentence, required=required, best=best)
+
+
+def _infeasibility(
+    nearest: results_pb2.DesignResult, shortfalls: list[results_pb2.Shortfall]
+) -> results_pb2.Infeasibility:
+    nearest.name = "nearest"
+    return results_pb2.Infeasibility(nearest=nearest, shortfalls=shortfalls)

@@ -1,0 +1,236 @@
+"""Every option of every subsystem, with the figures that the services give it."""
+
+import itertools
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sisopt.case import choices
+from sisopt.v1 import case_pb2, reliability_pb2
+from sisopt_optimiser.backends import Backends
+from sisopt_optimiser.models import CaseModels
+from sisopt_optimiser.search import footprints
+from sisopt_optimiser.search.figures import (
+    COST,
+    DOWNTIME,
+    FIRST_FUNCTION,
+    PROCUREMENT,
+    RISK,
+    STAFF,
+    TRIPS,
+    Designs,
+    Floats,
+    Integers,
+    Mask,
+)
+from sisopt_optimiser.search.options import usable_test_intervals
+
+_OPTIONS_AT_ONCE = 4000
+
+
+class Regime(NamedTuple):
+    """Timings that give every option the same figures: one TI, and one OP if that matters."""
+
+    test_hours: float
+    timings: range
+
+
+class Space:
+    """Options are numbered through all subsystems. A timing is a test and an overhaul interval.
+
+    Options whose fault tolerance is too low for the target are left out, unless none is better.
+    """
+
+    def __init__(self, case: case_pb2.Case, backends: Backends) -> None:
+        self.case = case
+        self.models = CaseModels(case)
+        self._backends = backends
+        self._list_timings()
+        self.members = np.array(
+            [[each.name in f.subsystems for each in case.subsystems] for f in case.functions]
+        )
+        """By function and subsystem: whether the one is made of the other."""
+        self.tolerated_sil: list[int] = []
+        """By subsystem: the highest SIL that the fault tolerance of any of its options allows."""
+        offered = list(self._tolerant_choices())
+        self.choices = list(itertools.chain(*offered))
+        ends = np.cumsum([len(each) for each in offered])
+        self.options = np.split(np.arange(ends[-1]), ends[:-1])
+        """By subsystem."""
+        self.subsystem_of = np.repeat(np.arange(len(offered)), [len(each) for each in offered])
+        self.is_parallel = np.array(
+            [choice.policy == case_pb2.TEST_POLICY_PARALLEL for choice in self.choices]
+        )
+        self.footprints = np.array(
+            [footprints.footprint(self.models.upkeep(c)) for c in self.choices]
+        )
+        self._price_timings()
+        self._tables = np.full((len(self.regimes), STAFF, len(self.choices)), np.nan)
+        self.loaded = 0
+        """How many regimes, from the first, have their figures."""
+
+    def load(self) -> Iterator[int]:
+        """Fetch the options' figures some regimes at a time, and give a count after each lot."""
+        longest = self.regimes[-1].test_hours
+        renewed = np.array([each.renewed_at_overhaul for each in self.case.subsystems])
+        is_renewed = renewed[self.subsystem_of]
+        twins = [
+            _first_equals(
+                (build(choice, longest, longest).SerializeToString(), flag)
+                for choice, flag in zip(self.choices, is_renewed.tolist(), strict=True)
+            )
+            for build in (self.models.subsystem_model, self.models.equipment)
+        ]
+        while self.loaded < len(self.regimes):
+            stop = min(len(self.regimes), self.loaded + max(1, _OPTIONS_AT_ONCE // len(is_renewed)))
+            regimes = range(self.loaded, stop)
+            wanted = np.array([self._fitting(regime) for regime in regimes])
+            repeats = [r for r in regimes if r and self.regimes[r - 1][0] == self.regimes[r][0]]
+            wanted[np.array(repeats, dtype=int) - self.loaded] &= is_renewed
+            self._fetch(*np.nonzero(wanted), *twins)
+            for regime in repeats:
+                self._tables[regime][:, ~is_renewed] = self._tables[regime - 1][:, ~is_renewed]
+            self.loaded = stop
+            yield int(wanted.sum())
+
+    def option_figures(self, regime: Integers | int, options: Integers) -> Floats:
+        """What each option adds to a design. NaN where its tests do not fit in the interval."""
+        own = self._tables[regime, :, options].T
+        by_function = self.members[:, self.subsystem_of[options]] * own[RISK]
+        figures = np.vstack([own, np.zeros(len(options)), by_function])
+        figures[RISK] *= self._weights[self.subsystem_of[options]]
+        risk_cost = self._cost_per_pfd[self.subsystem_of[options]] * own[RISK]
+        figures[COST] += self.prices.cost_per_downtime_hour * own[DOWNTIME] + risk_cost
+        return figures
+
+    def timing_figures(self, timings: Integers, any_parallel: Mask | bool) -> Floats:
+        """What a design has whatever its options, the workforce apart."""
+        figures = np.zeros((FIRST_FUNCTION + len(self.members), len(timings)))
+        figures[DOWNTIME] = self._stop_hours[timings, np.asarray(any_parallel, dtype=int)]
+        figures[PROCUREMENT] = self.prices.startup_cost
+        downtime_cost = self.prices.cost_per_downtime_hour * figures[DOWNTIME]
+        figures[COST] = self.prices.startup_cost + self._overhaul_costs[timings] + downtime_cost
+        return figures
+
+    def figures(self, designs: Designs) -> Floats:
+        """Whole designs' figures by the standard method, the workforce apart."""
+        timings, *options = designs.T.astype(np.int64)
+        figures = self.timing_figures(timings, self.any_parallel(designs))
+        for chosen in options:
+            figures += self.option_figures(self.regime_of[timings], chosen)
+        return figures
+
+    def any_parallel(self, designs: Designs) -> Mask:
+        return np.asarray(self.is_parallel[designs[:, 1:]].any(axis=1))
+
+    def design_footprints(self, designs: Designs) -> Integers:
+        total = np.zeros((len(designs), footprints.WIDTH), dtype=np.int64)
+        for chosen in designs.T[1:]:
+            total += self.footprints[chosen]
+        return total
+
+    def design(self, row: Sequence[int]) -> case_pb2.Design:
+        return case_pb2.Design(
+            test_interval_hours=self.test_hours[row[0]],
+            overhaul_interval_hours=self.overhaul_hours[row[0]],
+            subsystems=[self.choices[option] for option in row[1:]],
+        )
+
+    def _list_timings(self) -> None:
+        overhaul_matters = any(each.renewed_at_overhaul for each in self.case.subsystems)
+        self.regimes: list[Regime] = []
+        overhauls: list[float] = []
+        for hours in usable_test_intervals(self.case):
+            first = len(overhauls)
+            overhauls += choices.overhaul_intervals(self.case, hours)
+            step = 1 if overhaul_matters else len(overhauls) - first
+            starts = range(first, len(overhauls), step)
+            self.regimes += (Regime(hours, range(start, start + step)) for start in starts)
+        sizes = [len(regime.timings) for regime in self.regimes]
+        self.regime_of = np.repeat(np.arange(len(sizes)), sizes)
+        self.test_hours = np.repeat([regime.test_hours for regime in self.regimes], sizes)
+        self.overhaul_hours = np.array(overhauls)
+
+    def _tolerant_choices(self) -> Iterator[list[case_pb2.SubsystemChoice]]:
+        case, longest = self.case, self.regimes[-1].test_hours
+        offered = [choices.subsystem_choices(case, each, longest) for each in case.subsystems]
+        probes = {_hardware(choice): choice for choice in itertools.chain(*offered)}
+        models = [self.models.subsystem_model(each, longest, longest) for each in probes.values()]
+        results = self._backends.evaluate_subsystems(case, models)
+        sil = {hardware: result.max_sil for hardware, result in zip(probes, results, strict=True)}
+        targets = self.members.T * [function.target_sil for function in case.functions]
+        for options, target in zip(offered, targets.max(axis=1), strict=True):
+            self.tolerated_sil.append(max(sil[_hardware(choice)] for choice in options))
+            needed = min(target, self.tolerated_sil[-1])
+            yield [choice for choice in options if sil[_hardware(choice)] >= needed]
+
+    def _price_timings(self) -> None:
+        overhauls = self.overhaul_hours.tolist()
+        self.prices = self._backends.price_parts(self.models.cost_basis(), [], overhauls)
+        self._overhaul_costs = np.array(self.prices.overhaul_costs)
+        self._cost_per_pfd = (self.members.T * list(self.prices.cost_per_pfd)).sum(axis=1)
+        demand_rates = np.array([each.demand_rate_per_hour for each in self.case.functions])
+        self._weights = (self.members.T * (demand_rates / demand_rates.sum())).sum(axis=1)
+        plans = [
+            reliability_pb2.StopPlan(
+                test_interval_hours=test, overhaul_interval_hours=overhaul, any_parallel_test=flag
+            )
+            for test, overhaul in zip(self.test_hours.tolist(), overhauls, strict=True)
+            for flag in (False, True)
+        ]
+        self._stop_hours = np.reshape(
+            self._backends.evaluate_plant_stops(self.case, plans), (-1, 2)
+        )
+
+    def _fitting(self, regime: int) -> list[bool]:
+        subsystems, hours = self.models.subsystems, self.regimes[regime].test_hours
+        return [
+            choices.policy_fits(subsystems[c.name], c.architecture.channels, c.policy, hours)
+            for c in self.choices
+        ]
+
+    def _fetch(
+        self, offsets: Integers, options: Integers, model_twin: Integers, equipment_twin: Integers
+    ) -> None:
+        regimes = self.loaded + offsets
+        asked, places = self._distinct(regimes, model_twin[options])
+        models = list(itertools.starmap(self.models.subsystem_model, asked))
+        groups = self._backends.evaluate_subsystems(self.case, models)
+        rows = [
+            (each.pfd_avg, each.downtime_hours, each.spurious_trips_per_year) for each in groups
+        ]
+        for figure, values in zip(
+            (RISK, DOWNTIME, TRIPS), np.reshape(rows, (-1, 3)).T, strict=True
+        ):
+            self._tables[regimes, figure, options] = values[places]
+
+        asked, places = self._distinct(regimes, equipment_twin[options])
+        equipment = list(itertools.starmap(self.models.equipment, asked))
+        prices = self._backends.price_parts(self.models.cost_basis(), equipment, []).equipment
+        procurement = np.array([price.procurement for price in prices])[places]
+        operations = np.array([price.operations for price in prices])[places]
+        self._tables[regimes, PROCUREMENT, options] = procurement
+        self._tables[regimes, COST, options] = procurement + operations
+
+    def _distinct(
+        self, regimes: Integers, options: Integers
+    ) -> tuple[list[tuple[case_pb2.SubsystemChoice, float, float]], Integers]:
+        """Each distinct option with its TI and OP, and where each of `options` is among them."""
+        count = len(self.choices)
+        keys, places = np.unique(regimes * count + options, return_inverse=True)
+        asked = []
+        for key in keys.tolist():
+            hours, timings = self.regimes[key // count]
+            asked.append((self.choices[key % count], hours, self.overhaul_hours[timings.start]))
+        return asked, places
+
+
+def _hardware(choice: case_pb2.SubsystemChoice) -> tuple[str, str, int, int]:
+    """All that fault tolerance depends on."""
+    return choice.name, choice.device, choice.architecture.required, choice.architecture.channels
+
+
+def _first_equals(keys: Iterable[Hashable]) -> Integers:
+    first: dict[Hashable, int] = {}
+    return np.array([first.setdefault(key, index) for index, key in enumerate(keys)])

@@ -1,0 +1,97 @@
+"""Runs the searches in turn, each within its limit of work."""
+
+import enum
+from typing import NamedTuple
+
+from sisopt.v1 import results_pb2
+from sisopt_optimiser.search import pareto
+from sisopt_optimiser.search.archive import Archive
+from sisopt_optimiser.search.context import Context
+from sisopt_optimiser.search.exact import Merge, UnfinishedError
+from sisopt_optimiser.search.figures import Designs, Goal
+from sisopt_optimiser.search.sketch import sketch, variants
+
+AUTO_WORK = 200_000_000
+EXACT_WORK = 4_000_000_000
+"""Partial designs that the exact search may examine."""
+SKETCH_ROSTERS = 100
+NSGA2_ROSTERS = 600
+AUTO_ROSTERS = 2000
+EXACT_ROSTERS = 20_000
+"""Rosters that may be solved, counted by `Crews.effort`."""
+_MAX_SEEDS = 1000
+_SKETCH_TIME_SHARE = 0.55
+
+
+class Ending(enum.Enum):
+    COMPLETE = enum.auto()
+    """The archive holds, or beats, every design that could be feasible."""
+    TOO_LARGE = enum.auto()
+    """The exact search reached its limit of work or memory."""
+    UNPROVEN = enum.auto()
+
+
+class Outcome(NamedTuple):
+    archive: Archive
+    search: results_pb2.SearchKind.ValueType
+    ending: Ending
+
+
+def search(context: Context, goal: Goal, kind: results_pb2.SearchKind.ValueType) -> Outcome:
+    """Fill an archive, and solve the rosters of its front."""
+    archive = Archive(context, goal)
+    is_genetic = context.is_published or kind == results_pb2.SEARCH_KIND_NSGA2
+    context.reporter.enter(results_pb2.PHASE_SEARCH)
+    if not context.is_published:
+        _add(archive, sketch(context, goal))
+        archive.publish(archive.hoped_front())
+    ending = Ending.UNPROVEN
+    if not is_genetic:
+        is_asked_for = kind == results_pb2.SEARCH_KIND_EXACT
+        ending = _search_exactly(archive, EXACT_WORK if is_asked_for else AUTO_WORK)
+        if is_asked_for or ending is not Ending.TOO_LARGE:
+            most = EXACT_ROSTERS if is_asked_for else AUTO_ROSTERS
+            _finish(archive, most if ending is Ending.COMPLETE else NSGA2_ROSTERS)
+            return Outcome(archive, results_pb2.SEARCH_KIND_EXACT, ending)
+    _search_genetically(archive)
+    _finish(archive, NSGA2_ROSTERS)
+    return Outcome(archive, results_pb2.SEARCH_KIND_NSGA2, ending)
+
+
+def _search_exactly(archive: Archive, work_limit: int) -> Ending:
+    context = archive.context
+    archive.settle(SKETCH_ROSTERS, _SKETCH_TIME_SHARE)
+    _add_variants(archive)
+    try:
+        Merge(archive, work_limit).run()
+    except UnfinishedError as error:
+        return Ending.UNPROVEN if error.is_out_of_time else Ending.TOO_LARGE
+    is_whole = context.space.loaded == len(context.space.regimes)
+    return Ending.COMPLETE if is_whole else Ending.UNPROVEN
+
+
+def _search_genetically(archive: Archive) -> None:
+    from sisopt_optimiser.search.genetic import evolve
+
+    archive.context.reporter.progress.search = results_pb2.SEARCH_KIND_NSGA2
+    hoped = archive.hoped_front()
+    spread = pareto.thinned(archive.figures(hoped)[list(archive.goal.objectives)], _MAX_SEEDS)
+    evolve(archive, archive.designs[hoped[spread]])
+
+
+def _finish(archive: Archive, roster_effort: float) -> None:
+    archive.settle(roster_effort, 1)
+    if archive.unsettled() and not archive.context.is_published:
+        _add_variants(archive)
+
+
+def _add_variants(archive: Archive) -> None:
+    """Make the most of the rosters that there are."""
+    _add(archive, variants(archive.context, archive.goal, archive.designs[archive.front()]))
+    archive.tidy()
+
+
+def _add(archive: Archive, designs: Designs) -> None:
+    space = archive.context.space
+    hours, marks = space.test_hours[designs[:, 0]], space.design_footprints(designs)
+    archive.add(designs, space.figures(designs), archive.context.crews.plans(hours, marks))
