@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from sisctl.commands import evaluate, report, stack
+from sisctl.commands import cases, evaluate, report, stack
 from sisctl.errors import BadInputError, CommandError, FailureError
 from sisctl.options import ServerOption
 from sisctl.terminal import json_was_printed, print_json, tell
@@ -21,8 +21,11 @@ app = typer.Typer(
 )
 
 # In the order of use, which is the order in the help.
+app.command()(cases.init)
+app.command()(cases.validate)
 app.command()(evaluate.evaluate)
 app.command()(report.report)
+app.command()(cases.schema)
 app.command()(stack.up)
 app.command()(stack.status)
 app.command()(stack.down)

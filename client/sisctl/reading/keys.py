@@ -11,8 +11,22 @@ from sisctl.reading.device_source import DeviceSource
 from sisctl.reading.intervals import TestIntervals
 from sisctl.reading.numbers import Notation
 from sisctl.reading.problems import UnreadableError
-from sisctl.reading.shapes import Fields, Key, ListOf, Named, Reading, Section, Shape, Spot, Value
+from sisctl.reading.shapes import (
+    Fields,
+    Json,
+    Key,
+    ListOf,
+    Named,
+    Reading,
+    Section,
+    Shape,
+    Spot,
+    Value,
+)
 from sisopt.case import limits
+
+IGNORED_KEYS = r"^(x-|\$schema$)"
+"""Top-level keys that hold anchors or notes, or tell an editor where the schema is."""
 
 _OVERHAUL = "overhaul"
 _MOST_ARCHITECTURES = limits.MAX_CHANNELS**2
@@ -198,3 +212,12 @@ CASE = _section(
         may_be_blank=True,
     ),
 )
+
+
+def case_schema() -> Json:
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": f"sisopt case, format {limits.CASE_FORMAT}",
+        **CASE.schema(),
+        "patternProperties": {IGNORED_KEYS: {}},
+    }

@@ -10,7 +10,7 @@ from pathlib import Path
 from sisctl.reading.device_source import devices_named
 from sisctl.reading.document import Mapping, parse_document
 from sisctl.reading.files import ZIP_MARK, decode, read_bytes
-from sisctl.reading.keys import CASE
+from sisctl.reading.keys import CASE, IGNORED_KEYS
 from sisctl.reading.numbers import Notation
 from sisctl.reading.plausibility import implausible_figures
 from sisctl.reading.problems import (
@@ -26,14 +26,12 @@ from sisctl.reading.problems import (
 from sisctl.reading.shapes import CatalogueUse, Reading, Spot, as_floats
 from sisctl.terminal import tell
 from sisopt.case.limits import CASE_FORMAT
-from sisopt.case.needs import Purpose
+from sisopt.case.needs import Purpose, check_needs
 from sisopt.case.rules import check_case
 from sisopt.v1 import case_pb2
-from sisopt.violations import InvalidInputError, Violation
+from sisopt.violations import Checks, InvalidInputError, Violation
 
-IGNORED_KEYS = r"^(x-|\$schema$)"
-"""Top-level keys that hold anchors or notes, or tell an editor where the schema is."""
-
+_COMMANDS = {"evaluate": Purpose.EVALUATE, "submit": Purpose.SEARCH, "roster": Purpose.ROSTER}
 _LAST_STEP = re.compile(r"(\.?[^.\[]+|\[[^\[]*|\.)$")
 _UNIT_SUFFIX = re.compile(r"(?<=_rate)_per_hour$|(?<!weekly)_hours$|_weeks$")
 _UNKNOWN_NAME = re.compile(r"unknown (device|separation|subsystem) ")
@@ -58,6 +56,15 @@ class LoadedCase:
             yield
         except InvalidInputError as error:
             raise CaseError(map(self._located, error.violations)) from error
+
+    def lacks_by_command(self, method: case_pb2.Method.ValueType) -> dict[str, list[Problem]]:
+        """What each command would refuse in this valid case."""
+        lacks = {}
+        for command, purpose in _COMMANDS.items():
+            checks = Checks()
+            check_needs(checks, self.case, purpose, method)
+            lacks[command] = [_locate(each, self.origins) for each in checks.violations]
+        return lacks
 
     def _located(self, violation: Violation) -> Problem:
         request_field, _, path = violation.field.partition(".")

@@ -66,6 +66,8 @@ def _doubt_device(doubts: Checks, device: case_pb2.Device) -> None:
     ):
         if 0 < rate < _LOWEST_USUAL_RATE_PER_HOUR:
             doubts.fail(name, f"gives {rate:.3g} /h, below any real device; check the unit")
+    if 0 < dd < _LOWEST_USUAL_COVERAGE * (du + dd):
+        doubts.fail("dd_rate_per_hour", f"diagnostic coverage is under 1%; {_PERCENT_HINT}")
     if device.HasField("proof_test_coverage"):
         _doubt_coverage(doubts, "proof_test_coverage", device.proof_test_coverage)
 

@@ -1,0 +1,232 @@
+"""A case as it was understood, in normal units, so that a misread figure stands out."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from google.protobuf.message import Message
+from rich.console import Console
+from rich.text import Text
+
+from sisctl.reading.loading import LoadedCase
+from sisctl.reading.shapes import CatalogueUse
+from sisctl.terminal import printable
+from sisctl.views.figures import counted, duration_text, percent_text
+from sisctl.views.layout import GOOD, print_heading, print_paragraph, print_points, print_table
+from sisopt.case import choices
+from sisopt.case.names import FAULT_TOLERANCE_NAMES, POLICY_NAMES, ROLE_NAMES, architecture_name
+from sisopt.case.parts import DEVICE_COSTS
+from sisopt.units import HOURS_PER_YEAR
+from sisopt.v1 import case_pb2
+from sisopt.wording import limit_text, listed
+
+_MOST_DEVICES_SHOWN = 100
+_MOST_NAMES_LISTED = 12
+
+
+def print_summary(console: Console, loaded: LoadedCase, method: case_pb2.Method.ValueType) -> None:
+    case = loaded.case
+    console.print(Text(case.name or "Unnamed case", "bold"))
+    print_paragraph(console, "; ".join(_settings(case)))
+    _print_points(console, "Functions", [_function(each) for each in case.functions])
+    _print_points(console, "Separations", [_separation(each) for each in case.separations])
+    _print_points(console, "Catalogue", _catalogue(loaded.catalogue))
+    _print_devices(console, case)
+    _print_points(console, "Subsystems", [_subsystem(case, each) for each in case.subsystems])
+    _print_points(console, "Plant and workforce", _operations(case))
+    _print_points(console, "Designs", [_design(case, each) for each in case.designs])
+    _print_points(console, "Search", list(_search(case)))
+    console.print()
+    lacks = loaded.lacks_by_command(method)
+    ready = [f"sisctl {command}" for command, problems in lacks.items() if not problems]
+    verdict = (
+        f"The case is valid, and ready for {listed(ready)}." if ready else "The case is valid."
+    )
+    print_paragraph(console, verdict, GOOD)
+    for command, problems in lacks.items():
+        if keys := list(dict.fromkeys(problem.origin.label for problem in problems)):
+            print_paragraph(console, f"sisctl {command} also needs {listed(keys, 4)}.")
+
+
+def _print_points(console: Console, heading: str, points: Sequence[str]) -> None:
+    if points:
+        print_heading(console, heading)
+        print_points(console, map(printable, points))
+
+
+def _settings(case: case_pb2.Case) -> Iterator[str]:
+    yield f"Lifecycle {duration_text(case.lifecycle.duration_hours)}"
+    if case.lifecycle.HasField("discount_rate"):
+        yield f"discount rate {percent_text(case.lifecycle.discount_rate)}"
+    if case.currency:
+        yield f"money in {case.currency}"
+    rule = case.fault_tolerance or case_pb2.FAULT_TOLERANCE_RULE_IEC61511_2016
+    yield f"fault tolerance by {FAULT_TOLERANCE_NAMES[rule]}"
+
+
+def _function(function: case_pb2.SafetyFunction) -> str:
+    parts = [
+        listed(function.subsystems),
+        f"{function.demand_rate_per_hour * HOURS_PER_YEAR:.4g} demands a year",
+    ]
+    if function.HasField("target_sil"):
+        parts.append(f"target SIL {function.target_sil}")
+    if function.HasField("max_pfd"):
+        parts.append(f"PFDavg below {limit_text(function.max_pfd)}")
+    if function.HasField("hazard_cost"):
+        parts.append(f"hazard cost {_amount(function.hazard_cost)}")
+    return f"{function.name}: {'; '.join(parts)}"
+
+
+def _separation(separation: case_pb2.Separation) -> str:
+    parts = [f"β {percent_text(separation.beta)}"]
+    if separation.HasField("beta_d"):
+        parts.append(f"β_D {percent_text(separation.beta_d)}")
+    parts += [
+        f"β × {each.factor:g} for {architecture_name(each.architecture)}"
+        for each in separation.beta_factors
+    ]
+    if separation.HasField("cost_factor"):
+        parts.append(f"cost × {separation.cost_factor:g}")
+    return f"{separation.name}: {'; '.join(parts)}"
+
+
+def _catalogue(catalogue: CatalogueUse | None) -> list[str]:
+    if not catalogue:
+        return []
+    read = ", ".join(f"{heading!r} as {key}" for heading, key in catalogue.columns.items())
+    ignored = listed([repr(each) for each in catalogue.ignored_columns], _MOST_NAMES_LISTED)
+    return [catalogue.source, f"read {read}", *([f"not read: {ignored}"] if ignored else [])]
+
+
+def _print_devices(console: Console, case: case_pb2.Case) -> None:
+    used = {name for each in case.subsystems for name in (*each.devices, each.installed.device)}
+    used.update(choice.device for design in case.designs for choice in design.subsystems)
+    devices = list(case.devices)
+    if len(devices) > _MOST_DEVICES_SHOWN:
+        devices = [device for device in devices if device.name in used][:_MOST_DEVICES_SHOWN]
+    if not case.devices:
+        return
+    shown = f"{len(devices)} of {len(case.devices):,}, all with --json; "
+    detail = f"{shown if len(devices) < len(case.devices) else ''}rates per hour"
+    print_heading(console, "Devices", detail)
+    headings = ["Device", "λDU", "λDD", "λS", "DC", "Test coverage"]
+    print_table(console, headings, [map(_rates, devices)], align="lrrrrr", indent=2)
+    names = (*DEVICE_COSTS, "renewal_cost")
+    if costs := [name for name in names if any(_is_set(each, name) for each in devices)]:
+        rows = [
+            [each.name, *(_amount(getattr(each, n)) if _is_set(each, n) else "-" for n in costs)]
+            for each in devices
+        ]
+        print_heading(console, "Device costs", case.currency)
+        headings = ["Device", *(name.removesuffix("_cost").capitalize() for name in costs)]
+        print_table(console, headings, [rows], align="l" + "r" * len(costs), indent=2)
+
+
+def _rates(device: case_pb2.Device) -> list[str]:
+    du, dd, safe = device.du_rate_per_hour, device.dd_rate_per_hour, device.spurious_rate_per_hour
+    has_coverage = device.HasField("proof_test_coverage")
+    return [
+        device.name,
+        _rate(du),
+        _rate(dd),
+        _rate(safe) if device.HasField("spurious_rate_per_hour") else "-",
+        f"{100 * dd / (du + dd):.4g}%" if du + dd else "-",
+        percent_text(device.proof_test_coverage) if has_coverage else "100% assumed",
+    ]
+
+
+def _subsystem(case: case_pb2.Case, subsystem: case_pb2.Subsystem) -> str:
+    parts = [ROLE_NAMES[subsystem.role], *_choices(subsystem), *_figures(subsystem)]
+    if subsystem.renewed_at_overhaul:
+        parts.append("renewed at each overhaul")
+    elif not subsystem.HasField("mission_time_hours"):
+        parts.append(f"mission time {duration_text(case.lifecycle.duration_hours)}")
+    if subsystem.HasField("partial_test"):
+        test = subsystem.partial_test
+        every = duration_text(test.interval_hours)
+        parts.append(f"partial tests reveal {percent_text(test.coverage)} every {every}")
+    if subsystem.cross_check:
+        parts.append("cross-checked")
+    return f"{subsystem.name}: {'; '.join(parts)}"
+
+
+def _choices(subsystem: case_pb2.Subsystem) -> list[str]:
+    offers: list[Sequence[str]] = [
+        subsystem.devices,
+        [architecture_name(each) for each in subsystem.architectures],
+        subsystem.separations,
+    ]
+    if subsystem.HasField("installed"):
+        offers = [[f"installed {_equipment(subsystem.installed)}"]]
+    offers.append([POLICY_NAMES[policy] for policy in subsystem.policies])
+    return [listed(names, _MOST_NAMES_LISTED) for names in offers if names]
+
+
+def _equipment(built: case_pb2.Installed | case_pb2.SubsystemChoice) -> str:
+    return f"{built.device} {architecture_name(built.architecture)} {built.separation}".rstrip()
+
+
+def _operations(case: case_pb2.Case) -> list[str]:
+    workforce = case.workforce
+    groups = {
+        "plant": _figures(case.plant),
+        "workforce": _figures(workforce),
+        **{f"schedule {each.name}": _figures(each) for each in workforce.schedules},
+        "trips": [
+            counted(each.weeks, "week")
+            + (f" at pay × {each.cost_factor:g}" * bool(each.cost_factor))
+            for each in workforce.trips
+        ],
+        "rules": _figures(workforce.rules),
+    }
+    return [f"{title}: {'; '.join(parts)}" for title, parts in groups.items() if parts]
+
+
+def _design(case: case_pb2.Case, design: case_pb2.Design) -> str:
+    return (
+        f"{design.name}: tested every {duration_text(design.test_interval_hours)}, "
+        f"overhauled every {duration_text(choices.overhaul_interval(case, design))}"
+    )
+
+
+def _search(case: case_pb2.Case) -> Iterator[str]:
+    if intervals := sorted(case.maintenance.test_intervals_hours):
+        ends = " to ".join(dict.fromkeys(map(duration_text, (intervals[0], intervals[-1]))))
+        yield "; ".join(
+            [f"{counted(len(intervals), 'test interval')}, {ends}", *_figures(case.maintenance)]
+        )
+    if limits := _figures(case.limits):
+        yield "; ".join(limits)
+    if size := choices.design_space_size(case):
+        count = f"{size:,}" if size < 10**9 else f"{Decimal(size):.2e}".replace("e+", "e")
+        yield f"design space: {count} design{'s' * (size > 1)}"
+
+
+def _figures(message: Message) -> list[str]:
+    """Each number that the message itself holds, named as in the file and with its unit."""
+    parts = []
+    for field, value in message.ListFields():
+        if type(value) not in (int, float) or field.enum_type:
+            continue
+        name, _, unit = field.name.rpartition("_")
+        if unit == "hours" and not name.endswith("weekly"):
+            text = duration_text(value)
+        elif unit == "weeks":
+            text = counted(value, "week")
+        else:
+            name = field.name
+            text = percent_text(value) if name == "rest_after_trip" else _amount(value)
+        parts.append(f"{name.replace('_', ' ')} {text}")
+    return parts
+
+
+def _is_set(message: Message, name: str) -> bool:
+    return message.HasField(name)
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.15g}"
+
+
+def _rate(per_hour: float) -> str:
+    return limit_text(float(f"{per_hour:.4g}"))

@@ -1,0 +1,33 @@
+"""What `sisctl validate --json` prints."""
+
+from google.protobuf.json_format import MessageToDict
+
+from sisctl.reading.loading import LoadedCase
+from sisctl.reading.problems import CaseError, Problem
+from sisctl.reading.shapes import Json
+from sisopt.case.choices import design_space_size
+from sisopt.v1 import case_pb2
+
+
+def summary_json(loaded: LoadedCase, method: case_pb2.Method.ValueType) -> Json:
+    lacks = loaded.lacks_by_command(method)
+    summary = {
+        "valid": True,
+        "warnings": loaded.warnings,
+        "ready_for": [command for command, problems in lacks.items() if not problems],
+        "case": MessageToDict(loaded.case, preserving_proto_field_name=True),
+    }
+    if size := design_space_size(loaded.case):
+        summary["design_space"] = size
+    return summary
+
+
+def refusal_json(error: CaseError) -> Json:
+    problems = [_problem_json(problem) for problem in error.problems]
+    return {"valid": False, "error": str(error), "problems": problems}
+
+
+def _problem_json(problem: Problem) -> Json:
+    place, key, value = problem.origin
+    parts = {**place._asdict(), "key": key, "value": value, "cause": problem.cause}
+    return {name: part for name, part in parts.items() if part}
