@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from sisctl.commands import cases, evaluate, report, stack
+from sisctl.commands import cases, evaluate, report, roster, stack
 from sisctl.errors import BadInputError, CommandError, FailureError
 from sisctl.options import ServerOption
 from sisctl.terminal import json_was_printed, print_json, tell
@@ -24,6 +24,7 @@ app = typer.Typer(
 app.command()(cases.init)
 app.command()(cases.validate)
 app.command()(evaluate.evaluate)
+app.command()(roster.roster)
 app.command()(report.report)
 app.command()(cases.schema)
 app.command()(stack.up)

@@ -64,7 +64,7 @@ def rule_allowances(terms: Terms) -> list[Allowance]:
 @functools.lru_cache(maxsize=64)
 def allowances(terms: Terms) -> tuple[Allowance, ...]:
     """The rules with their Chvátal–Gomory roundings: 26 weeks hold only six 4-week trips."""
-    found = set()
+    found: set[Allowance] = set()
     for rule in rule_allowances(terms):
         divisors = sorted(set(rule.uses))[:_MAX_ROUNDINGS]
         found.update(_divided(rule, divisor) for divisor in [1, *divisors])

@@ -68,7 +68,7 @@ class Relaxation:
         The plan leaves the yearly allowances of `slack` people unused, to be easier to share out.
         """
         self._leave_unused(slack)
-        bounded = []
+        bounded: list[pywraplp.Variable] = []
         plan = None
         feasible = self._suffice(staff)
         while feasible and len(bounded) < _MAX_DIVE_STEPS:
