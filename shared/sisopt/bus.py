@@ -4,13 +4,14 @@ import asyncio
 import contextlib
 import ssl
 from collections.abc import AsyncIterator, Awaitable, Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import nats
 import nats.errors
 import nats.js.errors
 import structlog
 from nats.aio.client import Client
+from nats.js import JetStreamContext
 
 from sisopt.credentials import SettingError
 from sisopt.serving import Runtime
@@ -19,6 +20,9 @@ from sisopt.settings import NatsSettings, Settings
 BUS_ERRORS = (nats.errors.Error, TimeoutError)
 """What a request to NATS raises when it fails."""
 _RETRY_SECONDS = 0.25
+# JetStream's error codes.
+_TOO_FEW_SERVERS = 10005
+_STREAM_DIFFERS = 10058
 
 T = TypeVar("T")
 log = structlog.get_logger()
@@ -87,10 +91,25 @@ async def insist(request: Callable[[], Awaitable[T]], seconds: float | None = No
             await asyncio.sleep(_RETRY_SECONDS)
 
 
+async def declare(
+    js: JetStreamContext, stream: str, create: Callable[[], Awaitable[object]], **settings: Any
+) -> None:
+    """Create a stream, or bring the `settings` of one that exists up to date."""
+
+    async def create_or_update() -> None:
+        try:
+            await create()
+        except nats.js.errors.APIError as error:
+            if error.err_code != _STREAM_DIFFERS:
+                raise
+            await js.update_stream((await js.stream_info(stream)).config.evolve(**settings))
+
+    await insist(create_or_update)
+
+
 def _may_pass(error: Exception) -> bool:
     if isinstance(error, nats.js.errors.APIError):
-        # 10005: too few servers have joined the cluster yet.
-        return error.code in (500, 503) or error.err_code == 10005
+        return error.code in (500, 503) or error.err_code == _TOO_FEW_SERVERS
     return isinstance(
         error,
         TimeoutError

@@ -1,0 +1,102 @@
+"""Follows a job to its end, and prints what came of it."""
+
+import shlex
+
+from sisctl.errors import FailureError, InfeasibleError, InterruptError
+from sisctl.local import control
+from sisctl.local.home import Home
+from sisctl.session import UnreachableError, connect, remote_address
+from sisctl.terminal import messages, output, print_json, tell
+from sisctl.views.job import print_infeasibility, print_notes, print_summary
+from sisctl.views.job_json import job_json, result_json
+from sisctl.views.layout import print_heading, print_table
+from sisctl.views.progress import progress_display
+from sisctl.views.shortlist import print_shortlist
+from sisopt.v1 import optimiser_pb2
+
+_REMOTE_PATIENCE_SECONDS = 300
+# The local stack is checked, and revived, as soon as it stops answering.
+_LOCAL_PATIENCE_SECONDS = 0
+_MOST_REVIVALS = 20
+
+
+def follow(job_id: str, server: str | None, as_json: bool) -> None:
+    try:
+        tell(f"Job {job_id}")
+        _print_outcome(_await_end(job_id, server), server, as_json)
+    except KeyboardInterrupt:
+        raise InterruptError(
+            f"\nStopped watching. Job {job_id} was not cancelled.\n{_ways_on(job_id, server)}"
+        ) from None
+
+
+def command_line(server: str | None, *words: str) -> str:
+    """A command that reaches the same optimiser as the one that is running."""
+    return shlex.join(["sisctl", *words, *(("--server", server) if server else ())])
+
+
+def _ways_on(job_id: str, server: str | None) -> str:
+    return (
+        f"  Resume: {command_line(server, 'watch', job_id)}\n"
+        f"  Cancel: {command_line(server, 'cancel', job_id)}"
+    )
+
+
+def _await_end(job_id: str, server: str | None) -> optimiser_pb2.Job:
+    is_local = remote_address(server) is None
+    patience = _LOCAL_PATIENCE_SECONDS if is_local else _REMOTE_PATIENCE_SECONDS
+    revivals = 0
+    while True:
+        job = None
+        try:
+            with connect(server) as client, progress_display(messages()) as show:
+                job = client.job(job_id)
+                for job in client.watch(job_id, patience_seconds=patience):
+                    show(job)
+                return job
+        except UnreachableError as error:
+            revivals += 1
+            if is_local and not control.was_left_running(Home.from_environment()):
+                cause = "The local services were stopped."
+            elif is_local and revivals <= _MOST_REVIVALS:
+                continue
+            elif job is None:
+                raise
+            else:
+                cause = str(error)
+            raise FailureError(
+                f"{cause}\nJob {job_id} is not lost.\n{_ways_on(job_id, server)}"
+            ) from error
+
+
+def _print_outcome(job: optimiser_pb2.Job, server: str | None, as_json: bool) -> None:
+    if job.state != optimiser_pb2.JOB_STATE_SUCCEEDED:
+        if as_json:
+            print_json(job_json(job))
+        if job.state == optimiser_pb2.JOB_STATE_CANCELLED:
+            raise InterruptError(f"Job {job.id} was cancelled.")
+        raise FailureError(f"Job {job.id} failed: {job.error}")
+    with connect(server) as client:
+        case, designs = client.case(job.id), client.designs(job.id)
+    if as_json:
+        print_json(result_json(job, case, designs))
+    else:
+        print_summary(output(), job)
+        print_shortlist(output(), case, designs)
+        print_infeasibility(output(), job, case)
+        print_notes(output(), job)
+        if designs:
+            _print_next_steps(job.id, designs[0].name, server)
+    if not designs:
+        reasons = [each.description for each in job.summary.infeasibility.shortfalls if as_json]
+        raise InfeasibleError("\n".join([f"Job {job.id} found no feasible design.", *reasons]))
+
+
+def _print_next_steps(job_id: str, design: str, server: str | None) -> None:
+    steps = [
+        ["Advice, the front", command_line(server, "show", job_id)],
+        ["One design in full", command_line(server, "show", job_id, "--design", design)],
+        ["Report, requirements", command_line(server, "report", job_id, "-o", "report.html")],
+    ]
+    print_heading(output(), "See more")
+    print_table(output(), [], [steps], align="ll", indent=2)

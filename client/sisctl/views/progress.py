@@ -1,0 +1,96 @@
+"""A running job: a live panel on a terminal, plain lines anywhere else."""
+
+import contextlib
+import time
+from collections.abc import Callable, Iterator
+
+from rich.console import Console, Group, RenderableType
+from rich.live import Live
+from rich.spinner import Spinner
+from rich.table import Table
+from rich.text import Text
+
+from sisctl.views.figures import amount_text, number_text
+from sisctl.views.layout import QUIET
+from sisopt.jobs import has_ended
+from sisopt.v1 import optimiser_pb2, results_pb2
+from sisopt.wording import pfd_text
+
+_PHASES = {
+    results_pb2.PHASE_OPTIONS: "Evaluating options",
+    results_pb2.PHASE_SEARCH: "Searching",
+    results_pb2.PHASE_ROSTERS: "Solving rosters",
+    results_pb2.PHASE_RESULTS: "Evaluating the front",
+}
+_SEARCHES = {results_pb2.SEARCH_KIND_EXACT: "exact", results_pb2.SEARCH_KIND_NSGA2: "NSGA-II"}
+_LINE_SECONDS = 2
+
+Show = Callable[[optimiser_pb2.Job], None]
+
+
+@contextlib.contextmanager
+def progress_display(console: Console) -> Iterator[Show]:
+    if not console.is_terminal or console.is_dumb_terminal:
+        yield _PlainLines(console).show
+        return
+    spinner = Spinner("dots")
+    with Live(console=console, refresh_per_second=8, transient=True) as live:
+        yield lambda job: live.update(_panel(job, spinner))
+
+
+class _PlainLines:
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        self._activities: set[str] = set()
+        self._printed_at = 0.0
+
+    def show(self, job: optimiser_pb2.Job) -> None:
+        activity = _activity(job)
+        is_due = time.monotonic() - self._printed_at >= _LINE_SECONDS
+        if activity not in self._activities or is_due:
+            self._activities.add(activity)
+            self._printed_at = time.monotonic()
+            figures = ", ".join(f"{label} {value}" for label, value in _figures(job.progress))
+            line = f"[{job.progress.elapsed_seconds:5.1f} s] {activity}"
+            self._console.print(f"{line}: {figures}" if figures else line, soft_wrap=True)
+
+
+def _panel(job: optimiser_pb2.Job, spinner: Spinner) -> RenderableType:
+    elapsed = f"  {job.progress.elapsed_seconds:.0f} s"
+    spinner.update(text=Text.assemble((_activity(job), "bold"), (elapsed, QUIET)))
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style=QUIET)
+    table.add_column(justify="right")
+    for label, value in _figures(job.progress):
+        table.add_row(f"  {label[0].upper()}{label[1:]}", value)
+    return Group(spinner, table)
+
+
+def _activity(job: optimiser_pb2.Job) -> str:
+    if has_ended(job):
+        return "Ended"
+    if job.state == optimiser_pb2.JOB_STATE_QUEUED:
+        return "Waiting in the queue"
+    details = [_SEARCHES[job.progress.search]] if job.progress.search in _SEARCHES else []
+    if job.attempts > 1:
+        details.append(f"attempt {job.attempts}")
+    phase = _PHASES.get(job.progress.phase, "Starting")
+    return f"{phase} ({', '.join(details)})" if details else phase
+
+
+def _figures(progress: results_pb2.Progress) -> list[tuple[str, str]]:
+    if not progress.designs_evaluated:
+        return []
+    figures = [
+        ("designs evaluated", f"{progress.designs_evaluated:,}"),
+        ("on the front", f"{progress.front_size:,}"),
+        ("rosters solved", f"{progress.rosters_solved:,}"),
+    ]
+    bests: list[tuple[str, str, Callable[[float], str]]] = [
+        ("best_pfd_avg", "best PFDavg", pfd_text),
+        ("best_accident_probability", "best indicator", pfd_text),
+        ("best_downtime_hours", "best downtime", lambda hours: f"{number_text(hours)} h"),
+        ("best_lifecycle_cost", "best cost", amount_text),
+    ]
+    known = {field.name: value for field, value in progress.ListFields()}
+    return figures + [(label, text(known[name])) for name, label, text in bests if name in known]

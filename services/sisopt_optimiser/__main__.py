@@ -1,0 +1,64 @@
+"""Runs the optimiser service."""
+
+import asyncio
+import contextlib
+from collections.abc import AsyncIterator
+
+from sisopt import bus
+from sisopt.serving import Runtime, run_service
+from sisopt.v1 import optimiser_pb2, optimiser_pb2_grpc
+from sisopt_optimiser.backends import Backends
+from sisopt_optimiser.jobs.desk import JobDesk
+from sisopt_optimiser.jobs.events import Events
+from sisopt_optimiser.jobs.runner import JobRunner
+from sisopt_optimiser.jobs.store import JobStore
+from sisopt_optimiser.jobs.tickets import Tickets
+from sisopt_optimiser.neighbours import Neighbours
+from sisopt_optimiser.servicer import OptimiserServicer
+
+DEFAULT_PORT = 50051
+
+
+@contextlib.asynccontextmanager
+async def _build(runtime: Runtime) -> AsyncIterator[None]:
+    settings = runtime.settings
+    async with bus.connected(runtime, "optimiser") as connection:
+        js = connection.jetstream()
+        store = await JobStore.open(js, settings.nats.replicas)
+        tickets = await Tickets.open(js, settings)
+        events = Events(connection)
+        await events.declare(settings.nats.replicas)
+        neighbours = Neighbours(settings)
+        runtime.ready_when(neighbours.are_ready)
+        runtime.ready_when(tickets.are_reachable)
+        desk = JobDesk(store, tickets, events)
+        runtime.add(
+            optimiser_pb2_grpc.add_OptimiserServiceServicer_to_server,
+            OptimiserServicer(desk, Backends.connect(settings), neighbours, runtime.stopping),
+            optimiser_pb2.DESCRIPTOR,
+        )
+        runner = JobRunner(store, tickets, events, settings.max_running_jobs, neighbours.are_ready)
+
+        async def work_until_stopping() -> None:
+            # A fault in any of these ends the process, so that it is restarted and not stuck.
+            async with asyncio.TaskGroup() as group:
+                tasks = [group.create_task(each.run()) for each in (neighbours, tickets, runner)]
+                await runtime.stopping.wait()
+                for task in tasks:
+                    task.cancel()
+
+        working = asyncio.create_task(work_until_stopping())
+        working.add_done_callback(lambda _: runtime.stopping.set())
+        try:
+            yield
+        finally:
+            runtime.stopping.set()
+            await working
+
+
+def main() -> None:
+    run_service("optimiser", DEFAULT_PORT, _build)
+
+
+if __name__ == "__main__":
+    main()

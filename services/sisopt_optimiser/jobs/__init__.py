@@ -1,0 +1,1 @@
+"""Durable jobs: how they are stored, queued, run and announced."""
