@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from sisctl.commands import cases, evaluate, report, roster, stack
+from sisctl.commands import cases, evaluate, jobs, report, roster, stack, submit
 from sisctl.errors import BadInputError, CommandError, FailureError
 from sisctl.options import ServerOption
 from sisctl.terminal import json_was_printed, print_json, tell
@@ -25,7 +25,12 @@ app.command()(cases.init)
 app.command()(cases.validate)
 app.command()(evaluate.evaluate)
 app.command()(roster.roster)
+app.command()(submit.submit)
+app.command()(jobs.jobs)
+app.command()(submit.watch)
 app.command()(report.report)
+app.command()(jobs.cancel)
+app.command()(jobs.delete)
 app.command()(cases.schema)
 app.command()(stack.up)
 app.command()(stack.status)

@@ -52,7 +52,7 @@ class OptimiserServicer(optimiser_pb2_grpc.OptimiserServiceServicer):
             f"is longer than {_MAX_REQUEST_ID_LENGTH} characters",
         )
         checks.raise_if_any()
-        check_options(checks.at("options"), request.case, request.options)
+        check_options(checks, request.case, request.options)
         checks.raise_if_any()
         async with _store_at_hand():
             job = await self._desk.submit(request.case, request.options, request.request_id)

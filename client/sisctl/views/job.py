@@ -6,9 +6,16 @@ from datetime import UTC
 
 from rich.console import Console
 
+from sisctl.views.design import print_design
 from sisctl.views.figures import counted
-from sisctl.views.layout import BAD, QUIET, print_heading, print_paragraph, print_points
-from sisctl.views.layout import print_table
+from sisctl.views.layout import (
+    BAD,
+    QUIET,
+    print_heading,
+    print_paragraph,
+    print_points,
+    print_table,
+)
 from sisopt.case.names import METHOD_NAMES
 from sisopt.jobs import state_name
 from sisopt.v1 import case_pb2, optimiser_pb2, results_pb2
@@ -53,12 +60,10 @@ def print_summary(console: Console, job: optimiser_pb2.Job) -> None:
 
 
 def print_infeasibility(console: Console, job: optimiser_pb2.Job, case: case_pb2.Case) -> None:
-    from sisctl.views.design import print_design
-
     infeasibility = job.summary.infeasibility
     print_points(console, (each.description for each in infeasibility.shortfalls), BAD)
     if infeasibility.HasField("nearest"):
-        print_design(console, case, infeasibility.nearest)
+        print_design(console, case, infeasibility.nearest, skip_notes=job.summary.notes)
 
 
 def print_notes(console: Console, job: optimiser_pb2.Job) -> None:
