@@ -108,6 +108,8 @@ async def declare(
 
 
 def _may_pass(error: Exception) -> bool:
+    if isinstance(error, nats.js.errors.KeyValueError):
+        return False
     if isinstance(error, nats.js.errors.APIError):
         return error.code in (500, 503) or error.err_code == _TOO_FEW_SERVERS
     return isinstance(

@@ -57,7 +57,7 @@ class JobStore:
         record.format = job_input.format = FORMAT
         await self._put(record.input_object, job_input.SerializeToString())
         while (stored := await self.get(record.job.id)) is None:
-            with contextlib.suppress(nats.js.errors.KeyWrongLastSequenceError):
+            with contextlib.suppress(nats.js.errors.KeyValueError):
                 await insist(
                     lambda: self._records.create(record.job.id, record.SerializeToString())
                 )
