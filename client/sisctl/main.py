@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from sisctl.commands import cases, evaluate, jobs, report, roster, stack, submit
+from sisctl.commands import cases, evaluate, jobs, report, roster, show, stack, submit
 from sisctl.errors import BadInputError, CommandError, FailureError
 from sisctl.options import ServerOption
 from sisctl.terminal import json_was_printed, print_json, tell
@@ -28,6 +28,7 @@ app.command()(roster.roster)
 app.command()(submit.submit)
 app.command()(jobs.jobs)
 app.command()(submit.watch)
+app.command()(show.show)
 app.command()(report.report)
 app.command()(jobs.cancel)
 app.command()(jobs.delete)

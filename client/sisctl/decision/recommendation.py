@@ -38,8 +38,6 @@ class Recommendation:
     """None where no design is safer; likewise the next two."""
     less_downtime: Step | None
     cheapest: Step | None
-    comparisons: list[Comparison]
-    """One for each of the case's own designs."""
 
 
 def recommend(
@@ -53,9 +51,6 @@ def recommend(
     picks = shortlist(front)
     cheapest = min(front, key=objectives)
     saves = cheapest.lifecycle_cost < chosen.lifecycle_cost
-    published = chosen.HasField("accident_probability")
-    method = case_pb2.METHOD_PUBLISHED if published else case_pb2.METHOD_STANDARD
-    own = evaluate(case, method=method, reliability_only=False) if case.designs else []
     return Recommendation(
         chosen=chosen,
         labels=next((pick.labels for pick in picks if pick.design.name == chosen.name), ()),
@@ -66,8 +61,17 @@ def recommend(
         safer=safer_step(chosen, front),
         less_downtime=uptime_step(chosen, front),
         cheapest=step(chosen, cheapest) if saves else None,
-        comparisons=[compare(design, front) for design in own],
     )
+
+
+def own_comparisons(
+    case: case_pb2.Case, front: Sequence[DesignResult], evaluate: Evaluate
+) -> list[Comparison]:
+    """Each of the case's own designs beside the front, by the method that the front used."""
+    published = front[0].HasField("accident_probability")
+    method = case_pb2.METHOD_PUBLISHED if published else case_pb2.METHOD_STANDARD
+    own = evaluate(case, method=method, reliability_only=False) if case.designs else []
+    return [compare(design, front) for design in own]
 
 
 def design_margins(case: case_pb2.Case, design: DesignResult, evaluate: Evaluate) -> list[Margin]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from sisctl.decision.margins import Margin
 from sisctl.decision.recommendation import Recommendation
 from sisctl.decision.shortlist import Pick
+from sisctl.decision.steps import Comparison
 from sisopt.v1 import case_pb2, optimiser_pb2
 from sisopt.v1.results_pb2 import DesignResult
 
@@ -24,6 +25,7 @@ class Report:
     job: optimiser_pb2.Job | None = None
     advice: Recommendation | None = None
     """Only a job's front gives advice."""
+    comparisons: Sequence[Comparison] = ()
 
     @property
     def chosen(self) -> DesignResult:

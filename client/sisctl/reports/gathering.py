@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from sisctl.decision.decisions import as_design, with_designs
-from sisctl.decision.recommendation import design_margins, recommend
+from sisctl.decision.recommendation import design_margins, own_comparisons, recommend
 from sisctl.decision.selection import find_design, own_designs_named
 from sisctl.decision.shortlist import Pick, best_compromise, objectives
 from sisctl.decision.steps import meets_targets
@@ -38,7 +38,8 @@ def report_of_job(client: Client, job_id: str, name: str | None) -> Report:
     if advice.chosen not in found:
         in_full[:0] = _own_in_full(client, case, method, [advice.chosen])
     detailed = [Pick(design, pick.labels) for design, pick in zip(in_full, picks, strict=True)]
-    return Report(case, method, front, detailed, advice.margins, bool(name), job, advice)
+    own = own_comparisons(case, front, client.evaluate)
+    return Report(case, method, front, detailed, advice.margins, bool(name), job, advice, own)
 
 
 def report_of_case(

@@ -36,7 +36,7 @@ _NUMBER_TEXTS: dict[Kind, Callable[[float], str]] = {
 
 def page(report: Report) -> bytes:
     """Jinja escapes all text. A content security policy lets only our two scripts run."""
-    own = [each.own for each in report.advice.comparisons] if report.advice else []
+    own = [each.own for each in report.comparisons]
     plotted = [each for each in (*report.designs, *own) if each.HasField("lifecycle_cost")]
     has_plot = len(plotted) > 1
     scripts = [get_plotlyjs(), _asset("report.js")]

@@ -1,10 +1,12 @@
 """The test calendar and the roster chart, over the weeks of a year."""
 
+import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from sisctl.reports.chart_style import BLUE, INK, MUTED, ORANGE, SERIES, Json, axis, chart, label
 from sisctl.views.design_words import overhauls_matter
+from sisctl.views.roster_grid import Spell, spells
 from sisopt.case.choices import partial_test_count
 from sisopt.units import HOURS_PER_WEEK, WEEKS_PER_PLANNING_YEAR
 from sisopt.v1 import case_pb2, scheduling_pb2
@@ -87,19 +89,17 @@ def weeks_of_tests(
 def roster_chart(workforce: case_pb2.Workforce, roster: scheduling_pb2.Roster) -> Json:
     """Each person's trips and vacation, under the crews needed and on site."""
     people = list(enumerate(roster.employees))
-    traces = []
-    for position, schedule in enumerate(workforce.schedules):
-        trips = [
-            (row, trip.start_week, trip.weeks)
-            for row, person in people
-            for trip in person.trips
-            if trip.schedule == schedule.name
-        ]
-        if trips:
-            traces.append(_bars(f"Trip, {schedule.name}", trips, SERIES[position % len(SERIES)]))
-    if length := workforce.rules.vacation_weeks:
-        vacations = [(row, person.vacation_start_week, length) for row, person in people]
-        traces.append(_bars("Vacation", vacations, "#f0d9a8"))
+    vacation = workforce.rules.vacation_weeks
+    parts = [(row, spell) for row, person in people for spell in spells(person, vacation)]
+    kinds: list[tuple[str | None, str, str]] = [
+        (schedule.name, f"Trip, {schedule.name}", colour)
+        for schedule, colour in zip(workforce.schedules, itertools.cycle(SERIES), strict=False)
+    ]
+    traces = [
+        _bars(name, shown, colour)
+        for schedule, name, colour in (*kinds, (None, "Vacation", "#f0d9a8"))
+        if (shown := [(row, spell) for row, spell in parts if spell.schedule == schedule])
+    ]
     by_week = {"x": list(range(1, _YEAR + 1)), "yaxis": "y2"}
     on_site = {"y": list(roster.crews_on_site), "marker": {"color": "#c5d0db"}}
     needed = {"y": list(roster.crew_demand), "line": {"shape": "hvh", "color": INK, "width": 1.4}}
@@ -123,8 +123,8 @@ def roster_chart(workforce: case_pb2.Workforce, roster: scheduling_pb2.Roster) -
     )
 
 
-def _bars(name: str, spells: Sequence[tuple[int, int, int]], colour: str) -> Json:
-    pieces = [(row, *piece) for row, start, weeks in spells for piece in _unwrapped(start, weeks)]
+def _bars(name: str, parts: Sequence[tuple[int, Spell]], colour: str) -> Json:
+    pieces = [(row, spell.start_week, spell.weeks) for row, spell in parts]
     return {
         "type": "bar",
         "orientation": "h",
@@ -137,14 +137,6 @@ def _bars(name: str, spells: Sequence[tuple[int, int, int]], colour: str) -> Jso
         "width": 0.8,
         "marker": {"color": colour, "line": {"color": "white", "width": 0.5}},
     }
-
-
-def _unwrapped(start: int, weeks: int) -> Iterator[tuple[int, int]]:
-    """Split a spell that runs over the year's end."""
-    this_year = min(weeks, _YEAR - start + 1)
-    yield start, this_year
-    if this_year < weeks:
-        yield 1, weeks - this_year
 
 
 def _week(hours: float) -> int:

@@ -5,9 +5,10 @@ import importlib.metadata
 from sisctl.reports.content import Report
 from sisctl.reports.tables import Cell, Number, Table, facts_table
 from sisctl.views.figures import counted
+from sisctl.views.job import proof_text, search_name
 from sisopt.case.names import METHOD_NAMES
 from sisopt.jobs import case_hash
-from sisopt.v1 import case_pb2, optimiser_pb2, results_pb2
+from sisopt.v1 import case_pb2, optimiser_pb2
 
 _MODEL = (
     "PFDavg is the mean probability of failure on demand of IEC 61508, from a multi-phase Markov "
@@ -46,25 +47,19 @@ def run_table(report: Report) -> Table:
 
 def _search_facts(job: optimiser_pb2.Job, method: str) -> dict[str, Cell]:
     summary, options = job.summary, job.options
-    is_exact = summary.search == results_pb2.SEARCH_KIND_EXACT
-    search = "exact" if is_exact else "nsga2"
+    search = search_name(job)
     command = f"sisctl submit CASE --search {search} --method {method} --seed {options.seed}"
     if options.HasField("population"):
         command += f" --population {options.population}"
-    if summary.proven:
-        proof = f"proven, to within {summary.cost_gap:.2%} of cost"
-    elif summary.stopped_at_time_limit:
-        proof = f"not proven; stopped at its limit of {options.time_limit_seconds:g} s, so another "
-        proof += "run may differ"
-    else:
-        proof = "not proven"
+    if options.HasField("time_limit_seconds"):
+        command += f" --time-limit {options.time_limit_seconds:g}"
     return {
         "Case hash (SHA-256)": job.case_hash,
         "Version": f"sisopt {job.version}",
         "Job": job.id,
         "Finished": f"{job.end_time.ToDatetime():%Y-%m-%d %H:%M} UTC",
         "Search": f"{search}. {summary.search_reason}".rstrip(". "),
-        "Front": f"{counted(summary.design_count, 'design')}; {proof}",
+        "Front": f"{counted(summary.design_count, 'design')}. {proof_text(summary)}",
         "Seed": Number(options.seed),
         "To repeat": command,
     }

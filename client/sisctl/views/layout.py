@@ -1,6 +1,6 @@
 """The look that all views of designs share. Cells are `Text`, so users' words are never markup."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from rich import box
 from rich.console import Console
@@ -59,6 +59,14 @@ def print_points(console: Console, points: Iterable[Cell], style: str = "") -> N
     """Print sentences as a list with hanging indents."""
     for point in points:
         print_paragraph(console, point, style, lead="  - ")
+
+
+def print_commands(console: Console, commands: Mapping[str, str]) -> None:
+    """Commands to run next, by purpose. None is wrapped, so that each can be copied."""
+    print_heading(console, "See more")
+    width = max(map(len, commands))
+    for purpose, command in commands.items():
+        console.print(Text(f"  {purpose:<{width}}  {command}"), soft_wrap=True)
 
 
 def print_paragraph(console: Console, words: Cell, style: str = "", lead: str = "") -> None:

@@ -1,12 +1,14 @@
 """The advice about a front, in the terminal."""
 
 import itertools
+from collections.abc import Sequence
 
 from rich.console import Console
 from rich.text import Text
 
 from sisctl.decision.decisions import AGREEMENT, Vote
 from sisctl.decision.recommendation import Recommendation
+from sisctl.decision.steps import Comparison
 from sisctl.views.advice_words import (
     comparison_sentence,
     margin_sentences,
@@ -55,14 +57,16 @@ def print_votes(console: Console, advice: Recommendation) -> None:
         print_table(console, [], [rows], align="ll", indent=2)
 
 
-def print_comparisons(console: Console, case: case_pb2.Case, advice: Recommendation) -> None:
+def print_comparisons(
+    console: Console, case: case_pb2.Case, comparisons: Sequence[Comparison]
+) -> None:
     """The case's own designs beside the front."""
-    if not advice.comparisons:
+    if not comparisons:
         return
     print_heading(console, "The case's own designs")
-    print_design_table(console, case, [comparison.own for comparison in advice.comparisons])
+    print_design_table(console, case, [comparison.own for comparison in comparisons])
     console.print()
-    print_points(console, (comparison_sentence(each, case.currency) for each in advice.comparisons))
+    print_points(console, (comparison_sentence(each, case.currency) for each in comparisons))
 
 
 def _subject(vote: Vote) -> str:
