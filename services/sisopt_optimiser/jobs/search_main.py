@@ -13,7 +13,7 @@ from sisopt.stored.v1.jobs_pb2 import JobInput, SearchReport
 from sisopt.violations import InvalidInputError
 from sisopt_optimiser.backends import Backends
 from sisopt_optimiser.jobs.search_process import LENGTH, framed
-from sisopt_optimiser.search.run import run as run_search
+from sisopt_optimiser.search.run import run_search
 
 _PASSING_FAULTS = (
     grpc.StatusCode.UNAVAILABLE,

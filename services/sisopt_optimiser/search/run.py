@@ -25,12 +25,13 @@ _OPTIONS_TIME_SHARE = 0.4
 _AGREEMENT = 1e-8
 
 
-def run(
+def run_search(
     case: case_pb2.Case,
     options: results_pb2.SearchOptions,
     backends: Backends,
     report: Callable[[jobs_pb2.SearchReport], None],
 ) -> jobs_pb2.JobResult:
+    """Search a case that is valid for a search. Raises InvalidInputError to refuse."""
     checks = Checks()
     check_options(checks, case, options)
     checks.raise_if_any()
