@@ -69,7 +69,13 @@ class _Share:
     """A share of λDU that the same tests reveal, as one part in each channel and the block."""
 
     def __init__(
-        self, batch: "Batch", rate: Floats, period: Floats, offsets: Floats, tests: Floats
+        self,
+        batch: "Batch",
+        rate: Floats,
+        block_rate: Floats,
+        period: Floats,
+        offsets: Floats,
+        tests: Floats,
     ) -> None:
         shape, repair_rate = batch.shape, chains.repair_rate(batch.repair_time)
         self._offsets = offsets
@@ -80,7 +86,7 @@ class _Share:
         if shape.required < shape.channels:
             tested_together = offsets.shape[1] == 1
             self._block = chains.solve_part(
-                batch.beta * rate,
+                batch.beta * block_rate,
                 repair_rate,
                 period,
                 offsets[:, :, None] + tests[:, None, :],
@@ -119,21 +125,25 @@ class Batch:
         self._offsets = offsets = _test_offsets(shape, interval, self._bypass_time)
         self._tests = once = np.zeros((len(groups), 1))
         coverage, partial_coverage = column("proof_test_coverage"), column("partial_coverage")
+        self.missed_rate = (1 - coverage) * self.du_rate
+        self.intervals_per_mission = column("intervals_per_mission")
+        # A common cause that tests miss must not be found sooner than one that they can reveal.
+        as_if_tested = self.missed_rate * _renewal_outruns_tests(shape, self.intervals_per_mission)
         proof_rate = (coverage - partial_coverage) * self.du_rate
-        self._tested = [_Share(self, proof_rate, interval, offsets, once)]
+        self._tested = [
+            _Share(self, proof_rate, proof_rate + as_if_tested, interval, offsets, once)
+        ]
         if shape.has_partial_part:
             spacing = np.minimum(column("partial_interval"), interval)
             self._tests = spacing[:, None] * np.arange(shape.tests_per_interval)
-            partial_rate = partial_coverage * self.du_rate
-            self._tested.append(_Share(self, partial_rate, interval, offsets, self._tests))
+            rate = partial_coverage * self.du_rate
+            self._tested.append(_Share(self, rate, rate, interval, offsets, self._tests))
 
-        self.missed_rate = (1 - coverage) * self.du_rate
-        self.intervals_per_mission = np.ones(len(groups))
         self._missed = None
         if shape.has_missed_part:
-            self.intervals_per_mission = column("intervals_per_mission")
-            mission = interval * self.intervals_per_mission
-            self._missed = _Share(self, self.missed_rate, mission, once, once)
+            mission, rate = interval * self.intervals_per_mission, self.missed_rate
+            renewals = offsets if shape.policy is Policy.SEQUENTIAL else once
+            self._missed = _Share(self, rate, rate - as_if_tested, mission, renewals, once)
 
     def jump_times(self) -> Floats:
         """Return by row the moments of a test interval at which PFD(t) may jump, from 0 on."""
@@ -176,6 +186,12 @@ class Batch:
             for k in range(min(seen, needed), fewest_that_matter - 1, -1):
                 at_least[k] = at_least[k] + failed * (at_least[k - 1] - at_least[k])
         return _either(block, np.asarray(at_least[needed])), block
+
+
+def _renewal_outruns_tests(shape: Shape, intervals_per_mission: Floats) -> Floats:
+    """Return 1 where a block waits less for renewal, TI/2, than for M tests, (M − ½)·TI/N."""
+    is_slow = shape.policy is Policy.STAGGERED and 2 * shape.required > shape.channels
+    return np.where(intervals_per_mission == 1, float(is_slow and not shape.cross_check), 0.0)
 
 
 def _test_offsets(shape: Shape, test_interval: Floats, test_time: Floats) -> Floats:

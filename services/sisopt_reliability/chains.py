@@ -4,7 +4,9 @@ Every array has one row for each voting group of a batch, and no row's result de
 Small probabilities are only added and multiplied, so they keep their relative accuracy.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,9 @@ _SHORTEST_REPAIR_HOURS = 1e-30
 
 _LEAK = 1e-30
 """A chance of returning to work from any state, so that underflow cannot split a chain."""
+
+_TESTS_AT_ONCE = 1000
+"""Bounds the memory of a chain with very many tests."""
 
 
 class Passage(NamedTuple):
@@ -109,21 +114,31 @@ def solve_part(
     times = np.take_along_axis(times, order, axis=1)
     gaps = np.diff(times, axis=1, prepend=times[:, -1:] - period[:, None])
 
-    steps = _waiting(passage(failure_rate[:, None], repair_rate[:, None], gaps), channels_to_reveal)
-    others = _others_tested_since(order // tests_per_channel) if channels_to_reveal > 1 else None
-    for tested in reversed(range(channels_to_reveal)):
-        # The channels tested since a failure are always the most recently tested ones.
-        is_new = 1.0 if others is None else (others >= tested)[..., None]
-        moved = steps[..., 1 + tested] * is_new
-        steps[..., 1 + tested] -= moved
-        steps[..., 2 + tested] += moved
+    between = passage(failure_rate[:, None], repair_rate[:, None], gaps)
+    others = np.zeros(times.shape, np.intp)
+    if channels_to_reveal > 1:
+        others = _others_tested_since(order // tests_per_channel)
 
-    for test in range(1, times.shape[1]):
-        steps[:, test] = steps[:, test - 1] @ steps[:, test]
-    start = _stationary(steps[:, -1])
-    states = (start[:, None, None, :] @ steps)[:, :, 0]
-    after_tests = State(states[..., 1:-1].sum(axis=-1), states[..., -1])
+    cycle = reduce(np.matmul, _steps(between, others, channels_to_reveal))
+    state = _stationary(cycle)[:, None]
+    states = np.empty((*times.shape, channels_to_reveal + 2))
+    for test, step in enumerate(_steps(between, others, channels_to_reveal)):
+        states[:, test : test + 1] = state = state @ step
+    after_tests = State(states[..., 1:-1].sum(axis=-1), states[..., -1].copy())
     return Part(failure_rate, repair_rate, period, times, after_tests)
+
+
+def _steps(between: Passage, others: Indices, channels_to_reveal: int) -> Iterator[Floats]:
+    """Yield, test by test, the transition matrices of the wait for that test and of the test."""
+    for first in range(0, others.shape[1], _TESTS_AT_ONCE):
+        some = np.s_[:, first : first + _TESTS_AT_ONCE]
+        steps = _waiting(Passage(*(chance[some] for chance in between)), channels_to_reveal)
+        for tested in reversed(range(channels_to_reveal)):
+            # The channels tested since a failure are always the most recently tested ones.
+            moved = steps[..., 1 + tested] * (others[some] >= tested)[..., None]
+            steps[..., 1 + tested] -= moved
+            steps[..., 2 + tested] += moved
+        yield from steps.swapaxes(0, 1)
 
 
 def _waiting(gaps: Passage, failed_states: int) -> Floats:
