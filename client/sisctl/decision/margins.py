@@ -32,8 +32,11 @@ class Margin:
     """With β and β_D doubled."""
 
     @property
-    def limiting_subsystem(self) -> str:
-        return next(iter(self.subsystem_shares))
+    def limiting_subsystems(self) -> list[str]:
+        """Those with the largest share."""
+        largest = max(self.subsystem_shares.values())
+        shares = self.subsystem_shares.items()
+        return [name for name, share in shares if math.isclose(share, largest, rel_tol=1e-6)]
 
     def survives(self, stressed: FunctionReliability) -> bool:
         """Whether the function still meets its target, or without one keeps its SIL."""

@@ -4,6 +4,7 @@ import html
 import math
 from typing import Any
 
+from sisctl.views.figures import sil_text
 from sisopt.sil import HIGHEST_SIL
 
 Json = dict[str, Any]
@@ -14,6 +15,9 @@ RULE = "#e2e7ec"
 BLUE = "#1f5fa8"
 ORANGE = "#c8570e"
 SERIES = (BLUE, "#2a9d8f", ORANGE, "#7b5ea7", "#b08900", "#c0477a", "#4d7c0f", "#4cb1e0")
+_BAND_COLOURS = ("#f6dcda", "#fbe9dd", "#faf5e2", "#e8f4ef", "#dce9f6")
+"""By SIL, from none."""
+_NARROWEST_NAMED = 0.05
 
 
 def label(text: str) -> str:
@@ -41,7 +45,7 @@ def axis(title: str, **settings: Any) -> Json:
 def probability_axis(title: str, low: float, high: float) -> Json:
     """A logarithmic axis from `low` to `high`, with ticks written as the text writes them."""
     decades = math.log10(high / low)
-    digits = range(1, 10) if decades < 1 else (1, 2, 5) if decades < 3 else (1,)
+    digits = range(1, 10) if decades < 0.9 else (1, 2, 5) if decades < 3 else (1,)
     exponents = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     ticks = [f"{digit}e{exponent}" for exponent in exponents for digit in digits]
     return axis(
@@ -53,8 +57,8 @@ def probability_axis(title: str, low: float, high: float) -> Json:
     )
 
 
-def sil_bands(low: float, high: float) -> Json:
-    """Layout that shades and names the SIL bands between two probabilities."""
+def sil_bands(low: float, high: float, *, inside: bool = False) -> Json:
+    """Layout that shades the SIL bands in a range, and names them beside the plot or inside it."""
     shapes, annotations = [], []
     for sil in range(HIGHEST_SIL + 1):
         top = min(high, 10.0**-sil)
@@ -66,7 +70,7 @@ def sil_bands(low: float, high: float) -> Json:
                 "type": "rect",
                 "layer": "below",
                 "line": {"width": 0},
-                "fillcolor": "rgba(42,157,143,0.10)" if sil % 2 else "rgba(176,137,0,0.09)",
+                "fillcolor": _BAND_COLOURS[sil],
                 "xref": "paper",
                 "x0": 0,
                 "x1": 1,
@@ -74,17 +78,19 @@ def sil_bands(low: float, high: float) -> Json:
                 "y1": top,
             }
         )
-        annotations.append(
-            {
-                "text": f"SIL {sil}" if sil else "no SIL",
-                "showarrow": False,
-                "font": {"color": MUTED},
-                "xref": "paper",
-                "x": 1,
-                "xanchor": "left",
-                "y": math.log10(bottom * top) / 2,
-            }
-        )
+        if math.log(top / bottom) >= _NARROWEST_NAMED * math.log(high / low):
+            annotations.append(
+                {
+                    "text": sil_text(sil),
+                    "showarrow": False,
+                    "font": {"color": MUTED},
+                    "xref": "paper",
+                    "x": 1,
+                    "xanchor": "right" if inside else "left",
+                    "y": math.log10(top if inside else math.sqrt(bottom * top)),
+                    "yanchor": "top" if inside else "middle",
+                }
+            )
     return {"shapes": shapes, "annotations": annotations}
 
 
@@ -94,7 +100,7 @@ def chart(traces: list[Json], height: int, **layout: Any) -> Json:
         "layout": {
             "height": height,
             "font": {
-                "family": "system-ui, 'Segoe UI', Arial, sans-serif",
+                "family": "'Segoe UI', 'Helvetica Neue', Arial, sans-serif",
                 "size": 12,
                 "color": INK,
             },

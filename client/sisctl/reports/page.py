@@ -12,6 +12,7 @@ from plotly.offline import get_plotlyjs
 
 from sisctl.decision.decisions import AGREEMENT
 from sisctl.decision.shares import subsystem_shares
+from sisctl.decision.steps import misses_target
 from sisctl.reports import plan_charts, risk_charts
 from sisctl.reports.chart_style import Json
 from sisctl.reports.content import Report
@@ -83,6 +84,7 @@ def _environment() -> jinja2.Environment:
         "agreement": AGREEMENT,
         "architecture_name": architecture_name,
         "cell_text": _cell_text,
+        "misses_target": misses_target,
         "pfd_text": pfd_text,
         "policy_names": POLICY_NAMES,
         "subsystem_shares": subsystem_shares,

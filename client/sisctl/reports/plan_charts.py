@@ -100,13 +100,7 @@ def roster_chart(workforce: case_pb2.Workforce, roster: scheduling_pb2.Roster) -
         for schedule, name, colour in (*kinds, (None, "Vacation", "#f0d9a8"))
         if (shown := [(row, spell) for row, spell in parts if spell.schedule == schedule])
     ]
-    by_week = {"x": list(range(1, _YEAR + 1)), "yaxis": "y2"}
-    on_site = {"y": list(roster.crews_on_site), "marker": {"color": "#c5d0db"}}
-    needed = {"y": list(roster.crew_demand), "line": {"shape": "hvh", "color": INK, "width": 1.4}}
-    traces += [
-        {"type": "bar", "name": "Crews on site", **by_week, **on_site},
-        {"type": "scatter", "mode": "lines", "name": "Crews needed", **by_week, **needed},
-    ]
+    traces += _crew_traces(roster)
     rows_pixels = min(_ROW_PIXELS * len(people), _ROSTER_PIXELS)
     plot_pixels = rows_pixels + _DEMAND_PIXELS + 12
     names = _row_axis(
@@ -121,6 +115,26 @@ def roster_chart(workforce: case_pb2.Workforce, roster: scheduling_pb2.Roster) -
         margin=_MARGIN,
         barmode="overlay",
     )
+
+
+def _crew_traces(roster: scheduling_pb2.Roster) -> list[Json]:
+    on_site = {
+        "type": "bar",
+        "name": "Crews on site",
+        "x": list(range(1, _YEAR + 1)),
+        "y": list(roster.crews_on_site),
+        "marker": {"color": "#c5d0db"},
+    }
+    needed = {
+        "type": "scatter",
+        "mode": "lines",
+        "name": "Crews needed",
+        "x": [week + 0.5 for week in range(_YEAR + 1)],
+        "y": [*roster.crew_demand, roster.crew_demand[-1]],
+        "line": {"shape": "hv", "color": INK, "width": 1.4},
+        "hoverinfo": "skip",
+    }
+    return [{**trace, "yaxis": "y2"} for trace in (on_site, needed)]
 
 
 def _bars(name: str, parts: Sequence[tuple[int, Spell]], colour: str) -> Json:

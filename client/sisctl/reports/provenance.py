@@ -22,13 +22,17 @@ _COST = (
     "Costs are present values. A year is 8760 h, and each year's spending falls at its start. "
     "The roster covers 52 weeks and is costed as if it repeated."
 )
+_OPENING = 40
 
 
 def assumptions(report: Report) -> list[str]:
     """The model's own, then the notes of the search and of the chosen design."""
     cost = [_COST] if report.chosen.HasField("lifecycle_cost") else []
     searched = report.job.summary.notes if report.job else []
-    return list(dict.fromkeys([*_MODEL, *cost, *searched, *report.chosen.notes]))
+    # Where both open alike, the search says of its whole front what the design says of itself.
+    openings = tuple(note[:_OPENING] for note in report.chosen.notes)
+    others = [note for note in searched if not note.startswith(openings)]
+    return [*_MODEL, *cost, *others, *report.chosen.notes]
 
 
 def run_table(report: Report) -> Table:

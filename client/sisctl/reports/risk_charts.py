@@ -1,7 +1,7 @@
 """The Pareto plot, and PFD(t) against the SIL bands."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from sisctl.decision.shortlist import hazard
 from sisctl.reports.chart_style import (
@@ -27,7 +27,10 @@ from sisopt.v1.results_pb2 import DesignResult
 _LOWEST_PLOTTED = 1e-12
 _DECADES_BELOW_MEAN = 1.5
 _FEW_DESIGNS = 30
+_NEAR = 0.04
 _DOWNTIME_COLOURS = [[0, "#12407a"], [0.5, "#2a9d8f"], [1, "#e3c23c"]]
+
+Place = tuple[float, float]
 
 
 def pareto_chart(report: Report, designs: Sequence[DesignResult]) -> Json:
@@ -58,7 +61,11 @@ def pareto_chart(report: Report, designs: Sequence[DesignResult]) -> Json:
         "size": 11 if count <= _FEW_DESIGNS else 5,
         "color": [rounded(design.downtime_hours) for design in designs[:count]],
         "colorscale": _DOWNTIME_COLOURS,
-        "colorbar": {"title": {"text": "Downtime, h", "side": "right"}, "thickness": 10},
+        "colorbar": {
+            "title": {"text": "Downtime, h", "side": "right"},
+            "thickness": 10,
+            "outlinewidth": 0,
+        },
     }
     traces = [points("Designs", range(count), marker=marker, showlegend=False)]
     if own := range(count, len(designs)):
@@ -71,13 +78,21 @@ def pareto_chart(report: Report, designs: Sequence[DesignResult]) -> Json:
         traces.append(points("Shortlist", named, marker=diamond))
     ring = {"symbol": "circle-open", "size": 20, "color": ORANGE, "line": {"width": 3}}
     traces.append(points("Picked", named[:1], marker=ring, hoverinfo="skip"))
-    low, high = min(ys) / 1.25, max(ys) * 1.25
+    low, high = min(ys) / 1.35, max(ys) * 1.35
+    # A mean over functions, or the indicator, belongs to no SIL band.
+    has_bands = len(report.case.functions) == 1 and report.method != case_pb2.METHOD_PUBLISHED
+    bands = sil_bands(low, high, inside=True) if has_bands else {"shapes": [], "annotations": []}
+    places = {designs[index].name: (xs[index], math.log10(ys[index])) for index in named}
     return chart(
         traces,
         440,
         xaxis=axis(f"Lifecycle cost, {money}".rstrip(", ")),
         yaxis=probability_axis(_hazard_title(report), low, high),
-        annotations=[_name_tag(designs[index].name, xs[index], ys[index]) for index in named],
+        shapes=bands["shapes"],
+        annotations=[
+            *bands["annotations"],
+            *_name_tags(places, max(xs) - min(xs), math.log10(high / low)),
+        ],
     )
 
 
@@ -107,10 +122,10 @@ def pfd_chart(function: case_pb2.SafetyFunction, result: FunctionReliability) ->
     ]
     return chart(
         [{"type": "scatter", "mode": "lines", "hoverinfo": "skip", **each} for each in traces],
-        270,
+        280,
         xaxis=axis("Years" if in_years else "Weeks", range=[0, span / unit_hours]),
-        yaxis=probability_axis("Probability of failure on demand", low, high),
-        margin={"l": 60, "r": 48, "t": 28, "b": 44},
+        yaxis=probability_axis("PFD", low, high),
+        margin={"l": 60, "r": 44, "t": 28, "b": 40},
         **sil_bands(low, high),
     )
 
@@ -121,13 +136,23 @@ def _hazard_title(report: Report) -> str:
     return "Mean PFDavg" if len(report.case.functions) > 1 else "PFDavg"
 
 
-def _name_tag(name: str, x: float, y: float) -> Json:
-    return {
-        "text": label(name),
-        "x": x,
-        "y": math.log10(y),
-        "showarrow": False,
-        "yshift": 19,
-        "bgcolor": "rgba(255,255,255,0.85)",
-        "font": {"color": INK, "weight": 600},
-    }
+def _name_tags(places: dict[str, Place], width: float, height: float) -> Iterator[Json]:
+    """Designs that lie close share a tag. The upper ones get it above, clear of the front."""
+    groups: dict[Place, list[str]] = {}
+    for name, (x, y) in places.items():
+        near = (
+            other
+            for other in groups
+            if abs(other[0] - x) <= _NEAR * width and abs(other[1] - y) <= _NEAR * height
+        )
+        groups.setdefault(next(near, (x, y)), []).append(name)
+    top = max((y for _, y in groups), default=0)
+    for (x, y), names in groups.items():
+        yield {
+            "text": label(", ".join(names)),
+            "x": x,
+            "y": y,
+            "showarrow": False,
+            "yshift": 19 if y == top else -19,
+            "font": {"color": INK, "weight": 600},
+        }

@@ -7,6 +7,7 @@ from sisctl.decision.margins import Margin
 from sisctl.decision.shortlist import BEST_COMPROMISE
 from sisctl.decision.steps import meets_targets, misses_target
 from sisctl.reports.content import Report
+from sisctl.views.advice_words import weakest_text
 from sisctl.views.design_words import target_text
 from sisctl.views.figures import (
     counted,
@@ -14,7 +15,6 @@ from sisctl.views.figures import (
     factor_text,
     money_text,
     number_text,
-    share_text,
     sil_text,
 )
 from sisopt.v1 import case_pb2
@@ -65,20 +65,22 @@ def _headline(report: Report) -> str:
 def _why(report: Report) -> Iterator[str]:
     count, labels = len(report.designs), report.detailed[0].labels
     if report.job:
-        yield (
-            f"The search found {counted(count, 'design')} worth considering: none can be made "
-            "safer, cheaper or less prone to stop the plant without losing on another count."
-            if report.job.summary.proven and count > 1
-            else f"The search found {counted(count, 'design')} that no other that it met can beat."
-        )
+        yield f"The search found {counted(count, 'design')} worth considering."
         if not report.job.summary.proven:
             yield "Better ones may exist."
     if report.chosen_by_user:
         yield "This one was chosen by hand."
     elif BEST_COMPROMISE in labels and count > 1:
-        yield "This one strikes the best balance of the three: safety, cost and downtime."
+        yield "This one strikes the best balance of safety, cost and downtime."
     elif count > 1:
         yield from _why_among_own(report)
+    if report.advice and (step := report.advice.cheapest) and step.extra_cost is not None:
+        saving = money_text(-step.extra_cost, report.case.currency)
+        risk = f"The cheapest, {step.design.name}, would save {saving}"
+        if step.design.pfd_avg > report.chosen.pfd_avg > 0:
+            ratio = number_text(step.design.pfd_avg / report.chosen.pfd_avg)
+            risk += f" but is {ratio} times as likely to fail on demand"
+        yield f"{risk}." if meets_targets(step.design) else f"{risk}, and misses a target."
     if report.method == case_pb2.METHOD_PUBLISHED:
         yield (
             "Downtime and cost follow the published method, whose accident indicator backs no "
@@ -99,18 +101,21 @@ def _why_among_own(report: Report) -> Iterator[str]:
 
 
 def _protection(report: Report) -> Iterator[str]:
-    pairs = list(zip(report.case.functions, report.chosen.functions, strict=True))
-    pairs.sort(key=lambda pair: not misses_target(pair[1]))
-    for function, result in pairs[:_NAMED]:
+    pairs = list(zip(report.case.functions, report.margins, strict=True))
+    pairs.sort(key=lambda pair: not misses_target(pair[1].function))
+    for function, margin in pairs[:_NAMED]:
+        result = margin.function
         odds = "is not expected to fail"
         if result.HasField("risk_reduction_factor"):
-            odds = f"fails about once in {factor_text(result.risk_reduction_factor)} times"
+            odds = f"fails about once in {factor_text(result.risk_reduction_factor)} demands"
         target = f"; the target is {target_text(function)}" if target_text(function) else ""
         held = ", for lack of redundancy," if result.sil < result.band_sil else ""
         yield (
-            f"When called on, {function.name} {odds}, and{held} reaches "
+            f"The function {function.name} {odds}, and{held} reaches "
             f"{sil_text(result.sil)}{target}."
         )
+        if result.pfd_avg and len(function.subsystems) > 1:
+            yield f"{weakest_text(margin)}."
     if len(pairs) > _NAMED:
         yield "The other functions are set out below."
 
@@ -118,7 +123,7 @@ def _protection(report: Report) -> Iterator[str]:
 def _commitment(report: Report) -> Iterator[str]:
     design = report.chosen
     staff = f" and a maintenance staff of {design.staff}" if design.HasField("staff") else ""
-    yield f"It needs a proof test every {duration_text(design.test_interval_hours)}{staff}."
+    yield f"The design needs a proof test every {duration_text(design.test_interval_hours)}{staff}."
     if design.HasField("lifecycle_cost"):
         money = money_text(design.costs.procurement, report.case.currency)
         yield f"Of its cost, {money} is spent at the start."
@@ -131,14 +136,10 @@ def _commitment(report: Report) -> Iterator[str]:
 
 def _robustness(report: Report) -> Iterator[str]:
     if not meets_targets(report.chosen):
-        yield "It should not be built as it stands."
-    margin = min(report.margins, key=lambda each: each.factor or float("inf"))
-    if margin.function.pfd_avg:
-        weakest = margin.limiting_subsystem
-        yield (
-            f"The weakest link of {margin.function.name} is {weakest}, with "
-            f"{share_text(margin.subsystem_shares[weakest])} of its chance of failing."
-        )
+        yield "The design should not be built as it stands."
+    used = {each.choice.device for each in report.chosen.subsystems}
+    if any(d.name in used and not d.HasField("proof_test_coverage") for d in report.case.devices):
+        yield "The figures assume that proof tests find every hidden failure, as few do."
     if meets_targets(report.chosen) and (claims := [m for m in report.margins if m.limit]):
         yield _stresses(claims)
 

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from sisctl.decision.decisions import Aspect, Change, Decision, Value, Vote
 from sisctl.decision.margins import Margin
 from sisctl.decision.recommendation import Recommendation
-from sisctl.decision.steps import Comparison, Step
+from sisctl.decision.steps import Comparison, Step, meets_targets
 from sisctl.views.figures import (
     duration_text,
     factor_text,
     money_text,
     number_text,
+    people_text,
     share_text,
     sil_text,
 )
@@ -20,24 +21,20 @@ from sisopt.wording import limit_text, listed, pfd_text
 _CHANGES_NAMED = 6
 
 
-def decision_text(decision: Decision) -> str:
-    return f"{decision.subsystem} {decision.aspect.value}".lstrip()
-
-
 def value_text(decision: Decision, value: Value) -> str:
     if isinstance(value, str):
         return value or "none"
-    return f"{value:.0f}" if decision.aspect is Aspect.STAFF else duration_text(value)
+    return people_text(int(value)) if decision.aspect is Aspect.STAFF else duration_text(value)
 
 
-def vote_text(vote: Vote, most: int = 3) -> str:
-    """The leading values with their shares, as in "1oo3 62%, 1oo4 38%"."""
-    shares = list(vote.shares.items())
+def vote_words(vote: Vote, most: int = 3) -> list[str]:
+    """The leading values with their shares, such as "1oo3 62%"; if agreed, only the first."""
+    shares = list(vote.shares.items())[: 1 if vote.agreed else None]
     named = shares if len(shares) <= most + 1 else shares[:most]
     words = [f"{value_text(vote.decision, value)} {share_text(share)}" for value, share in named]
     if rest := shares[len(named) :]:
         words.append(f"{len(rest)} others {share_text(sum(share for _, share in rest))}")
-    return ", ".join(words)
+    return words
 
 
 def margin_text(function: FunctionReliability, limit: float) -> str:
@@ -59,16 +56,24 @@ def margin_sentences(margin: Margin) -> list[str]:
         f"{pfd_text(function.pfd_avg, margin.limit)}{standing}."
     )
     if function.pfd_avg:
-        largest = margin.subsystem_shares[margin.limiting_subsystem]
         summary += (
-            f" The largest part, {share_text(largest)}, comes from {margin.limiting_subsystem};"
-            f" common causes make up {share_text(function.common_cause_share)}."
+            f" {weakest_text(margin)}; common causes make up "
+            f"{share_text(function.common_cause_share)}."
         )
     return [
         summary,
         _stress_sentence(margin, "failure rates", margin.doubled_rates),
         _stress_sentence(margin, "β", margin.doubled_beta),
     ]
+
+
+def weakest_text(margin: Margin) -> str:
+    """The subsystem that limits a function's PFDavg, or all of those that tie."""
+    names = margin.limiting_subsystems
+    share = share_text(margin.subsystem_shares[names[0]])
+    if len(names) == 1:
+        return f"Its weakest link is {names[0]}, with {share} of its chance of failing"
+    return f"Its weakest links are {listed(names, 4)}, each with {share} of its chance of failing"
 
 
 def step_text(step: Step, currency: str) -> str:
@@ -90,7 +95,9 @@ def step_text(step: Step, currency: str) -> str:
         cost = f"saves {money_text(-step.extra_cost, currency)}"
     else:
         cost = f"costs {money_text(step.extra_cost, currency)} more"
-    return f"{step.design.name} {cost}" + (f", with {listed(effects)}" if effects else "")
+    # Under the published method, a design can be on the front and still miss its target.
+    warning = "" if meets_targets(step.design) else ", which misses a target,"
+    return f"{step.design.name}{warning} {cost}" + (f", with {listed(effects)}" if effects else "")
 
 
 def step_sentences(advice: Recommendation, currency: str) -> Iterator[tuple[str, str]]:
@@ -126,7 +133,7 @@ def comparison_sentence(comparison: Comparison, currency: str) -> str:
         return f"{name} {verdict}: {step_text(comparison.better, currency)}."
     if comparison.remedy:
         remedy = step_text(comparison.remedy, currency)
-        return f"{name} misses a target. The cheapest design found, {remedy}."
+        return f"{name} misses a target. Nothing beats it on all counts, but {remedy}."
     return f"No design found beats {name} on cost, safety and downtime at once."
 
 

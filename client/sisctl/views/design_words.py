@@ -24,6 +24,7 @@ from sisopt.v1.reliability_pb2 import FunctionReliability
 from sisopt.v1.results_pb2 import DesignResult
 from sisopt.wording import limit_text, listed, pfd_text
 
+MISSED = ", missed"
 CHOICE_HEADINGS = ("Subsystem", "Voting", "Device", "Separation", "Proof tests")
 COST_PARTS = {
     "procurement": "project, equipment and training",
@@ -99,7 +100,7 @@ def known_text(design: Message, field: str, text: Callable[[float], str]) -> str
 
 def sil_standing(function: FunctionReliability) -> str:
     """The SIL, marked where a target is missed."""
-    return sil_text(function.sil) + (", missed" if misses_target(function) else "")
+    return sil_text(function.sil) + (MISSED if misses_target(function) else "")
 
 
 def cost_heading(case: case_pb2.Case) -> str:

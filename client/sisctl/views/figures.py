@@ -80,5 +80,9 @@ def sil_text(sil: int) -> str:
     return f"SIL {sil}" if sil else "no SIL"
 
 
+def people_text(count: int) -> str:
+    return "1 person" if count == 1 else f"{count:,} people"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

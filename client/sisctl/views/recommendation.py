@@ -13,11 +13,10 @@ from sisctl.views.advice_words import (
     comparison_sentence,
     margin_sentences,
     step_sentences,
-    value_text,
-    vote_text,
+    vote_words,
 )
 from sisctl.views.design_table import print_design_table
-from sisctl.views.figures import counted, share_text
+from sisctl.views.figures import counted
 from sisctl.views.layout import QUIET, print_heading, print_points, print_table
 from sisopt.v1 import case_pb2
 from sisopt.wording import listed
@@ -43,14 +42,14 @@ def print_votes(console: Console, advice: Recommendation) -> None:
     if agreed := [vote for vote in advice.votes if vote.agreed]:
         print_heading(console, "Settled", f"at least {AGREEMENT:.0%} of the {among} agree")
         rows = [
-            [subject, ", ".join(map(_favourite, votes))]
+            [subject, ", ".join(vote_words(vote)[0] for vote in votes)]
             for subject, votes in itertools.groupby(agreed, _subject)
         ]
         print_table(console, [], [rows], align="ll", indent=2)
     if disputed := [vote for vote in advice.votes if not vote.agreed]:
         print_heading(console, "Real choices", f"shares of the {among}")
         rows = [
-            [subject if position == 0 else "", vote_text(vote)]
+            [subject if position == 0 else "", ", ".join(vote_words(vote))]
             for subject, votes in itertools.groupby(disputed, _subject)
             for position, vote in enumerate(votes)
         ]
@@ -71,7 +70,3 @@ def print_comparisons(
 
 def _subject(vote: Vote) -> str:
     return vote.decision.subsystem or vote.decision.aspect.value
-
-
-def _favourite(vote: Vote) -> str:
-    return f"{value_text(vote.decision, vote.favourite)} {share_text(vote.shares[vote.favourite])}"
