@@ -1,6 +1,6 @@
 """What the parts of one search share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sisopt.v1 import case_pb2, results_pb2
 from sisopt_optimiser.backends import Backends
@@ -24,6 +24,14 @@ class Context:
     @property
     def is_published(self) -> bool:
         return self.options.method == case_pb2.METHOD_PUBLISHED
+
+    def without_staff_limit(self) -> "Context":
+        if not self.case.workforce.rules.HasField("max_staff"):
+            return self
+        case = case_pb2.Case()
+        case.CopyFrom(self.case)
+        case.workforce.rules.ClearField("max_staff")
+        return replace(self, case=case, crews=Crews(case, self.backends))
 
     def evaluate(self, designs: Designs) -> list[results_pb2.DesignResult]:
         """Give designs their figures just as `evaluate` does."""

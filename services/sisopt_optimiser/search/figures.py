@@ -55,12 +55,21 @@ class Goal:
     def limited(self) -> list[int]:
         return [figure for figure, limit in enumerate(self.limits) if limit < math.inf]
 
+    @functools.cached_property
+    def option_rivalry(self) -> list[int]:
+        """The figures by which one subsystem's options compete. RISK speaks for each function."""
+        figures = (*self.objectives, *self.limited, COST)
+        return sorted({RISK if figure >= FIRST_FUNCTION else figure for figure in figures})
+
+    def limiting(self, figure: int, limit: float) -> "Goal":
+        limits = (*self.limits[:figure], limit, *self.limits[figure + 1 :])
+        return dataclasses.replace(self, limits=limits)
+
     def minimising(self, figure: int) -> "Goal":
         return dataclasses.replace(self, objectives=(figure, figure, figure))
 
     def without(self, *figures: int) -> "Goal":
-        limits = (math.inf if i in figures else limit for i, limit in enumerate(self.limits))
-        return dataclasses.replace(self, limits=tuple(limits))
+        return functools.reduce(lambda goal, each: goal.limiting(each, math.inf), figures, self)
 
     def allows(self, figures: Floats, slack: float = ROUNDING) -> Mask:
         """Which columns keep to every limit, when the limits are raised by the share `slack`."""

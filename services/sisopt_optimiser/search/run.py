@@ -73,10 +73,8 @@ def _prepare(
     reporter.progress.search = kind
     reporter.enter(results_pb2.PHASE_OPTIONS)
     space = Space(case, backends)
-    for _ in space.load():
-        reporter.tick()
-        if space.loaded < len(space.regimes) and clock.must_stop(_OPTIONS_TIME_SHARE):
-            break
+    space.load(clock.deadline(_OPTIONS_TIME_SHARE), reporter.tick)
+    clock.cut_short = space.loaded < len(space.regimes)
     return Context(case, options, backends, space, Crews(case, backends), clock, reporter)
 
 

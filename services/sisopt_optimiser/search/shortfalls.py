@@ -11,7 +11,6 @@ from sisopt.v1 import case_pb2, results_pb2
 from sisopt.wording import limit_text, listed, pfd_text
 from sisopt_optimiser.search import strategy
 from sisopt_optimiser.search.context import Context
-from sisopt_optimiser.search.crews import Crews
 from sisopt_optimiser.search.figures import (
     CAPS,
     COST,
@@ -123,11 +122,7 @@ def _cap_infeasibility(
 def _unstaffable(context: Context, goal: Goal) -> results_pb2.Infeasibility:
     rules = context.case.workforce.rules
     if rules.HasField("max_staff"):
-        case = case_pb2.Case()
-        case.CopyFrom(context.case)
-        case.workforce.rules.ClearField("max_staff")
-        free = dataclasses.replace(context, case=case, crews=Crews(case, context.backends))
-        best = _best(free, goal.minimising(STAFF))
+        best = _best(context.without_staff_limit(), goal.minimising(STAFF))
         if best and (staff := best.design.staff) > rules.max_staff:
             sentence = (
                 f"No design that meets the SIL targets could be staffed with {rules.max_staff} "

@@ -1,30 +1,49 @@
 """A quick, unproven front: the exact merge cut down to a few partial designs at each stage.
 
-It gives the exact search something to beat, and NSGA-II its first generation.
+It gives the exact search something to beat, and NSGA-II its first generation. The workforce is
+estimated as a linear function of the footprint; no estimate reaches a result.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from sisopt_optimiser.search import footprints, pareto
 from sisopt_optimiser.search.context import Context
-from sisopt_optimiser.search.figures import COST, WORKFORCE, Designs, Floats, Goal, Integers
+from sisopt_optimiser.search.figures import COST, STAFF, WORKFORCE, Designs, Floats, Goal, Integers
 from sisopt_optimiser.search.stages import Branch, Stage, branches
 
 WIDTH = 120
+"""Partial designs kept at each stage."""
 _TIME_SHARE = 0.5
-_NO_PRICES = np.zeros((len(WORKFORCE), footprints.WIDTH))
+
+
+class _Tariff(NamedTuple):
+    """The WORKFORCE figures as a fixed part, and a part for each unit of a footprint."""
+
+    fixed: Floats
+    per_unit: Floats
+
+
+_NO_TARIFF = _Tariff(np.zeros(len(WORKFORCE)), np.zeros((len(WORKFORCE), footprints.WIDTH)))
 
 
 def sketch(context: Context, goal: Goal) -> Designs:
     """Good designs that keep to the limits, the workforce apart."""
-    space = context.space
-    found = [np.empty((0, 1 + len(space.options)), dtype=np.int32)]
+    space, rules = context.space, context.case.workforce.rules
+    if rules.HasField("max_staff"):
+        # A limited figure is one that designs compete in, so some with a small staff survive.
+        context, goal = context.without_staff_limit(), goal.limiting(STAFF, rules.max_staff)
+    designs: Designs = np.empty((0, 1 + len(space.options)), dtype=np.int32)
+    estimates = np.empty((len(goal.limits), 0))
     for regime in range(space.loaded):
-        if sum(map(len, found)) and context.clock.must_stop(_TIME_SHARE):
+        if len(designs) and context.clock.must_stop(_TIME_SHARE):
             break
         for branch in branches(space, regime, goal):
-            found.append(_thin_merge(context, goal, branch, _footprint_prices(context, branch)))
-    return np.vstack(found)
+            more, figures = _thin_merge(context, goal, branch, _tariff(context, branch))
+            designs, estimates = np.vstack([designs, more]), np.hstack([estimates, figures])
+    compared = {*goal.objectives, COST} | ({*goal.limited} & {*WORKFORCE})
+    return designs[pareto.nondominated(estimates[sorted(compared)])]
 
 
 def variants(context: Context, goal: Goal, designs: Designs) -> Designs:
@@ -38,22 +57,26 @@ def variants(context: Context, goal: Goal, designs: Designs) -> Designs:
             break
         own = space.footprints[designs[index, 1:]][space.subsystem_of]
         for branch in branches(space, regimes[index], goal, (space.footprints == own).all(axis=1)):
-            found.append(_thin_merge(context, goal, branch, _NO_PRICES))
+            found.append(_thin_merge(context, goal, branch, _NO_TARIFF)[0])
     return np.vstack(found)
 
 
-def _thin_merge(context: Context, goal: Goal, branch: Branch, prices: Floats) -> Designs:
-    sums = estimates = np.zeros((len(goal.limits), 1))
+def _thin_merge(
+    context: Context, goal: Goal, branch: Branch, tariff: _Tariff
+) -> tuple[Designs, Floats]:
+    """Designs, and their figures with the workforce estimated."""
+    sums, estimates = np.zeros((2, len(goal.limits), 1))
+    estimates[WORKFORCE, 0] = tariff.fixed
     steps = []
     for level, stage in enumerate(branch.stages):
-        added = _estimates(stage, prices)
-        offered = pareto.nondominated(added[sorted({*goal.objectives, *goal.limited, COST})])
+        added = _estimates(stage, tariff)
+        offered = pareto.nondominated(added[goal.option_rivalry])
         parents, choices = np.divmod(np.arange(sums.shape[1] * len(offered)), len(offered))
         choices = offered[choices]
         sums = sums[:, parents] + stage.figures[:, choices]
         kept = np.flatnonzero(goal.allows(sums + branch.least_to_come[level][:, None]))
         if not len(kept):
-            return np.empty((0, len(branch.stages)), dtype=np.int32)
+            return np.empty((0, len(branch.stages)), dtype=np.int32), estimates[:, :0]
         estimates = estimates[:, parents[kept]] + added[:, choices[kept]]
         rows = branch.rivalry(level, estimates)
         best = pareto.nondominated(rows)
@@ -62,27 +85,28 @@ def _thin_merge(context: Context, goal: Goal, branch: Branch, prices: Floats) ->
         sums, estimates = sums[:, kept], estimates[:, best]
         steps.append((parents[kept], choices[kept]))
         context.reporter.tick(len(parents))
-    return branch.designs(steps)
+    return branch.designs(steps), estimates
 
 
-def _estimates(stage: Stage, prices: Floats) -> Floats:
+def _estimates(stage: Stage, tariff: _Tariff) -> Floats:
     figures = stage.figures.copy()
-    figures[WORKFORCE] += (prices[:, None, :] * stage.footprints).sum(axis=2)
+    figures[WORKFORCE] += (tariff.per_unit[:, None, :] * stage.footprints).sum(axis=2)
     return figures
 
 
-def _footprint_prices(context: Context, branch: Branch) -> Floats:
-    """Roughly what one more of each part of a footprint adds to the WORKFORCE figures."""
+def _tariff(context: Context, branch: Branch) -> _Tariff:
+    """Fit it to the bounds around the footprint of the cheapest options."""
     stages = branch.stages[1:]
     typical: Integers = np.sum([s.footprints[s.figures[COST].argmin()] for s in stages], axis=0)
     parts = np.flatnonzero(np.any([stage.footprints.any(axis=0) for stage in stages], axis=0))
     steps = np.ones(footprints.WIDTH, dtype=np.int64)
-    one_crew = min(context.case.workforce.max_repair_time_hours, 1000)
-    steps[footprints.EFFORT] = max(1, int(one_crew * footprints.TICKS_PER_HOUR))
+    one_crew_hours = context.case.workforce.max_repair_time_hours
+    steps[footprints.EFFORT] = max(1, int(min(one_crew_hours, 1000) * footprints.TICKS_PER_HOUR))
     steps[footprints.TEST_CREWS] = len(stages)
     rows = np.vstack([typical, typical + np.diag(steps)[parts]])
     bounds = context.crews.least(context.crews.plans(branch.test_hours, rows))
-    prices = _NO_PRICES.copy()
-    if np.isfinite(bounds).all():
-        prices[:, parts] = np.maximum(0, bounds[:, 1:] - bounds[:, :1]) / steps[parts]
-    return prices
+    if not np.isfinite(bounds).all():
+        return _NO_TARIFF
+    per_unit = _NO_TARIFF.per_unit.copy()
+    per_unit[:, parts] = np.maximum(0, bounds[:, 1:] - bounds[:, :1]) / steps[parts]
+    return _Tariff(bounds[:, 0] - (per_unit * typical).sum(axis=1), per_unit)

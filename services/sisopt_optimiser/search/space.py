@@ -1,8 +1,7 @@
 """Every option of every subsystem, with the figures that the services give it."""
 
 import itertools
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -18,22 +17,13 @@ from sisopt_optimiser.search.figures import (
     PROCUREMENT,
     RISK,
     STAFF,
-    TRIPS,
     Designs,
     Floats,
     Integers,
     Mask,
 )
 from sisopt_optimiser.search.options import usable_test_intervals
-
-_OPTIONS_AT_ONCE = 4000
-
-
-class Regime(NamedTuple):
-    """Timings that give every option the same figures: one TI, and one OP if that matters."""
-
-    test_hours: float
-    timings: range
+from sisopt_optimiser.search.tables import Regime, option_tables
 
 
 class Space:
@@ -70,29 +60,14 @@ class Space:
         self.loaded = 0
         """How many regimes, from the first, have their figures."""
 
-    def load(self) -> Iterator[int]:
-        """Fetch the options' figures some regimes at a time, and give a count after each lot."""
-        longest = self.regimes[-1].test_hours
-        renewed = np.array([each.renewed_at_overhaul for each in self.case.subsystems])
-        is_renewed = renewed[self.subsystem_of]
-        twins = [
-            _first_equals(
-                (build(choice, longest, longest).SerializeToString(), flag)
-                for choice, flag in zip(self.choices, is_renewed.tolist(), strict=True)
-            )
-            for build in (self.models.subsystem_model, self.models.equipment)
-        ]
-        while self.loaded < len(self.regimes):
-            stop = min(len(self.regimes), self.loaded + max(1, _OPTIONS_AT_ONCE // len(is_renewed)))
-            regimes = range(self.loaded, stop)
-            wanted = np.array([self._fitting(regime) for regime in regimes])
-            repeats = [r for r in regimes if r and self.regimes[r - 1][0] == self.regimes[r][0]]
-            wanted[np.array(repeats, dtype=int) - self.loaded] &= is_renewed
-            self._fetch(*np.nonzero(wanted), *twins)
-            for regime in repeats:
-                self._tables[regime][:, ~is_renewed] = self._tables[regime - 1][:, ~is_renewed]
-            self.loaded = stop
-            yield int(wanted.sum())
+    def load(self, deadline: float | None, tick: Callable[[], None]) -> None:
+        """Fetch the options' figures, for as many regimes as time allows."""
+        for table in option_tables(
+            self.models, self.choices, self.regimes, self._backends, deadline
+        ):
+            self._tables[self.loaded] = table
+            self.loaded += 1
+            tick()
 
     def option_figures(self, regime: Integers | int, options: Integers) -> Floats:
         """What each option adds to a design. NaN where its tests do not fit in the interval."""
@@ -146,7 +121,9 @@ class Space:
             overhauls += choices.overhaul_intervals(self.case, hours)
             step = 1 if overhaul_matters else len(overhauls) - first
             starts = range(first, len(overhauls), step)
-            self.regimes += (Regime(hours, range(start, start + step)) for start in starts)
+            self.regimes += (
+                Regime(hours, overhauls[start], range(start, start + step)) for start in starts
+            )
         sizes = [len(regime.timings) for regime in self.regimes]
         self.regime_of = np.repeat(np.arange(len(sizes)), sizes)
         self.test_hours = np.repeat([regime.test_hours for regime in self.regimes], sizes)
@@ -183,54 +160,7 @@ class Space:
             self._backends.evaluate_plant_stops(self.case, plans), (-1, 2)
         )
 
-    def _fitting(self, regime: int) -> list[bool]:
-        subsystems, hours = self.models.subsystems, self.regimes[regime].test_hours
-        return [
-            choices.policy_fits(subsystems[c.name], c.architecture.channels, c.policy, hours)
-            for c in self.choices
-        ]
-
-    def _fetch(
-        self, offsets: Integers, options: Integers, model_twin: Integers, equipment_twin: Integers
-    ) -> None:
-        regimes = self.loaded + offsets
-        asked, places = self._distinct(regimes, model_twin[options])
-        models = list(itertools.starmap(self.models.subsystem_model, asked))
-        groups = self._backends.evaluate_subsystems(self.case, models)
-        rows = [
-            (each.pfd_avg, each.downtime_hours, each.spurious_trips_per_year) for each in groups
-        ]
-        for figure, values in zip(
-            (RISK, DOWNTIME, TRIPS), np.reshape(rows, (-1, 3)).T, strict=True
-        ):
-            self._tables[regimes, figure, options] = values[places]
-
-        asked, places = self._distinct(regimes, equipment_twin[options])
-        equipment = list(itertools.starmap(self.models.equipment, asked))
-        prices = self._backends.price_parts(self.models.cost_basis(), equipment, []).equipment
-        procurement = np.array([price.procurement for price in prices])[places]
-        operations = np.array([price.operations for price in prices])[places]
-        self._tables[regimes, PROCUREMENT, options] = procurement
-        self._tables[regimes, COST, options] = procurement + operations
-
-    def _distinct(
-        self, regimes: Integers, options: Integers
-    ) -> tuple[list[tuple[case_pb2.SubsystemChoice, float, float]], Integers]:
-        """Each distinct option with its TI and OP, and where each of `options` is among them."""
-        count = len(self.choices)
-        keys, places = np.unique(regimes * count + options, return_inverse=True)
-        asked = []
-        for key in keys.tolist():
-            hours, timings = self.regimes[key // count]
-            asked.append((self.choices[key % count], hours, self.overhaul_hours[timings.start]))
-        return asked, places
-
 
 def _hardware(choice: case_pb2.SubsystemChoice) -> tuple[str, str, int, int]:
     """All that fault tolerance depends on."""
     return choice.name, choice.device, choice.architecture.required, choice.architecture.channels
-
-
-def _first_equals(keys: Iterable[Hashable]) -> Integers:
-    first: dict[Hashable, int] = {}
-    return np.array([first.setdefault(key, index) for index, key in enumerate(keys)])

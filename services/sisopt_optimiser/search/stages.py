@@ -86,7 +86,7 @@ def branches(
 
     The one with parallel tests also holds the designs without, at figures that are no better.
     """
-    hours, timing_range = space.regimes[regime]
+    hours, _, timing_range = space.regimes[regime]
     timings = np.array(timing_range)
     everything = space.option_figures(regime, np.arange(len(space.choices)))
     fits = allowed & ~np.isnan(everything[RISK])
@@ -111,12 +111,10 @@ def _contenders(stage: Stage, least: Floats, goal: Goal) -> Stage:
     """Leave out choices that break a limit, and those beaten by one of the same footprint."""
     others = least - stage.figures.min(axis=1)
     stage = stage.only(np.flatnonzero(goal.allows(stage.figures + others[:, None], 2 * ROUNDING)))
-    # One subsystem's share in each function rises and falls with its RISK.
-    rows = {
-        min(figure, FIRST_FUNCTION) % FIRST_FUNCTION for figure in (*goal.objectives, *goal.limited)
-    }
+    if len(stage.values) < 2:
+        return stage
     groups = footprints.distinct(stage.footprints)[1]
-    return stage.only(pareto.nondominated(stage.figures[sorted({*rows, COST})], groups))
+    return stage.only(pareto.nondominated(stage.figures[goal.option_rivalry], groups))
 
 
 def _in_order(space: Space, stages: list[Stage]) -> list[Stage]:

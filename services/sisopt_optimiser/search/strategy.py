@@ -61,7 +61,6 @@ def search(context: Context, goal: Goal, kind: results_pb2.SearchKind.ValueType)
 def _search_exactly(archive: Archive, work_limit: int) -> Ending:
     context = archive.context
     archive.settle(SKETCH_ROSTERS, _SKETCH_TIME_SHARE)
-    _add_variants(archive)
     try:
         Merge(archive, work_limit).run()
     except UnfinishedError as error:
@@ -82,13 +81,8 @@ def _search_genetically(archive: Archive) -> None:
 def _finish(archive: Archive, roster_effort: float) -> None:
     archive.settle(roster_effort, 1)
     if archive.unsettled() and not archive.context.is_published:
-        _add_variants(archive)
-
-
-def _add_variants(archive: Archive) -> None:
-    """Make the most of the rosters that there are."""
-    _add(archive, variants(archive.context, archive.goal, archive.designs[archive.front()]))
-    archive.tidy()
+        # No more rosters can be had, so make the most of those that there are.
+        _add(archive, variants(archive.context, archive.goal, archive.designs[archive.front()]))
 
 
 def _add(archive: Archive, designs: Designs) -> None:
