@@ -10,6 +10,8 @@ import random
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from sisopt_scheduling.solver.easing import easings
+from sisopt_scheduling.solver.effort import Effort
 from sisopt_scheduling.solver.problem import CrewPlan, People, Terms, Trip
 
 _CHAINS_TRIED = 10
@@ -77,12 +79,13 @@ class Assignment:
     def people(self) -> People:
         return [sorted(seat.trip for seat in year.seats) for year in self._years if year.seats]
 
-    def repair(self, patience: int) -> bool:
+    def repair(self, patience: int, effort: Effort) -> bool:
         """Swap until every rule holds, or `patience` tries in a row gain nothing. True if so."""
         faults = [self._fault(person) for person in range(len(self._years))]
         faulty = [person for person, fault in enumerate(faults) if fault]
         step = 0
-        while faulty and step < patience:
+        while faulty and step < patience and not effort.is_past(2):
+            effort.count_swap()
             step += 1
             # Swaps between people without a fault change what they can offer to those with one.
             first = self._rng.choice(faulty) if step % 4 < 3 else self._rng.randrange(self._staff)
@@ -91,11 +94,35 @@ class Assignment:
                 continue
             before = faults[first] + faults[second]
             self._lessen_faults(first, second, before)
-            faults[first], faults[second] = self._fault(first), self._fault(second)
-            faulty = [person for person in sorted({*faulty, first, second}) if faults[person]]
+            for person in (first, second):
+                was_faulty, faults[person] = faults[person] > 0, self._fault(person)
+                if was_faulty and not faults[person]:
+                    faulty.remove(person)
+                elif faults[person] and not was_faulty:
+                    faulty.append(person)
             if faults[first] + faults[second] < before:
                 step = 0
         return not faulty
+
+    def ease(self, budget: float) -> float | None:
+        """Re-plan one trip of somebody who breaks a rule. Give its extra cost, if within budget."""
+        people = sorted(range(len(self._years)), key=self._fault, reverse=True)
+        options = [
+            (seat.trip, easing)
+            for seat in self._years[people[0]].seats
+            for easing in easings(self._terms, seat.trip.kind)
+            if easing.extra_cost < budget
+        ]
+        if not options:
+            return None
+        trip, easing = min(options, key=lambda each: each[1].extra_cost * self._rng.random())
+        crew = [each for each in people if trip in (s.trip for s in self._years[each].seats)]
+        for person in crew[: trip.kind.crew_size]:
+            self._years[person] = _year([s for s in self._years[person].seats if s.trip != trip])
+        for piece in easing.trips(self._terms, trip.start):
+            for _ in range(piece.kind.crew_size):
+                self._place(_seat(self._terms, piece))
+        return easing.extra_cost
 
     def hire(self) -> None:
         """Employ the stand-ins, and more people for the trips that take anyone over a limit."""
@@ -106,14 +133,7 @@ class Assignment:
                 spare.append(seats[0])
                 self._years[person] = _year(seats[1:])
         for seat in spare:
-            for person, year in enumerate(self._years):
-                if not year.blocked & seat.blocked and not self._breach(
-                    year.away | seat.away, year.weeks + seat.weeks, year.ticks + seat.ticks
-                ):
-                    self._years[person] = _year([*year.seats, seat])
-                    break
-            else:
-                self._years.append(_year([seat]))
+            self._place(seat)
         self._staff = len(self._years)
 
     def balance(self) -> None:
@@ -132,6 +152,16 @@ class Assignment:
                         improved |= self._even_out(low, high)
             if not improved:
                 break
+
+    def _place(self, seat: _Seat) -> None:
+        """Give it to the first who can take it within the rules, or else to a new stand-in."""
+        for person, year in enumerate(self._years):
+            if not year.blocked & seat.blocked and not self._breach(
+                year.away | seat.away, year.weeks + seat.weeks, year.ticks + seat.ticks
+            ):
+                self._years[person] = _year([*year.seats, seat])
+                return
+        self._years.append(_year([seat]))
 
     def _lessen_faults(self, first: int, second: int, fault: float) -> None:
         one, two = self._years[first], self._years[second]

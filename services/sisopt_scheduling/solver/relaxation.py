@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
+from sisopt_scheduling.solver.effort import Effort
 from sisopt_scheduling.solver.problem import CrewPlan, Demand, Terms
 from sisopt_scheduling.solver.trip_model import trip_model
 
 _WHOLE = 1e-6
 _ROUNDING = 1e-10
 _PARAMETERS = "use_preprocessing: false use_dual_simplex: true max_number_of_iterations: 200000"
-_MAX_DIVE_STEPS = 1000
 
 
 class RelaxationError(Exception):
@@ -24,9 +24,11 @@ class RelaxationError(Exception):
 class Relaxation:
     """One demand's linear programme. Each solve starts from the basis of the one before."""
 
-    def __init__(self, terms: Terms, demand: Demand) -> None:
+    def __init__(self, terms: Terms, demand: Demand, effort: Effort) -> None:
+        self._effort = effort
         self._terms = terms
         self._model = trip_model(terms)
+        self._coefficients = sum(len(row.var_index) for row in _programme(terms).constraint)
         self._lp = pywraplp.Solver.CreateSolver("GLOP")
         self._lp.LoadModelFromProto(_programme(terms))
         self._lp.SetSolverSpecificParametersAsString(_PARAMETERS)
@@ -47,8 +49,7 @@ class Relaxation:
         if staff not in self._bounds:
             self._bounds[staff] = math.inf
             if 0 < staff <= (self._terms.max_staff or staff) and self._suffice(staff):
-                variable_cost = self._model.unit * self._lp.Objective().Value() * (1 - _ROUNDING)
-                self._bounds[staff] = self._terms.subsidiary_cost + variable_cost
+                self._bounds[staff] = self._cost()
         return self._bounds[staff]
 
     def overloaded_weeks(self, staff: int) -> list[int]:
@@ -62,16 +63,17 @@ class Relaxation:
         self._ask_for_demand()
         return sorted(weeks)
 
-    def dive(self, staff: int, slack: float, rng: random.Random) -> CrewPlan | None:
+    def dive(self, staff: int, slack: float, cutoff: float, rng: random.Random) -> CrewPlan | None:
         """Round one trip's crews at a time, solving again after each, until all are whole.
 
         The plan leaves the yearly allowances of `slack` people unused, to be easier to share out.
+        There is none if it would cost `cutoff` or more.
         """
         self._leave_unused(slack)
         bounded: list[pywraplp.Variable] = []
         plan = None
         feasible = self._suffice(staff)
-        while feasible and len(bounded) < _MAX_DIVE_STEPS:
+        while feasible and self._cost() < cutoff and not self._effort.is_past():
             crews = self._crews()
             fraction = crews - np.floor(crews + _WHOLE)
             columns = np.flatnonzero(fraction > _WHOLE)
@@ -97,6 +99,10 @@ class Relaxation:
         self._solve()
         return self._plan(self._crews())
 
+    def _cost(self) -> float:
+        variable_cost: float = self._model.unit * self._lp.Objective().Value() * (1 - _ROUNDING)
+        return self._terms.subsidiary_cost + variable_cost
+
     def _ask_for_demand(self) -> None:
         for week, crews in enumerate(self._demand):
             self._lp.constraint(week).SetLb(crews)
@@ -120,6 +126,7 @@ class Relaxation:
 
     def _solve(self) -> bool:
         status = self._lp.Solve()
+        self._effort.count_programme(self._coefficients, self._lp.iterations())
         if status not in (self._lp.OPTIMAL, self._lp.INFEASIBLE):
             raise RelaxationError(f"GLOP ended with status {status}")
         return bool(status == self._lp.OPTIMAL)

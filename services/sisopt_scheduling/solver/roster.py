@@ -11,6 +11,7 @@ import numpy as np
 
 from sisopt_scheduling.solver.allowances import usable_kinds
 from sisopt_scheduling.solver.assignment import Assignment, deal
+from sisopt_scheduling.solver.effort import Effort
 from sisopt_scheduling.solver.problem import (
     CrewPlan,
     Demand,
@@ -41,13 +42,14 @@ _ROUNDS = (
     (2.0, _GOOD_GAP),
 )
 """For each round of planning: the people's worth of slack, and the gap that makes it needless."""
-_PATIENCE = 200
+_PATIENCE = 150
+_EASINGS = 2
 _STAFF_REACH = 8
 _CREW_WORK = 0.5
 """In CP-SAT's deterministic seconds, as are the next two."""
 _PEOPLE_WORK = 1.0
 _LAST_RESORT_WORK = 5.0
-_TINY_MODEL = 800
+_TINY_MODEL = 500
 """In people × possible trips, as are the next two."""
 _SMALL_MODEL = 2500
 _LAST_RESORT_MODEL = 20_000
@@ -75,7 +77,8 @@ class _Search:
         self._terms = terms
         self._demand = demand
         self._rng = random.Random(0)
-        self._relaxation = Relaxation(terms, demand)
+        self._effort = Effort()
+        self._relaxation = Relaxation(terms, demand, self._effort)
         self._staff = self._relaxation.best_staff()
         self._bound = self._relaxation.bound(self._staff)
         self._people: People = []
@@ -131,10 +134,12 @@ class _Search:
         """Re-plan the trips with more and more slack, so as not to have to hire."""
         for slack, gap in _ROUNDS:
             for staff in (self._staff, self._staff + 1, self._staff - 1):
-                if self._within(gap):
+                if self._within(gap) or self._effort.is_past():
                     return
                 if self._relaxation.bound(staff) < self._cost * (1 - gap):
-                    plan = self._relaxation.dive(staff, slack, self._rng)
+                    plan = self._relaxation.dive(
+                        staff, slack, self._cost * (1 - gap / 2), self._rng
+                    )
                     if plan:
                         self._share_out(plan, staff)
 
@@ -153,7 +158,7 @@ class _Search:
     def _plan_people_exactly(self) -> None:
         if not self._people:
             largest, work = _LAST_RESORT_MODEL, _LAST_RESORT_WORK
-        elif self._within(_GOOD_GAP):
+        elif self._within(0.015):
             largest, work = _TINY_MODEL, _PEOPLE_WORK
         else:
             largest, work = _SMALL_MODEL, _PEOPLE_WORK
@@ -189,8 +194,15 @@ class _Search:
         self._cheapest_plan = min(self._cheapest_plan, cost)
         if cost < self._cost * (1 - _OPTIMAL_GAP):
             assignment = deal(terms, plan, staff, self._rng)
-            if not assignment.repair(_PATIENCE + 2 * staff):
-                assignment.hire()
+            budget = min(self._cost - cost, terms.person_cost * (1 + staff // 10))
+            easings_left = _EASINGS + staff // 10 + staff**2 // 400
+            while not assignment.repair(_PATIENCE + 2 * staff, self._effort):
+                extra = assignment.ease(budget) if easings_left else None
+                if extra is None or self._effort.is_past(2):
+                    assignment.hire()
+                    break
+                budget -= extra
+                easings_left -= 1
             self._offer(assignment.people())
 
     def _offer(self, people: People) -> None:

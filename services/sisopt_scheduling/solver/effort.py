@@ -1,0 +1,23 @@
+"""A count of the work that one roster has taken. Unlike a clock, it reads the same under load."""
+
+from dataclasses import dataclass
+
+_LIMIT = 6_000_000
+"""A unit is roughly a microsecond of one core."""
+_PER_SWAP = 60
+_PER_COEFFICIENT = 0.1
+_PER_COEFFICIENT_AND_PIVOT = 0.005
+
+
+@dataclass
+class Effort:
+    spent: float = 0.0
+
+    def count_swap(self) -> None:
+        self.spent += _PER_SWAP
+
+    def count_programme(self, coefficients: int, pivots: int) -> None:
+        self.spent += coefficients * (_PER_COEFFICIENT + _PER_COEFFICIENT_AND_PIVOT * pivots)
+
+    def is_past(self, share_of_limit: float = 1.0) -> bool:
+        return self.spent > share_of_limit * _LIMIT
