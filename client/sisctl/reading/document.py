@@ -80,6 +80,8 @@ def _syntax_problem(error: yaml.MarkedYAMLError, text: str, file: str) -> Proble
     mend = next((mend for sign, mend in _MENDS.items() if sign in cause), "")
     if re.match(r" *\t", lines[line - 1]):
         mend = "indent with spaces, not tabs"
+    elif lines[line - 1].startswith("```"):
+        mend = "remove the ``` lines, which belong to Markdown"
     origin = Origin(Place(file, line), written=lines[line - 1].strip())
     return Problem(origin, f"{cause}; {mend}" if mend else cause)
 

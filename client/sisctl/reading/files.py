@@ -45,13 +45,14 @@ def read_bytes(path: Path) -> bytes:
 def decode(data: bytes, file: str, warnings: list[Problem], encoding: str = "") -> str:
     """Return tidy text with "\\n" line ends. A code page that had to be guessed gets a warning."""
     encoding = _marked_encoding(data) or encoding
-    is_guessed = not encoding and not _is_utf8(data)
+    is_guessed = not encoding and not _is_meant_as_utf8(data)
     encoding = _likely_code_page(data) if is_guessed else encoding or "utf-8"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise refusal(Place(file, line), f"is not {encoding} text; save it as UTF-8") from error
+        cause = f"the byte 0x{data[error.start]:02X} is not {encoding} text"
+        raise refusal(Place(file, line), f"{cause}; retype it, or save as UTF-8") from error
     # Old Windows tools end a file with Ctrl-Z.
     text = re.sub(r"\r\r\n|\r\n?", "\n", text).rstrip("\x1a\x00")
     if control := _CONTROL.search(text):
@@ -86,12 +87,12 @@ def _marked_encoding(data: bytes) -> str:
     return ""
 
 
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
+def _is_meant_as_utf8(data: bytes) -> bool:
+    """Also with a stray byte: reading that as a code page would garble all the sound text."""
+    text = data.decode(errors="replace")
+    unsound = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - unsound
+    return sound >= 2 * unsound
 
 
 def _likely_code_page(data: bytes) -> str:

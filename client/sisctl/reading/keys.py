@@ -52,6 +52,15 @@ def _mission_time(text: str, notation: Notation) -> Fraction | str:
     return quantities.duration(text, notation)
 
 
+def _demand_rate(text: str, notation: Notation) -> Fraction:
+    if text.lower().startswith(("high", "continuous")):
+        raise UnreadableError(
+            "high-demand and continuous mode are measured by PFH, not PFDavg; "
+            "only low demand, at most one a year, is modelled"
+        )
+    return quantities.rate(text, notation)
+
+
 def _finish_subsystem(fields: Fields, _spot: Spot, _reading: Reading) -> Fields:
     if fields.get("mission_time_hours") == _OVERHAUL:
         del fields["mission_time_hours"]
@@ -74,7 +83,12 @@ _PLANT = _section(
 )
 _FUNCTION = _section(
     _needed("subsystems", ListOf(v.NAME, limits.MAX_SUBSYSTEMS), "The subsystems that it needs."),
-    _needed("demand_rate", v.RATE, "How often it must act, as 0.1 /year.", "demand_rate_per_hour"),
+    _needed(
+        "demand_rate",
+        Value(_demand_rate, {"type": "string", "examples": ["0.1 /year"]}),
+        "How often it must act, such as 0.1 /year.",
+        "demand_rate_per_hour",
+    ),
     Key("hazard_cost", v.MONEY, "Lost in one accident."),
     Key("target_sil", v.SIL, "The SIL to reach, 1 to 4."),
     Key("max_pfd", v.PROBABILITY, "A limit on PFDavg that is tighter than the SIL's band."),

@@ -19,6 +19,10 @@ _NUMBER = re.compile(
     )""",
     re.VERBOSE,
 )
+# No program writes a trailing zero, and FIT rates are as often in the thousands as below ten.
+_MAYBE_THOUSANDS = re.compile(
+    r"(?<![0-9.,])[1-9][0-9]{0,2}\.[0-9]{2}(0(?![0-9.,e]| ?%)|[0-9](?= ?fit))", re.IGNORECASE
+)
 _NOT_FINITE = re.compile(r"[-+]?\.?(nan|inf|infinity)\b")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 # Groups of two are India's lakhs and crores.
@@ -70,6 +74,15 @@ def decimal_mark_shown(text: str) -> str:
     if not match or _is_ambiguous(match):
         return ""
     return _evident_decimal_mark(match["digits"] or "")
+
+
+def doubt_about_point(text: str, notation: Notation) -> str:
+    """A warning for 14.000, which is read as 14 but is 14000 in much of the world."""
+    match = None if notation.groups_thousands else _MAYBE_THOUSANDS.search(text)
+    if not match:
+        return ""
+    thousands = match[0].replace(".", "")
+    return f"is read as {float(match[0]):g}; write {thousands} if the point marks thousands"
 
 
 def bare_number(text: str, notation: Notation) -> Fraction | None:

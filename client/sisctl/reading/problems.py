@@ -52,7 +52,7 @@ class CaseError(BadInputError):
     """A case that cannot be used. Its text has one line for each problem."""
 
     def __init__(self, problems: Iterable[Problem]) -> None:
-        self.problems = in_file_order(problems)
+        self.problems = in_file_order(problems)[:MAX_PROBLEMS]
         super().__init__("\n".join(problem_lines(self.problems)))
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol
 
 from sisctl.reading.document import Mapping, Node, Scalar, Sequence
 from sisctl.reading.limits import MAX_PROBLEMS
-from sisctl.reading.numbers import Notation
+from sisctl.reading.numbers import Notation, doubt_about_point
 from sisctl.reading.problems import CaseError, Origin, Place, Problem, UnreadableError
 from sisopt.case.fields import quoted, suggestion
 
@@ -97,7 +97,10 @@ class Value:
             raise UnreadableError(f"must be one value, not {_described(node)}")
         if not node.text or (node.is_null and not self.is_name):
             raise UnreadableError("has no value; give one, since a blank is never taken as zero")
-        return self.parse(node.text, reading.notation)
+        value = self.parse(node.text, reading.notation)
+        if type(value) is Fraction and (doubt := doubt_about_point(node.text, reading.notation)):
+            reading.warnings.append(Problem(reading.origins[spot.path], doubt))
+        return value
 
     def schema(self) -> Json:
         return self.json

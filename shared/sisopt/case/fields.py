@@ -65,7 +65,8 @@ def check_unique(checks: Checks, name: str, values: Iterable[str], field: str = 
     """Refuse repeats in the list `name`, reporting each at its entry's `field`."""
     seen: set[str] = set()
     for index, value in enumerate(values):
-        checks.at(name, index).require(value not in seen, field, f"repeats {quoted(value)}")
+        if value in seen:
+            checks.at(name, index).fail(field, f"repeats {quoted(value)}; remove or change one")
         seen.add(value)
 
 

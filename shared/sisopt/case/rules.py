@@ -174,9 +174,8 @@ class _Consistency:
         if devices:
             weakest = min(devices, key=_coverage)
             _check_partial_coverage(checks, "partial_test.coverage", subsystem, weakest)
-            for hours in self.search_intervals:
-                if not self._check_test_count(checks, subsystem, weakest, hours):
-                    break
+            overhaul = self._longest_overhaul_interval()
+            self._check_test_count(checks, subsystem, weakest, self.search_intervals, overhaul)
 
     def _check_choices(self, checks: Checks, subsystem: case_pb2.Subsystem) -> None:
         _check_references(checks, "device", subsystem.devices, self.devices)
@@ -239,24 +238,29 @@ class _Consistency:
                 )
         if device := self.devices.get(choice.device):
             _check_partial_coverage(checks, "device", subsystem, device)
-            self._check_test_count(checks, subsystem, device, interval)
+            overhaul = design.overhaul_interval_hours or self._longest_overhaul_interval()
+            self._check_test_count(checks, subsystem, device, [interval], overhaul)
 
     def _check_test_count(
         self,
         checks: Checks,
         subsystem: case_pb2.Subsystem,
         device: case_pb2.Device,
-        test_interval_hours: float,
-    ) -> bool:
+        test_intervals_hours: Sequence[float],
+        overhaul_interval_hours: float,
+    ) -> None:
         """Bound the tests in a cycle. Proof tests alone cannot pass the limit."""
         partial_interval = subsystem.partial_test.interval_hours
-        if not (self.has_lifecycle and 1 <= partial_interval < math.inf):
-            return True
-        tests = math.ceil(test_interval_hours / partial_interval - parts.ROUNDING)
-        mission = choices.mission_time(self.case, subsystem, self._longest_overhaul_interval())
-        if _coverage(device) < 1 and 0 < mission < math.inf:
-            tests *= math.ceil(mission / test_interval_hours - parts.ROUNDING)
-        return checks.require(
+        if not (self.has_lifecycle and test_intervals_hours and 1 <= partial_interval < math.inf):
+            return
+        mission = choices.mission_time(self.case, subsystem, overhaul_interval_hours)
+        spans_mission = _coverage(device) < 1 and 0 < mission < math.inf
+        tests = max(
+            math.ceil(interval / partial_interval - parts.ROUNDING)
+            * (math.ceil(mission / interval - parts.ROUNDING) if spans_mission else 1)
+            for interval in test_intervals_hours
+        )
+        checks.require(
             tests <= limits.MAX_TESTS_PER_CYCLE,
             "",
             f"a channel has {tests} tests in one cycle; at most {limits.MAX_TESTS_PER_CYCLE}, "

@@ -19,6 +19,7 @@ from sisopt.wording import listed
 
 _BLANK = re.compile(r"[-–—]*")
 _UNKNOWN = re.compile(r"n\.?/?a\.?|unknown", re.IGNORECASE)
+_SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|average|mean):?", re.IGNORECASE)
 
 
 class Entries:
@@ -44,17 +45,23 @@ class Entries:
             self.reading.notation = case_notation
 
     def _is_device(self, row: Row) -> bool:
-        """Group titles, totals and footnotes have no rates, and the case does not name them."""
+        """Pass over group titles, footnotes and totals, unless the case names them as devices."""
         if row.cells == self.layout.header.cells:
             return False
-        name = row.at(self.layout.name.position).text
+        name = self._name(row)
         rates = self._columns((*DANGEROUS_KEYS, *SAFE_KEYS))
-        if name in self.reading.devices_named or any(_is_filled(row, each) for each in rates):
+        has_rates = any(_is_filled(row, each) for each in rates)
+        label = name or next(cell.text for cell in row.cells if cell.text)
+        if name in self.reading.devices_named or (has_rates and not _SUMMARY.fullmatch(label)):
             return True
-        first = next(cell.text for cell in row.cells if cell.text)
-        origin = Origin(self.table.place_of(row), written=name or first)
-        self.reading.warnings.append(Problem(origin, "has no failure rates, so the row is skipped"))
+        cause = "sums up other rows" if has_rates else "has no failure rates"
+        origin = Origin(self.table.place_of(row), written=label)
+        self.reading.warnings.append(Problem(origin, f"{cause}, so the row is skipped"))
         return False
+
+    def _name(self, row: Row) -> str:
+        """Text that was wrapped in its cell is one line again."""
+        return re.sub(r"\s*[\n\t]\s*", " ", row.at(self.layout.name.position).text)
 
     def _columns(self, keys: tuple[str, ...]) -> list[Column]:
         return [column for column in self.layout.figures if column.heading.key in keys]
@@ -118,10 +125,14 @@ class Entries:
                 self.reading.report(origin, f"{cause}; keep the delimiter of each empty cell")
 
     def _device(self, row: Row, devices: Spot, index: int) -> Fields:
-        name = row.at(self.layout.name.position).text
+        name = self._name(row)
         spot = devices.entry(index, name[:60], self.table.place_of(row))
         name_place = self.table.place_of(row, self.layout.name.position)
-        name_spot = spot.child("name", "" if name else "name", name_place)
+        name_spot = spot.child("name", "", name_place)
+        if not name:
+            cause = "the device has no name; give one, or delete the row"
+            self.reading.fail(devices.path, Origin(name_place), cause)
+            return {}
         figures = Mapping(spot.place)
         for column in self.layout.figures:
             key, cell = column.heading.key, row.at(column.position)

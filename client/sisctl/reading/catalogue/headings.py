@@ -70,7 +70,7 @@ _SYNONYMS = {
     }.items()
 }
 _NEGATIVE_POWER = re.compile(r"x? ?(?:1?e|10 ?\^?)-([0-9]{1,2}) ?(.+)")
-_NO_UNIT = ("", "-", "0-1", "0..1", "fraction", "share")
+_BARE_SHARE = ("0-1", "0..1", "fraction", "share")
 _FIGURE_WORDS = re.compile(r"cover|proof|ptc|lambda|λ|rate\b|mt[tb]f|beta|β|mission|cost|price")
 
 
@@ -116,7 +116,7 @@ def looks_like_figure(text: str) -> bool:
 
 def _unit(key: str, text: str, notation: Notation) -> str:
     kind = DEVICE.by_name[key].shape
-    if text in _NO_UNIT:
+    if text in ("", "-") or (kind is values.SHARE and text in _BARE_SHARE):
         return ""
     if kind is values.RATE:
         return _rate_unit(re.sub(r"^/ ?(?=fit|fpmh)", "", text))

@@ -21,6 +21,21 @@ from sisopt.case.fields import quoted
 from sisopt.wording import listed
 
 _UNITS_ROW_LABELS = ("", "unit", "units", "-", "[-]")
+_RATE_HEADINGS = "'λDU (FIT)' and 'λDD (FIT)', or 'dangerous_rate' and 'diagnostic_coverage'"
+_EMPTY = "is empty; a catalogue has a header, and a device to a row"
+_NO_NAMES = "the header has no column of device names; head one 'name'"
+_NO_RATES = f"the header has no column of dangerous failure rates; head two {_RATE_HEADINGS}"
+_NO_HEADER = (
+    f"no header in the first {MAX_TITLE_ROWS} rows; add one with 'name' and {_RATE_HEADINGS}"
+)
+
+
+class _Miss(NamedTuple):
+    """The row that came nearest to being a header."""
+
+    place: Place
+    cause: str
+    columns: int = -1
 
 
 class Column(NamedTuple):
@@ -41,14 +56,12 @@ class Layout:
 
 def find_layout(tables: list[Table], file: str, notation: Notation) -> Layout:
     """Return the one table that has a header. The others may hold anything."""
-    found = [layout for table in tables if (layout := _layout(table, notation))]
+    outcomes = [_layout(table, notation) for table in tables]
+    found = [each for each in outcomes if isinstance(each, Layout)]
     if not found:
-        raise refusal(
-            tables[0].place if len(tables) == 1 else Place(file),
-            f"no header in the first {MAX_TITLE_ROWS} rows; a catalogue has a device to a row, "
-            "under a 'name' column and failure rates such as 'λDU (FIT)' and 'λDD (FIT)', "
-            "or 'dangerous_rate' and 'diagnostic_coverage'",
-        )
+        misses = [each for each in outcomes if isinstance(each, _Miss)]
+        nearest = max(misses, key=lambda miss: miss.columns, default=_Miss(Place(file), _EMPTY))
+        raise refusal(nearest.place, nearest.cause)
     sheets = [quoted(each.table.place.sheet) for each in found if each.table.place.sheet]
     if len(sheets) > 1:
         raise UnreadableError(
@@ -58,14 +71,19 @@ def find_layout(tables: list[Table], file: str, notation: Notation) -> Layout:
     return max(found, key=lambda layout: len(layout.figures))
 
 
-def _layout(table: Table, notation: Notation) -> Layout | None:
+def _layout(table: Table, notation: Notation) -> Layout | _Miss:
+    miss = _Miss(table.place, _EMPTY)
     for row in itertools.islice(table.rows, MAX_TITLE_ROWS):
         columns = _columns(row.cells, notation)
         names = [column for column in columns if column.heading.key == NAME]
-        if names and any(column.heading.key in DANGEROUS_KEYS for column in columns):
+        has_rates = any(column.heading.key in DANGEROUS_KEYS for column in columns)
+        if names and has_rates:
             name = min(names, key=lambda column: NAME_HEADINGS.index(heading_words(column.text)))
             return _under(table, row, name, notation)
-    return None
+        if len(columns) > miss.columns:
+            cause = _NO_NAMES if has_rates else _NO_RATES if columns else _NO_HEADER
+            miss = _Miss(table.place_of(row), cause, len(columns))
+    return miss
 
 
 def _under(table: Table, header: Row, name: Column, notation: Notation) -> Layout:
