@@ -45,7 +45,8 @@ def write_workbook(formats=None, **sheets):
         "Tag;λ_DU (10⁻⁶/h);λ_DD (per 1e6 h)\nLT;0,5;1,5\nXV;1,250;0\n",
         "Model;DU / FIT;DD / FIT\nLT;500,0;1.500\nXV;1.250;0\n",
         'name,λDU (FIT),λDD (FIT)\nLT,500.0,"1,500"\nXV,"1,250",0\n',
-        "name\tDangerous undetected (λDU), FIT\tDangerous detected [FIT]\nLT\t500\t1500\nXV\t1250\t0",
+        "name\tDangerous undetected (λDU), FIT\tDangerous detected [FIT]\n"
+        "LT\t500\t1500\nXV\t1250\t0",
         "name,MTTFd (h),Diagnostic coverage (DC)\nLT,500000,0.75\nXV,800000,0\n",
         "name,λDU (/year),λDD (FIT)\nLT,0.00438,1500\nXV,1250 FIT,0\n",
         "name,λDU,λDD\n,FIT,1/h\nLT,500,1.5e-6\nXV,1250,0\n",
@@ -121,7 +122,7 @@ def test_what_is_passed_over_is_told(read):
         ("name,λD (FIT),DC\nLT,2000,75\nXV,1250,0", "2: devices.LT.diagnostic_coverage = 75: a"),
         (
             "name;DU (FIT);DD (FIT)\nLT;500;1500\nXV;1.250;0",
-            "3: devices.XV.du_rate = 1.250 fit: is",
+            "3: devices.XV.du_rate = 1.250: is ambiguous",
         ),
         (changed("500,1500", "500,5,1500", CLEAN), "2: has 4 cells, but the header has 3"),
         (changed("500,1500", "1500", CLEAN), "2: has 2 cells, but the header has 3"),

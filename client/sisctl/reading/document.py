@@ -37,7 +37,12 @@ _MENDS = {
 class Scalar:
     place: Place
     text: str
-    is_null: bool = False
+    is_plain: bool = False
+    """Unquoted, so that `null` and `<<` have their YAML meaning."""
+
+    @property
+    def is_null(self) -> bool:
+        return self.is_plain and self.text in _NULLS
 
 
 @dataclass(slots=True)
@@ -142,7 +147,7 @@ class _Composer:
                 "A case is made of 'key: value' lines",
             )
         self.size += len(event.value) // _CHARACTERS_PER_VALUE
-        return Scalar(place, tidy(event.value).strip(), not event.style and event.value in _NULLS)
+        return Scalar(place, tidy(event.value).strip(), is_plain=not event.style)
 
     def _alias(self, anchor: str, place: Place) -> Node:
         if anchor not in self.anchors:
@@ -160,24 +165,22 @@ class _Composer:
 
     def _mapping(self, place: Place, depth: int) -> Mapping:
         mapping = Mapping(place)
+        merged: list[Node] = []
         children = self._children(depth)
         for key, value in zip(children, children, strict=True):
             if not isinstance(key, Scalar):
                 raise refusal(key.place, "a key must be plain text; put it in quotes")
-            if first := mapping.entries.get(key.text):
+            if key.is_plain and key.text == "<<":
+                merged += value.items if isinstance(value, Sequence) else [value]
+            elif first := mapping.entries.get(key.text):
                 cause = f"duplicate key, first on line {first[0].line}; remove or rename one"
                 self.problems.append(Problem(Origin(key.place, written=key.text), cause))
             else:
                 mapping.entries[key.text] = key.place, value
-        if merge := mapping.entries.pop("<<", None):
-            _merge(mapping, *merge)
+        # YAML's merge key: a mapping's own keys win, then those of the earlier source.
+        for source in merged:
+            if not isinstance(source, Mapping):
+                raise refusal(source.place, "'<<' merges sections only; write '<<: *anchor'")
+            for name, entry in source.entries.items():
+                mapping.entries.setdefault(name, entry)
         return mapping
-
-
-def _merge(mapping: Mapping, place: Place, merged: Node) -> None:
-    """YAML's merge key: a mapping's own keys win, then those of the earlier source."""
-    for source in merged.items if isinstance(merged, Sequence) else [merged]:
-        if not isinstance(source, Mapping):
-            raise refusal(place, "'<<' merges sections only; write '<<: *anchor'")
-        for key, entry in source.entries.items():
-            mapping.entries.setdefault(key, entry)

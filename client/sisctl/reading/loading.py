@@ -32,7 +32,6 @@ from sisopt.v1 import case_pb2
 from sisopt.violations import Checks, InvalidInputError, Violation
 
 _COMMANDS = {"evaluate": Purpose.EVALUATE, "submit": Purpose.SEARCH, "roster": Purpose.ROSTER}
-_LAST_STEP = re.compile(r"(\.?[^.\[]+|\[[^\[]*|\.)$")
 _UNIT_SUFFIX = re.compile(r"(?<=_rate)_per_hour$|(?<!weekly)_hours$|_weeks$")
 _UNKNOWN_NAME = re.compile(r"unknown (device|separation|subsystem) ")
 
@@ -70,7 +69,8 @@ class LoadedCase:
         request_field, _, path = violation.field.partition(".")
         if request_field == "case":
             return _locate(Violation(path, violation.description), self.origins)
-        return Problem(Origin(self.origins[""].place, violation.field), violation.description)
+        file = Place(self.origins[""].place.file)
+        return Problem(Origin(file, violation.field), violation.description)
 
 
 def read_case(
@@ -83,7 +83,7 @@ def read_case(
     document = _read_document(Path(path), reading)
     reading.notation = Notation(currency=document.text_of("currency"))
     reading.devices_named = set(devices_named(document))
-    fields = reading.read(CASE, document, Spot("", "", Place(document.place.file)))
+    fields = reading.read(CASE, document, Spot("", "", document.place))
     # A missing format is reported already, and must not keep the rules from finding the rest.
     case = case_pb2.Case(**{"format": CASE_FORMAT, **as_floats(fields)})
     faults = _not_yet_reported(check_case(case, purpose, method), reading)
@@ -137,7 +137,7 @@ def _lineage(path: str) -> Iterator[str]:
     """The path, then each that holds it."""
     yield path
     while path:
-        path = _LAST_STEP.sub("", path)
+        path = path[: max(0, path.rfind("."), path.rfind("["))]
         yield path
 
 
