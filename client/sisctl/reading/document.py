@@ -21,6 +21,7 @@ _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
 _STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|merge)")
 _SURROGATE_PAIR = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 _CHARACTERS_PER_VALUE = 32
+_TOO_DEEP = f"is nested too deeply; at most {MAX_NESTING} levels"
 _MENDS = {
     "mapping values are not allowed": "check the indentation, and quote text that holds ': '",
     "expected ',' or": "close the bracket, or add the missing comma",
@@ -79,6 +80,8 @@ def parse_document(text: str, file: str, problems: list[Problem]) -> Node:
 def _syntax_problem(error: yaml.MarkedYAMLError, text: str, file: str) -> Problem:
     lines = text.rstrip("\n").split("\n")
     line = min(error.problem_mark.line + 1 if error.problem_mark else 1, len(lines))
+    if "nesting depth" in str(error.problem):  # The parser reads ahead, to a limit of its own.
+        return Problem(Origin(Place(file, line)), _TOO_DEEP)
     cause = f"not valid YAML: {error.problem}"
     if error.context_mark and error.context_mark.line + 1 < line:
         cause += f" {error.context} from line {error.context_mark.line + 1}"
@@ -125,7 +128,7 @@ class _Composer:
         if isinstance(event, yaml.ScalarEvent):
             node = self._scalar(event, place)
         elif depth > MAX_NESTING:
-            raise refusal(place, f"is nested too deeply; at most {MAX_NESTING} levels")
+            raise refusal(place, _TOO_DEEP)
         elif isinstance(event, yaml.SequenceStartEvent):
             node = Sequence(place, list(self._children(depth)))
         else:
