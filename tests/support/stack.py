@@ -53,8 +53,8 @@ class Stack:
         for process in self.processes.values():
             process.kill()
 
-    def client(self):
-        return Client(self["optimiser"].address)
+    def client(self, optimiser="optimiser"):
+        return Client(self[optimiser].address)
 
 
 def sisctl_command(*arguments):

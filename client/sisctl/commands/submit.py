@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sisctl.errors import InterruptError
+from sisctl.errors import BadInputError, InterruptError
 from sisctl.options import (
     CaseArgument,
     JobArgument,
@@ -17,6 +17,12 @@ from sisctl.options import (
 from sisctl.terminal import print_json, tell
 
 _MAX_UINT32 = 2**32 - 1
+_FLAGS = {
+    "options.search": "--search",
+    "options.population": "--population",
+    "options.time_limit_seconds": "--time-limit",
+    "request_id": "--request-id",
+}
 
 
 class SearchName(enum.StrEnum):
@@ -57,6 +63,7 @@ def submit(
     from sisctl.session import connect
     from sisopt.jobs import state_name
     from sisopt.v1 import results_pb2
+    from sisopt.violations import InvalidInputError
 
     loaded = read_case(case, Purpose.SEARCH, method.number)
     loaded.print_warnings()
@@ -72,6 +79,9 @@ def submit(
         with connect(server) as client, loaded.locating_errors():
             outcome = f"The job may have been accepted; see {command_line(server, 'jobs')}"
             job = client.submit(loaded.case, options, request_id=request_id)
+    except InvalidInputError as error:
+        lines = (f"{_FLAGS.get(v.field, v.field)}: {v.description}" for v in error.violations)
+        raise BadInputError("\n".join(lines)) from None
     except KeyboardInterrupt:
         raise InterruptError(f"\nInterrupted. {outcome}") from None
     if not detach:

@@ -1,0 +1,33 @@
+"""Small jobs, and ways to catch one at a known point."""
+
+from pathlib import Path
+
+from sisctl import load_case
+from sisopt.jobs import has_ended
+from sisopt.v1 import optimiser_pb2
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def small_case(variant=0):
+    """The starter case. No two variants share a roster, so a new one finds the cache cold."""
+    case = load_case(EXAMPLES / "starter.yaml")
+    case.workforce.travel_cost += variant
+    return case
+
+
+def outcome(client, job_id):
+    """Everything that a job found, to the last bit."""
+    job = client.wait(job_id)
+    assert job.state == optimiser_pb2.JOB_STATE_SUCCEEDED, job
+    designs = client.designs(job_id, include_rosters=True)
+    assert designs
+    return job.summary, designs
+
+
+def await_phase(client, job_id, phase, attempt=1):
+    for job in client.watch(job_id):
+        assert not has_ended(job), job
+        if job.progress.phase == phase and job.attempts >= attempt:
+            return job
+    raise AssertionError("the watch ended early")
