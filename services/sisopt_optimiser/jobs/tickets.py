@@ -59,6 +59,9 @@ class Tickets:
             try:
                 _OPEN_JOBS.set((await self._js.stream_info(STREAM)).state.messages)
                 self._reachable = True
+            except nats.js.errors.NotFoundError:
+                # NATS has come back empty. Ending the process gets everything declared again.
+                raise
             except BUS_ERRORS:
                 self._reachable = False
             await asyncio.sleep(_WAIT_SECONDS)

@@ -1,0 +1,59 @@
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+
+from sisctl.main import app
+from tests.support.processes import clean_environment
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = "\n".join(page.read_text() for page in PAGES)
+
+
+def test_the_tutorial_runs(stack, tmp_path):
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+    environment = clean_environment(
+        PATH=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        SISCTL_SERVER=stack["optimiser"].address,
+        SISCTL_HOME=tmp_path / "home",
+    )
+    run = subprocess.run(
+        ["bash", "-exc", "".join(blocks)],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert run.returncode == 0, run.stderr
+    written = {path.name for path in tmp_path.iterdir() if path.stat().st_size}
+    assert written >= {"roster.csv", "roster.ics", "report.html", "requirements.md", "front.xlsx"}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+
+
+def test_every_page_is_in_the_readme():
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in PAGES[0].read_text()] == []
+
+
+def test_every_command_flag_and_setting_is_documented():
+    commands = typer.main.get_command(app).commands
+    names = {f"sisctl {name}" for name in commands}
+    for command in commands.values():
+        names |= {flag for each in command.params for flag in each.opts if flag.startswith("--")}
+    for folder in ("shared", "services", "client"):
+        for source in (ROOT / folder).rglob("*.py"):
+            names |= set(re.findall(r'"(SIS(?:OPT|CTL)_[A-Z_]*[A-Z])"', source.read_text()))
+    assert sorted(name for name in names if name not in MANUAL) == []
