@@ -76,7 +76,9 @@ def pfd_curve(
             since, samples.pfd[phase, sample] = _summit(function, samples, int(phase), int(sample))
             times[phase, sample] = starts[phase] + since
         peak = max(peak, float(samples.pfd.max()))
-        hours, pfd = _outline(np.append(hours, times), np.append(pfd, samples.pfd), horizon)
+        hours, pfd = np.append(hours, times), np.append(pfd, samples.pfd)
+        if len(pfd) > MAX_POINTS:
+            hours, pfd = _outline(hours, pfd, horizon)
     return Curve(hours, pfd, peak, min(1.0, hours_outside / horizon))
 
 

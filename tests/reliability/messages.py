@@ -1,0 +1,80 @@
+"""Requests for the reliability service, from voting groups and from the example."""
+
+import functools
+from pathlib import Path
+
+from sisctl import load_case
+from sisopt.v1 import case_pb2, reliability_pb2
+from sisopt_optimiser.models import CaseModels
+from sisopt_reliability.evaluation import evaluate_subsystems
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "oil-terminal.yaml"
+
+
+def model_of(group, **more):
+    model = reliability_pb2.SubsystemModel(
+        architecture={"required": group.required, "channels": group.channels},
+        du_rate_per_hour=group.du_rate,
+        dd_rate_per_hour=group.dd_rate,
+        spurious_rate_per_hour=group.spurious_rate,
+        beta=group.beta,
+        beta_d=group.beta_d,
+        repair_time_hours=group.repair_time,
+        test_interval_hours=group.test_interval,
+        policy=f"TEST_POLICY_{group.policy.name}",
+        test_time_hours=group.test_time,
+        proof_test_coverage=group.proof_test_coverage,
+        mission_time_hours=max(168, group.mission_time),
+        cross_check=group.cross_check,
+        **more,
+    )
+    if group.partial_coverage:
+        model.partial_test.coverage = group.partial_coverage
+        model.partial_test.interval_hours = min(87600, group.partial_interval)
+    return model
+
+
+def figures_of(groups, **more):
+    request = reliability_pb2.EvaluateSubsystemsRequest(subsystems=map(model_of, groups), **more)
+    return evaluate_subsystems(request).subsystems
+
+
+def pfds_of(groups):
+    return [each.pfd_avg for each in figures_of(groups)]
+
+
+def system_request(groups, *, function=None, **more):
+    """One system of subsystems s0, s1, …, with one function that needs them all."""
+    names = [f"s{index}" for index in range(len(groups))]
+    return reliability_pb2.EvaluateSystemsRequest(
+        subsystem_names=names,
+        functions=[
+            {"name": "f", "subsystems": names, "demand_rate_per_hour": 1e-5, **(function or {})}
+        ],
+        subsystems=map(model_of, groups),
+        systems=[{"subsystem_indices": range(len(groups))}],
+        **more,
+    )
+
+
+@functools.cache
+def example():
+    return load_case(EXAMPLE)
+
+
+def designs_request(case, designs, method=case_pb2.METHOD_STANDARD):
+    models = CaseModels(case)
+    request = reliability_pb2.EvaluateSystemsRequest(
+        subsystem_names=models.subsystems,
+        functions=case.functions,
+        lifecycle=case.lifecycle,
+        plant=case.plant,
+        method=method,
+    )
+    for design in designs:
+        intervals = design.test_interval_hours, design.overhaul_interval_hours
+        system = request.systems.add(overhaul_interval_hours=design.overhaul_interval_hours)
+        for choice in design.subsystems:
+            system.subsystem_indices.append(len(request.subsystems))
+            request.subsystems.append(models.subsystem_model(choice, *intervals))
+    return request

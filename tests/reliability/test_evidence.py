@@ -1,0 +1,37 @@
+import pytest
+
+from sisopt_reliability.groups import Policy, VotingGroup
+from tests.reliability import evidence
+from tests.reliability.messages import pfds_of
+from tests.reliability.references.joint_chain import hardware_pfd
+from tests.reliability.references.simulation import simulated_pfd
+
+
+@pytest.mark.parametrize(
+    "source",
+    [evidence.published_values, evidence.closed_forms, evidence.peer_values, evidence.table_7],
+)
+def test_agrees_with_outside_values(source):
+    comparisons = source()
+    assert comparisons
+    assert [each for each in comparisons if not each.agrees] == []
+
+
+@pytest.mark.parametrize("label", evidence.SIMULATED_GROUPS)
+def test_agrees_with_simulated_hardware(label):
+    comparison, error = evidence.simulated(label, intervals=25_000)
+    assert error < 0.04
+    assert comparison.agrees, comparison
+
+
+def test_the_two_hardware_references_agree():
+    group = VotingGroup(2, 3, 2e-4, 1e-4, 2000, Policy.STAGGERED, 0.2, 0.1, 24, 8)
+    mean, error = simulated_pfd(group, 50_000, seed=1)
+    assert hardware_pfd(group) == pytest.approx(mean, abs=4 * error)
+
+
+@pytest.mark.parametrize("policy", Policy)
+@pytest.mark.parametrize(("required", "channels"), [(1, 1), (1, 2), (2, 3), (1, 3)])
+def test_without_common_cause_the_model_is_the_hardware(policy, required, channels):
+    group = VotingGroup(required, channels, 3e-5, 0, 4000, policy, 0, 0, 24, 8)
+    assert pfds_of([group]) == pytest.approx([hardware_pfd(group)], rel=1e-6)
