@@ -159,3 +159,17 @@ def assert_is_the_front(designs, feasible, risk="pfd_avg"):
     assert is_matched(rivals, front).all()
     assert all(np.isclose(point, rivals, rtol=1e-12, atol=0).all(axis=1).any() for point in front)
     assert (front[None] <= front[:, None]).all(axis=2).sum() == len(front)
+
+
+def assert_proof_holds(case, result, designs):
+    """No design beats the front by more than the gap, even with a roster at its lower bound."""
+    hopes = []
+    for design in designs:
+        cost = design.lifecycle_cost - design.roster.cost + design.roster.lower_bound
+        hoped = results_pb2.DesignResult()
+        hoped.CopyFrom(design)
+        hoped.lifecycle_cost = cost
+        if is_feasible(case, hoped):
+            hopes.append(hoped)
+    discounted = points(result.designs) * [1, 1, 1 - result.summary.cost_gap]
+    assert is_matched(points(hopes), discounted).all()

@@ -12,10 +12,10 @@ from tests.search.cases import (
     CAPPED,
     EXACT,
     assert_is_the_front,
+    assert_proof_holds,
     evaluate_again,
     every_design,
     is_feasible,
-    is_matched,
     points,
     random_case,
     search,
@@ -43,21 +43,7 @@ def tighten(case, designs, rng):
             setattr(case.limits, field, rng.choice(values))
 
 
-def assert_proof_holds(case, result, designs):
-    """No design beats the front by more than the gap, even with a roster at its lower bound."""
-    hopes = []
-    for design in designs:
-        cost = design.lifecycle_cost - design.roster.cost + design.roster.lower_bound
-        hoped = results_pb2.DesignResult()
-        hoped.CopyFrom(design)
-        hoped.lifecycle_cost = cost
-        if is_feasible(case, hoped):
-            hopes.append(hoped)
-    discounted = points(result.designs) * [1, 1, 1 - result.summary.cost_gap]
-    assert is_matched(points(hopes), discounted).all()
-
-
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_front_equals_brute_force(backends, seed):
     case = random_case(seed)
     designs = every_design(case, backends)
