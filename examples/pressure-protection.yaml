@@ -38,7 +38,7 @@ designs:
       pressure: {device: transmitter, architecture: 2oo3, separation: own-tappings, policy: sequential}
       logic: {device: solid-state, architecture: 1oo2, separation: one-cabinet, policy: parallel}
       inlet-valves: {device: axial-valve, architecture: 1oo2, separation: in-series, policy: parallel}
-  two-yearly-test:  # could the test wait? This one misses max_pfd.
-    test_interval: 2 years
-    overhaul_interval: 4 years
+  deferred-test:  # could the test wait? At 2 years the design would miss max_pfd.
+    test_interval: 18 months
+    overhaul_interval: 54 months
     subsystems: *as-built

@@ -83,7 +83,7 @@ def test_a_missing_file_is_bad_input(tmp_path):
 
 
 def test_a_search_names_the_keys_that_it_lacks(refused):
-    lines = refused(SMALL, Purpose.SEARCH)
+    lines = refused(changed("role: sensor", "role: sensor, devices: LT"), Purpose.SEARCH)
     assert "case.yaml:4: lifecycle.discount_rate: is required for a search" in lines
     assert "case.yaml:10: devices.LT.spurious_rate: is required for a search" in lines
     assert "case.yaml:13: subsystems.level.repair_effort: is required for a search" in lines

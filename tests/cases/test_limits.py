@@ -43,7 +43,7 @@ def test_a_case_past_a_limit(refused, limit):
     ("body", "limit"),
     [
         (lambda: "".join(f"d{n},1,1\n" for n in range(5001)), "more than 5000 devices"),
-        (lambda: "\n" * 30_000, "too many rows"),
+        (lambda: "\n" * 30_000 + "d,1,1", "too many rows"),
         (lambda: "d,1,1" + ",x" * 200, "too many columns"),
     ],
 )

@@ -45,7 +45,8 @@ def plain(text: str) -> str:
     """Lower case, single spaces and ASCII signs. 10⁶ becomes 10^6, never 106."""
     if len(text) > _LONGEST_QUANTITY:
         raise UnreadableError(f"has {len(text)} characters; write one number with its unit")
-    text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", text))
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", text))
     return " ".join(text.replace("**", "^").translate(_SIGNS).lower().split())
 
 
@@ -62,7 +63,8 @@ def split_number(text: str, notation: Notation, expected: str) -> tuple[Fraction
     exponent = int(match["power"] or match["exponent"] or 0)
     if abs(exponent) > _LARGEST_EXPONENT:
         raise UnreadableError("is far out of range; check the exponent")
-    value = _digits_value(match, notation) * Fraction(10) ** exponent
+    digits, decimals = _digits(match, notation)
+    value = Fraction(digits * 10 ** max(exponent, 0), 10 ** (decimals - min(exponent, 0)))
     if value and match["sign"] == "-":
         raise UnreadableError("must not be negative; remove the minus sign")
     return value, text[match.end() :].strip()
@@ -105,8 +107,11 @@ def _is_ambiguous(number: re.Match[str]) -> bool:
     return not number["exponent"] and bool(_THOUSANDS_OR_DECIMALS.fullmatch(number["digits"] or ""))
 
 
-def _digits_value(number: re.Match[str], notation: Notation) -> Fraction:
+def _digits(number: re.Match[str], notation: Notation) -> tuple[int, int]:
+    """All its digits as one whole number, and how many of them are decimals."""
     digits = number["digits"] or "1"
+    if digits.isdigit():
+        return int(digits), 0
     if _is_ambiguous(number):
         mark = _settled_decimal_mark(digits, notation)
     else:
@@ -117,7 +122,7 @@ def _digits_value(number: re.Match[str], notation: Notation) -> Fraction:
         whole = whole.replace(other, "")
     if not (whole + decimals).isdigit():
         raise UnreadableError("has misplaced points or commas; write it like 1234.5")
-    return Fraction(int(whole + decimals), 10 ** len(decimals))
+    return int(whole + decimals), len(decimals)
 
 
 def _evident_decimal_mark(digits: str) -> str:

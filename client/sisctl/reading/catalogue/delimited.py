@@ -17,6 +17,7 @@ _KEPT_AS_TEXT = re.compile(r'="(.*)"')
 
 def delimited_tables(text: str, file: str) -> list[Table]:
     """The text as split by each delimiter in it. The one that yields a header is right."""
+    check_extent(Place(file), Row(text.rstrip().count("\n") + 1, []))
     present = [each for each in _DELIMITERS if each in text] or [","]
     return [
         # Only a comma between cells vouches for decimal points.
@@ -30,10 +31,10 @@ def _rows(text: str, delimiter: str, file: str) -> Iterator[Row]:
     line = 1
     try:
         for fields in reader:
-            beyond = ["".join(fields[MAX_COLUMNS:])] if len(fields) > MAX_COLUMNS else []
-            row = Row(line, [_cell(each) for each in (*fields[:MAX_COLUMNS], *beyond)])
-            check_extent(Place(file), row)
-            if any(cell.text for cell in row.cells):
+            if "".join(fields).strip():
+                beyond = ["".join(fields[MAX_COLUMNS:])] if len(fields) > MAX_COLUMNS else []
+                row = Row(line, [_cell(each) for each in (*fields[:MAX_COLUMNS], *beyond)])
+                check_extent(Place(file), row)
                 yield row
             line = reader.line_num + 1
     except csv.Error as error:

@@ -102,12 +102,12 @@ def _rows(
             found = next(stored, None)
             if found is None:
                 return
-            cells = [_EMPTY if each.value is None else _cell(each) for each in found]
+            filled = {at: _cell(each) for at, each in enumerate(found) if each.value is not None}
             for index, each in enumerate(next(written)):
                 if each.data_type == "f" and not found[index].value:
-                    cells[index] = _UNCALCULATED
-        while cells and not cells[-1].text:
-            cells.pop()
+                    filled[index] = _UNCALCULATED
+        width = max((index + 1 for index, cell in filled.items() if cell.text), default=0)
+        cells = [filled.get(index, _EMPTY) for index in range(width)]
         check_extent(place, Row(line, cells))
         if cells:
             yield Row(line, cells)
@@ -116,8 +116,7 @@ def _rows(
 def _stored_rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
     # Some programs record a sheet's extent wrongly, which would cut rows off.
     sheet.reset_dimensions()
-    for row in sheet.iter_rows():
-        yield row[: MAX_COLUMNS + 1]
+    yield from sheet.iter_rows(max_col=MAX_COLUMNS + 1)
 
 
 def _cell(stored: Any) -> Cell:
