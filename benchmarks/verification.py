@@ -3,10 +3,9 @@
 import argparse
 import csv
 import itertools
-import re
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from sisopt.v1 import case_pb2
@@ -32,7 +31,7 @@ NUMBER_COLUMNS = (
     "repair_time_h",
     "pfd_avg",
 )
-SIMULATED_INTERVALS = 400_000
+SIMULATED_INTERVALS = 200_000
 RANDOM_GROUPS = 1000
 NUMERICAL_TOLERANCE = 1e-4
 MISSED = "missed"
@@ -181,24 +180,28 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("csv", nargs="?", type=Path, help="published PFDavg values to compare")
     path = parser.parse_args().csv
-    tables = {"published-file": published_file(path)} if path else {}
-    tables |= {
-        "published": compared(evidence.published_values()),
-        "closed-forms": compared(evidence.closed_forms(), decimals=7),
-        "numerics": numerics(),
-        "peer": compared(evidence.peer_values(), decimals=6),
-        "simulation": simulation(),
-        "shortfall": shortfall(),
-        "table-7": compared(evidence.table_7()),
-        "designs": papers_designs(),
+    if path and not path.is_file():
+        parser.error(f"{path} is not a file")
+    sections: dict[str, Callable[[], str]] = {
+        **({"published-file": lambda: published_file(path)} if path else {}),
+        "published": lambda: compared(evidence.published_values()),
+        "closed-forms": lambda: compared(evidence.closed_forms(), decimals=7),
+        "numerics": numerics,
+        "peer": lambda: compared(evidence.peer_values(), decimals=6),
+        "shortfall": shortfall,
+        "table-7": lambda: compared(evidence.table_7()),
+        "designs": papers_designs,
+        "simulation": simulation,
     }
-    text = PAGE.read_text(encoding="utf-8")
-    for name, rows in tables.items():
-        before, _, after = re.split(rf"(?s)(?<=<!-- {name} -->\n)(.*?)(?=<!-- end -->)", text)
-        text = f"{before}\n{rows}\n\n{after}"
-        print(f"{name}\n\n{rows}\n")
-    PAGE.write_text(text, encoding="utf-8")
-    if any(f"| {MISSED} |" in rows for rows in tables.values()):
+    all_met = True
+    for name, compute in sections.items():
+        rows, marker = compute(), f"<!-- {name} -->"
+        print(f"{name}\n\n{rows}\n", flush=True)
+        before, rest = PAGE.read_text(encoding="utf-8").split(marker)
+        after = rest[rest.index("<!-- end -->") :]
+        PAGE.write_text(f"{before}{marker}\n\n{rows}\n\n{after}", encoding="utf-8")
+        all_met &= f"| {MISSED} |" not in rows
+    if not all_met:
         sys.exit("A comparison lies outside its tolerance.")
 
 

@@ -21,10 +21,8 @@ _EVEN_SHARES = np.linspace(0, 1, 25)
 _EARLY_SHARES = np.geomspace(1e-5, 1 / 32, 15)
 """Repairs make PFD(t) change fastest just after a test."""
 _SHARES = np.sort(np.concatenate([_EVEN_SHARES, _EARLY_SHARES]))
-SAMPLES_PER_PHASE = len(_SHARES)
 
 _PHASES_PER_STEP = 200
-_ZOOMS = 4
 
 
 class Curve(NamedTuple):
@@ -32,16 +30,6 @@ class Curve(NamedTuple):
     pfd: Floats
     peak: float
     share_outside: float
-
-
-class _Samples(NamedTuple):
-    """Phases, and PFD(t) in them by phase and sample."""
-
-    starts: Floats
-    lengths: Floats
-    hours: Floats
-    """Since the phase began."""
-    pfd: Floats
 
 
 def intervals_shown(groups: Sequence[VotingGroup], lifecycle: float) -> int:
@@ -64,22 +52,16 @@ def pfd_curve(
     function = _Function(groups, checkpoint)
     horizon = intervals * groups[0].test_interval
     hours, pfd = np.empty(0), np.empty(0)
-    peak = hours_outside = 0.0
+    hours_outside = 0.0
     for starts, ends in function.phases(intervals):
-        lengths = ends - starts
-        samples = function.sample(starts, lengths, lengths[:, None] * _SHARES)
-        hours_outside += _hours_outside(samples, band_limit)
-        times = np.minimum(starts[:, None] + samples.hours, ends[:, None])
+        times = np.minimum(starts[:, None] + (ends - starts)[:, None] * _SHARES, ends[:, None])
         times[:, -1] = ends
-        phase, sample = np.unravel_index(samples.pfd.argmax(), samples.pfd.shape)
-        if 0 < sample < SAMPLES_PER_PHASE - 1:
-            since, samples.pfd[phase, sample] = _summit(function, samples, int(phase), int(sample))
-            times[phase, sample] = starts[phase] + since
-        peak = max(peak, float(samples.pfd.max()))
-        hours, pfd = np.append(hours, times), np.append(pfd, samples.pfd)
+        samples = function.sample(starts, ends - starts)
+        hours_outside += _hours_outside(times, samples, band_limit)
+        hours, pfd = np.append(hours, times), np.append(pfd, samples)
         if len(pfd) > MAX_POINTS:
             hours, pfd = _outline(hours, pfd, horizon)
-    return Curve(hours, pfd, peak, min(1.0, hours_outside / horizon))
+    return Curve(hours, pfd, float(pfd.max()), min(1.0, hours_outside / horizon))
 
 
 class _Function:
@@ -102,38 +84,27 @@ class _Function:
             edges = interval * self._interval + jumps[jump]
             yield edges[:-1], edges[1:]
 
-    def sample(self, starts: Floats, lengths: Floats, hours: Floats) -> _Samples:
+    def sample(self, starts: Floats, lengths: Floats) -> Floats:
+        """Return PFD(t) by phase and sample, from just after each start to its end."""
         count = len(starts)
-        since = np.maximum(hours.T, _JUST_AFTER_HOURS)
+        since = np.maximum(_SHARES[:, None] * lengths, _JUST_AFTER_HOURS)
         panels = Panels(np.zeros(count, np.intp), starts, lengths, np.arange(count), since)
         total = np.zeros(since.shape)
         for batch, copies in self._batches:
             self._checkpoint()
             ((pfd, _),) = batch.pfd(panels, [np.zeros(count)])
             total += copies * pfd
-        return _Samples(starts, lengths, hours, np.clip(total.T, 0, 1))
+        return np.clip(total.T, 0, 1)
 
 
-def _summit(function: _Function, samples: _Samples, phase: int, sample: int) -> tuple[float, float]:
-    """Close in on a peak inside a phase, as slow repairs can cause; return its time and height."""
-    starts, lengths = samples.starts[phase : phase + 1], samples.lengths[phase : phase + 1]
-    hours, pfd = samples.hours[phase], samples.pfd[phase]
-    for _ in range(_ZOOMS):
-        before, after = hours[max(sample - 1, 0)], hours[min(sample + 1, len(hours) - 1)]
-        hours = np.union1d(np.linspace(before, after, 21), hours[sample])
-        pfd = function.sample(starts, lengths, hours[None]).pfd[0]
-        sample = int(pfd.argmax())
-    return float(hours[sample]), float(pfd[sample])
-
-
-def _hours_outside(samples: _Samples, limit: float) -> float:
+def _hours_outside(hours: Floats, pfd: Floats, limit: float) -> float:
     """Return the hours at or above `limit`, with straight lines between the samples."""
-    low = np.minimum(samples.pfd[:, :-1], samples.pfd[:, 1:])
-    high = np.maximum(samples.pfd[:, :-1], samples.pfd[:, 1:])
+    low = np.minimum(pfd[:, :-1], pfd[:, 1:])
+    high = np.maximum(pfd[:, :-1], pfd[:, 1:])
     outside = (low >= limit).astype(float)
     crosses = (low < limit) & (high > limit)
     outside[crosses] = (high[crosses] - limit) / (high[crosses] - low[crosses])
-    return float((outside * np.diff(samples.hours)).sum())
+    return float((outside * np.diff(hours)).sum())
 
 
 def _outline(hours: Floats, pfd: Floats, horizon: float) -> tuple[Floats, Floats]:

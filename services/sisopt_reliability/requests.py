@@ -1,5 +1,6 @@
 """What the reliability service refuses, each fault by its field, and its inputs once checked."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -10,6 +11,7 @@ from sisopt.case.fields import (
     check_optional,
     check_text,
     check_unique,
+    quoted,
     require_fields,
 )
 from sisopt.case.names import FAULT_TOLERANCE_NAMES, METHOD_NAMES, POLICY_NAMES, ROLE_NAMES
@@ -18,6 +20,8 @@ from sisopt.violations import Checks
 from sisopt_reliability.groups import Policy, VotingGroup
 
 MAX_CURVES = 20
+_MAX_TESTS_PER_CURVE = 200_000
+"""Of all a function's channels in one test interval; a curve holds their states all at once."""
 _MAX_SYSTEM_RESULT_BYTES = 3_000_000
 """With the groups' results and the curves, a reply then stays under gRPC's 4 MiB."""
 
@@ -87,6 +91,9 @@ def check_systems(
     if request.method == case_pb2.METHOD_PUBLISHED:
         _check_published(checks, request, groups)
     checks.raise_if_any()
+    if request.include_curves:
+        _check_curves(checks, request, groups)
+        checks.raise_if_any()
 
 
 def _read_groups(
@@ -222,6 +229,21 @@ def _check_reply_size(checks: Checks, request: reliability_pb2.EvaluateSystemsRe
     checks.require(
         curves <= MAX_CURVES, "include_curves", f"asks for {curves} curves; at most {MAX_CURVES}"
     )
+
+
+def _check_curves(
+    checks: Checks, request: reliability_pb2.EvaluateSystemsRequest, groups: Sequence[VotingGroup]
+) -> None:
+    for system, function in itertools.product(request.systems, request.functions):
+        index_of = dict(zip(request.subsystem_names, system.subsystem_indices, strict=True))
+        members = {groups[index_of[name]] for name in function.subsystems}
+        tests = sum(group.channels * group.tests_per_interval for group in members)
+        checks.require(
+            tests <= _MAX_TESTS_PER_CURVE,
+            "include_curves",
+            f"the curve of {quoted(function.name)} would have {tests} tests in one test interval; "
+            f"at most {_MAX_TESTS_PER_CURVE}",
+        )
 
 
 def _check_published(

@@ -142,6 +142,13 @@ def test_a_reply_too_large_to_send_is_refused(stub):
     assert "a reply holds" in faults(stub.EvaluateSystems, request)["systems"]
 
 
+def test_a_curve_too_large_to_hold_is_refused(stub):
+    busy = PAIR._replace(channels=16, partial_coverage=0.5, partial_interval=1.5)
+    groups = [busy._replace(du_rate=k * 1e-6) for k in (1, 2, 3)]
+    request = system_request(groups, include_curves=True)
+    assert "280320 tests" in faults(stub.EvaluateSystems, request)["include_curves"]
+
+
 def test_the_published_method_names_what_it_cannot_model(stub):
     group = PAIR._replace(
         beta_d=0.01, proof_test_coverage=0.9, partial_coverage=0.5, partial_interval=730

@@ -61,7 +61,9 @@ class SubsystemModel(_message.Message):
     proof_test_coverage: _builtins.float
     """The share of λDU that a proof test reveals. Default 1."""
     mission_time_hours: _builtins.float
-    """Hours between renewals, rounded up to whole test intervals. Needed if coverage is below 1."""
+    """Hours between renewals, rounded up to whole test intervals. Needed if coverage is below 1.
+    A channel may have 6,000 tests in a mission then, and otherwise in a test interval.
+    """
     cross_check: _builtins.bool
     """True: a failed test gets every channel checked."""
     role: _case_pb2.Role.ValueType
@@ -138,7 +140,7 @@ class SubsystemReliability(_message.Message):
     common_cause_pfd_avg: _builtins.float
     """The part of pfd_avg, as a probability, in which a common cause has failed the group."""
     max_sil: _builtins.int
-    """The highest SIL that its fault tolerance allows, 0 to 4."""
+    """The highest SIL that its fault tolerance allows, 0 to 4. An unknown λS counts as 0 here."""
     spurious_trips_per_year: _builtins.float
     """Trips a year from safe failures."""
     detected_stops_per_year: _builtins.float
@@ -404,7 +406,9 @@ class EvaluateSystemsRequest(_message.Message):
 
     @_builtins.property
     def systems(self) -> _containers.RepeatedCompositeFieldContainer[Global___SystemModel]:
-        """The systems."""
+        """The systems. With many functions a call takes fewer than 5,000, so that its reply fits in
+        4 MiB; the refusal says how many.
+        """
 
     @_builtins.property
     def lifecycle(self) -> _case_pb2.Lifecycle:
@@ -597,7 +601,10 @@ Global___FunctionReliability: _TypeAlias = FunctionReliability  # noqa: Y015
 
 @_typing.final
 class PfdCurve(_message.Message):
-    """PFD(t) of a function in periodic steady state, over its longest mission time."""
+    """PFD(t) of a function in periodic steady state, until it repeats. If that takes longer, it ends
+    with the lifecycle or the longest mission time, whichever is later. It has at most 2,000 points:
+    a longer one is thinned to its outline, which keeps the peak but not the area.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 

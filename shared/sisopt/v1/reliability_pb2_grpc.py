@@ -28,6 +28,8 @@ if _version_not_supported:
 class ReliabilityServiceStub:
     """Multi-phase Markov models of safety instrumented systems. Holds no state.
     Results come in the order of the request's lists. A list takes at most 5,000 entries.
+    A voting group's figures do not depend on the others in its request. A call that needs more
+    than 120 s of CPU time ends with RESOURCE_EXHAUSTED; split it.
     """
 
     def __init__(self, channel):
@@ -56,6 +58,8 @@ class ReliabilityServiceStub:
 class ReliabilityServiceServicer:
     """Multi-phase Markov models of safety instrumented systems. Holds no state.
     Results come in the order of the request's lists. A list takes at most 5,000 entries.
+    A voting group's figures do not depend on the others in its request. A call that needs more
+    than 120 s of CPU time ends with RESOURCE_EXHAUSTED; split it.
     """
 
     def EvaluateSubsystems(self, request, context):
@@ -108,6 +112,8 @@ def add_ReliabilityServiceServicer_to_server(servicer, server):
 class ReliabilityService:
     """Multi-phase Markov models of safety instrumented systems. Holds no state.
     Results come in the order of the request's lists. A list takes at most 5,000 entries.
+    A voting group's figures do not depend on the others in its request. A call that needs more
+    than 120 s of CPU time ends with RESOURCE_EXHAUSTED; split it.
     """
 
     @staticmethod

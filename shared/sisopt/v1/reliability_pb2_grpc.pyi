@@ -29,6 +29,8 @@ GRPC_VERSION: str
 class ReliabilityServiceStub:
     """Multi-phase Markov models of safety instrumented systems. Holds no state.
     Results come in the order of the request's lists. A list takes at most 5,000 entries.
+    A voting group's figures do not depend on the others in its request. A call that needs more
+    than 120 s of CPU time ends with RESOURCE_EXHAUSTED; split it.
     """
 
     @_typing.overload
@@ -46,6 +48,8 @@ class ReliabilityServiceStub:
 class ReliabilityServiceAsyncStub(ReliabilityServiceStub):
     """Multi-phase Markov models of safety instrumented systems. Holds no state.
     Results come in the order of the request's lists. A list takes at most 5,000 entries.
+    A voting group's figures do not depend on the others in its request. A call that needs more
+    than 120 s of CPU time ends with RESOURCE_EXHAUSTED; split it.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
@@ -59,6 +63,8 @@ class ReliabilityServiceAsyncStub(ReliabilityServiceStub):
 class ReliabilityServiceServicer(metaclass=_abc_1.ABCMeta):
     """Multi-phase Markov models of safety instrumented systems. Holds no state.
     Results come in the order of the request's lists. A list takes at most 5,000 entries.
+    A voting group's figures do not depend on the others in its request. A call that needs more
+    than 120 s of CPU time ends with RESOURCE_EXHAUSTED; split it.
     """
 
     @_abc_1.abstractmethod
