@@ -35,12 +35,14 @@ class Crews:
         self.rosters: dict[Demand, scheduling_pb2.Roster] = {}
         self.reasons: dict[int, str] = {}
         """Why a plan has no roster, for those that have none."""
-        self.asked = 0
-        """A count of the footprints that were turned into demands."""
         self._by_demand: dict[Demand, int] = {}
         self._by_footprint: dict[tuple[float, bytes], int] = {}
         self._records = np.zeros(0, dtype=_RECORD)
         self._employer_procurement, self._procurement_per_person = self._procurement_prices()
+
+    @property
+    def footprint_count(self) -> int:
+        return len(self._by_footprint)
 
     def plans(self, test_hours: Floats | float, rows: Integers) -> Integers:
         """The plan of each footprint at its test interval."""
@@ -49,7 +51,6 @@ class Crews:
         keys = list(zip(hours, packed.ravel().tolist(), strict=True))
         new = {key: index for index, key in enumerate(keys) if key not in self._by_footprint}
         if new:
-            self.asked += len(new)
             stand_ins = [footprints.stand_in(rows[i].tolist(), hours[i]) for i in new.values()]
             demands = self._backends.compute_demands(self._case, stand_ins)
             self._register([each for each in dict.fromkeys(demands) if each not in self._by_demand])

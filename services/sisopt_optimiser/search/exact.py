@@ -8,15 +8,18 @@ limit or is beaten by a design that has a roster.
 import numpy as np
 
 from sisopt.v1 import results_pb2
+from sisopt.violations import MAX_BATCH
 from sisopt_optimiser.search import footprints, pareto
 from sisopt_optimiser.search.archive import Archive
 from sisopt_optimiser.search.figures import COST, WORKFORCE, Floats, Integers
 from sisopt_optimiser.search.stages import Branch, branches
 
 MAX_HELD = 30_000_000
-"""Figures of partial designs that one stage may hold, which bounds memory."""
-_WORK_PER_FOOTPRINT = 300
+"""Figures that one stage, or the archive, may hold. With MAX_FOOTPRINTS it bounds memory."""
+MAX_FOOTPRINTS = 500_000
+_WORK_PER_FOOTPRINT = 500
 _FIGURES_AT_ONCE = 1_000_000
+_RIVALS_AT_ONCE = 30_000
 _OUTLOOK_POINTS = 12
 _TIME_SHARE = 0.75
 
@@ -30,10 +33,12 @@ class UnfinishedError(Exception):
 
 
 class Merge:
-    def __init__(self, archive: Archive, work_limit: int) -> None:
+    """A step of work is one test of one partial design against the limits and the front."""
+
+    def __init__(self, archive: Archive, steps: int) -> None:
         self._archive = archive
         self._context = archive.context
-        self._work_left = work_limit
+        self._steps_left = steps
 
     def run(self) -> None:
         """Add to the archive every design that may improve on its front."""
@@ -44,44 +49,41 @@ class Merge:
                 self._merge(branch)
 
     def _merge(self, branch: Branch) -> None:
+        crews, archive = self._context.crews, self._archive
         outlooks = self._outlooks(branch)
         least_efforts = [int(s.footprints[:, footprints.EFFORT].min()) for s in branch.stages]
         # Footprints count the least effort of the stages to come, which sharpens their bounds.
         marks = np.zeros((1, footprints.WIDTH), dtype=np.int64)
         marks[0, footprints.EFFORT] = sum(least_efforts)
-        sums, groups = np.zeros((len(outlooks[0]), 1)), np.zeros(1, dtype=np.int64)
         plans = self._plans(branch, marks)
-        steps = []
+        sums, mark_of = np.zeros((len(archive.goal.limits), 1)), np.zeros(1, dtype=np.int64)
+        trail = []
         for level, stage in enumerate(branch.stages):
-            workforce = self._context.crews.least(plans)[:, groups]
+            # A parent's workforce bounds its children's, so most go before theirs is asked for.
+            workforce = crews.least(plans)[:, mark_of]
             parents, choices = self._extensions(branch, level, sums, workforce)
             sums = sums[:, parents] + stage.figures[:, choices]
             kept = self._promising(sums, workforce[:, parents], outlooks[level])
+            if not len(kept):
+                return
             parents, choices, sums = parents[kept], choices[kept], sums[:, kept]
-            if not len(kept):
-                return
 
-            added, added_group = footprints.distinct(stage.footprints)
+            added = stage.footprints.copy()
             added[:, footprints.EFFORT] -= least_efforts[level]
-            pairs = groups[parents] * len(added) + added_group[choices]
-            pairs, pair_of = np.unique(pairs, return_inverse=True)
-            marks, mark_of = footprints.distinct(
-                marks[pairs // len(added)] + added[pairs % len(added)]
-            )
-            groups, plans = mark_of[pair_of], self._plans(branch, marks)
-
-            workforce = self._context.crews.least(plans)[:, groups]
-            kept = self._promising(sums, workforce, outlooks[level])
+            marks, mark_of = footprints.sums(marks, mark_of[parents], added, choices)
+            plans = self._plans(branch, marks)
+            kept = self._promising(sums, crews.least(plans)[:, mark_of], outlooks[level])
             if not len(kept):
                 return
-            is_last = level == len(branch.stages) - 1
-            rivals = plans[groups[kept]] if is_last else groups[kept]
-            kept = kept[pareto.nondominated(branch.rivalry(level, sums[:, kept]), rivals)]
-            sums, groups = sums[:, kept], groups[kept]
-            steps.append((parents[kept], choices[kept]))
-        designs = branch.designs(steps)
-        self._archive.add(designs, self._context.space.figures(designs), plans[groups])
-        self._archive.tidy()
+
+            groups = plans[mark_of] if stage is branch.stages[-1] else mark_of
+            kept = kept[self._unbeaten(branch.rivalry(level, sums[:, kept]), groups[kept])]
+            sums, mark_of = sums[:, kept], mark_of[kept]
+            trail.append((parents[kept], choices[kept]))
+        designs = branch.designs(trail)
+        archive.add(designs, self._context.space.figures(designs), plans[mark_of])
+        archive.tidy()
+        self._hold(len(archive.designs) * len(sums) + archive.designs.size)
 
     def _extensions(
         self, branch: Branch, level: int, sums: Floats, workforce: Floats
@@ -97,22 +99,37 @@ class Merge:
             promising = self._archive.is_promising(extended.reshape(len(least), -1))
             pairs.append(start * offered.shape[1] + np.flatnonzero(promising))
             held += len(pairs[-1]) * len(least)
-            self._spend(len(promising))
-            self._context.reporter.tick(len(promising))
-            if held > MAX_HELD:
-                raise UnfinishedError
+            self._hold(held)
+            self._spend(len(promising), evaluated=len(promising))
         return np.divmod(np.concatenate(pairs), offered.shape[1])
 
     def _promising(self, sums: Floats, workforce: Floats, outlook: Floats) -> Integers:
         """The partial designs that some point of the outlook would make promising."""
-        least = sums.copy()
-        least[WORKFORCE] += workforce
-        is_promising = np.zeros(least.shape[1], dtype=bool)
-        for rest in outlook.T:
-            doubtful = np.flatnonzero(~is_promising)
-            is_promising[doubtful] = self._archive.is_promising(least[:, doubtful] + rest[:, None])
-            self._spend(len(doubtful))
+        is_promising = np.zeros(sums.shape[1], dtype=bool)
+        step = max(1, _FIGURES_AT_ONCE // len(sums))
+        for start in range(0, sums.shape[1], step):
+            least = sums[:, start : start + step].copy()
+            least[WORKFORCE] += workforce[:, start : start + step]
+            doubtful = np.arange(least.shape[1])
+            for rest in outlook.T:
+                passed = self._archive.is_promising(least[:, doubtful] + rest[:, None])
+                is_promising[start + doubtful[passed]] = True
+                doubtful = doubtful[~passed]
+                self._spend(len(passed))
         return np.flatnonzero(is_promising)
+
+    def _unbeaten(self, rows: Floats, groups: Integers) -> Integers:
+        """Filter each group, in pieces so as to mind the limits. A few beaten ones may remain."""
+        kept = np.argsort(groups, kind="stable")
+        while True:
+            pieces = np.array_split(kept, -(-len(kept) // _RIVALS_AT_ONCE))
+            for index, piece in enumerate(pieces):
+                self._spend(len(piece) * len(rows) ** 2 // 2)
+                pieces[index] = piece[pareto.nondominated(rows[:, piece], groups[piece])]
+            before, kept = len(kept), np.concatenate(pieces)
+            has_huge_group = np.bincount(groups[kept]).max() > _RIVALS_AT_ONCE // 100
+            if len(pieces) == 1 or not has_huge_group or 2 * len(kept) > before:
+                return kept
 
     def _outlooks(self, branch: Branch) -> list[Floats]:
         """By stage: a few points, one of which is no worse than any sum of the later stages."""
@@ -121,22 +138,32 @@ class Merge:
         rest = np.zeros((len(goal.limits), 1))
         outlooks = [rest]
         for stage in branch.stages[:0:-1]:
-            rest = (rest[:, :, None] + stage.figures[:, None, :]).reshape(len(rest), -1)
+            offered = stage.figures[:, pareto.nondominated(stage.figures[goal.option_rivalry])]
+            offered = pareto.corners(offered, 8 * _OUTLOOK_POINTS)
+            rest = (rest[:, :, None] + offered[:, None, :]).reshape(len(rest), -1)
+            self._spend(rest.size)
             rest = pareto.corners(rest[:, pareto.nondominated(rest[compared])], 8 * _OUTLOOK_POINTS)
             outlooks.append(pareto.corners(rest, _OUTLOOK_POINTS))
         return outlooks[::-1]
 
     def _plans(self, branch: Branch, marks: Integers) -> Integers:
         crews, plans = self._context.crews, []
-        for start in range(0, len(marks), 5000):
-            asked = crews.asked
-            plans.append(crews.plans(branch.test_hours, marks[start : start + 5000]))
-            self._spend(_WORK_PER_FOOTPRINT * (crews.asked - asked))
+        for start in range(0, len(marks), MAX_BATCH):
+            known = crews.footprint_count
+            plans.append(crews.plans(branch.test_hours, marks[start : start + MAX_BATCH]))
+            self._spend(_WORK_PER_FOOTPRINT * (crews.footprint_count - known))
+            if crews.footprint_count > MAX_FOOTPRINTS:
+                raise UnfinishedError
         return np.concatenate(plans)
 
-    def _spend(self, work: int) -> None:
-        self._work_left -= work
-        if self._work_left < 0:
+    def _hold(self, figures: int) -> None:
+        if figures > MAX_HELD:
+            raise UnfinishedError
+
+    def _spend(self, steps: int, evaluated: int = 0) -> None:
+        self._context.reporter.tick(evaluated)
+        self._steps_left -= steps
+        if self._steps_left < 0:
             raise UnfinishedError
         if self._context.clock.must_stop(_TIME_SHARE):
             raise UnfinishedError(is_out_of_time=True)

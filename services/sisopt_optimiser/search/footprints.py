@@ -42,6 +42,17 @@ def distinct(footprints: Integers) -> tuple[Integers, Integers]:
     return footprints[order[is_new]], places
 
 
+def sums(
+    first: Integers, first_indices: Integers, second: Integers, second_indices: Integers
+) -> tuple[Integers, Integers]:
+    """`distinct(first[first_indices] + second[second_indices])`, adding each pair only once."""
+    second, second_places = distinct(second)
+    pairs = first_indices * len(second) + second_places[second_indices]
+    pairs, pair_places = np.unique(pairs, return_inverse=True)
+    rows, places = distinct(first[pairs // len(second)] + second[pairs % len(second)])
+    return rows, places[pair_places]
+
+
 def stand_in(row: Sequence[int], test_interval_hours: float) -> scheduling_pb2.MaintenancePlan:
     """A plan with this footprint. Effort that no group of it can carry is left out."""
     groups = [

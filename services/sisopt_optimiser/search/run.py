@@ -19,8 +19,9 @@ from sisopt_optimiser.search.progress import Clock, Reporter
 from sisopt_optimiser.search.space import Space
 from sisopt_optimiser.search.strategy import Ending, Outcome
 
-MAX_RESULT_SUBSYSTEMS = 300_000
-"""Designs in a result times the subsystems in each."""
+MAX_COMPLETE_RESULT = 500_000
+MAX_RESULT = 120_000
+"""Designs in a result times the subsystems in each; the first where the front is complete."""
 _OPTIONS_TIME_SHARE = 0.4
 _AGREEMENT = 1e-8
 
@@ -83,7 +84,9 @@ def _add_front(result: jobs_pb2.JobResult, outcome: Outcome) -> None:
     context = archive.context
     context.reporter.enter(results_pb2.PHASE_RESULTS)
     front = archive.front()
-    most = MAX_RESULT_SUBSYSTEMS // len(context.case.subsystems)
+    unsettled = archive.unsettled()
+    is_complete = outcome.ending is Ending.COMPLETE and not unsettled
+    most = (MAX_COMPLETE_RESULT if is_complete else MAX_RESULT) // len(context.case.subsystems)
     shown = front[pareto.thinned(archive.figures(front)[[RISK, DOWNTIME, COST]], most)]
     result.designs.extend(_evaluated(archive, shown))
     demands = dict.fromkeys(tuple(design.crew_demand) for design in result.designs)
@@ -92,11 +95,9 @@ def _add_front(result: jobs_pb2.JobResult, outcome: Outcome) -> None:
     archive.publish(shown)
 
     summary.design_count = len(shown)
-    gap, doubtful = archive.cost_gap()
-    unsettled = archive.unsettled()
-    is_complete = outcome.ending is Ending.COMPLETE and not unsettled and len(shown) == len(front)
+    is_complete &= len(shown) == len(front)
+    summary.cost_gap, doubtful = archive.cost_gap() if is_complete else (_roster_gap(result), 0)
     summary.proven = is_complete and not doubtful
-    summary.cost_gap = gap if is_complete else _roster_gap(result)
     if len(shown) < len(front):
         summary.notes.append(
             f"The front has {len(front):,} designs; an even spread of {len(shown):,} is returned."
@@ -143,7 +144,7 @@ def _reason(context: Context, outcome: Outcome) -> str:
         if outcome.ending is Ending.TOO_LARGE:
             return "The exact search was asked for, but stopped at its limit of work or memory."
         return "The exact search was asked for."
-    limit = f"work limit ({strategy.AUTO_WORK // 10**6} million partial designs)"
+    limit = f"work limit ({strategy.AUTO_WORK // 10**6} million steps)"
     if outcome.ending is Ending.TOO_LARGE:
         return f"The case is too large for the exact search's {limit}, so NSGA-II was used."
     if outcome.ending is Ending.COMPLETE:

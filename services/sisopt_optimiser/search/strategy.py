@@ -13,7 +13,7 @@ from sisopt_optimiser.search.sketch import sketch, variants
 
 AUTO_WORK = 200_000_000
 EXACT_WORK = 4_000_000_000
-"""Partial designs that the exact search may examine."""
+"""Steps that the exact search may take, as `Merge` counts them."""
 SKETCH_ROSTERS = 100
 NSGA2_ROSTERS = 600
 AUTO_ROSTERS = 2000
