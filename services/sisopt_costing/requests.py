@@ -85,6 +85,8 @@ def _check_upkeep(checks: Checks, equipment: costing_pb2.Equipment) -> None:
 def _check_design(
     checks: Checks, design: costing_pb2.DesignQuantities, equipment_count: int, function_count: int
 ) -> None:
+    if not checks.count("equipment_indices", design.equipment_indices, limits.MAX_SUBSYSTEMS):
+        return
     for position, index in enumerate(design.equipment_indices):
         if index >= equipment_count:
             checks.fail(
@@ -96,7 +98,7 @@ def _check_design(
             "function_pfds",
             f"has {len(design.function_pfds)} entries for {function_count} functions",
         )
-    for position, pfd in enumerate(design.function_pfds):
+    for position, pfd in enumerate(design.function_pfds[: limits.MAX_FUNCTIONS]):
         checks.number(f"function_pfds[{position}]", pfd, high=1)
     parts.check_long_duration(checks, "overhaul_interval_hours", design.overhaul_interval_hours)
     checks.number("downtime_hours", design.downtime_hours, high=limits.MAX_MONEY)
