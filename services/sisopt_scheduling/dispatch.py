@@ -114,8 +114,7 @@ class Dispatcher:
     async def _watch_queue(self) -> None:
         while True:
             try:
-                if not self._store.declared:
-                    await self._store.declare()
+                await self._store.declare()
                 for lane in Lane:
                     _DEPTH.labels(lane).set(await self._store.depth(lane))
                 await asyncio.sleep(_WATCH_SECONDS)

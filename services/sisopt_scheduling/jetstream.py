@@ -26,7 +26,7 @@ _CACHE_STREAM = f"KV_{BUCKET}"
 _CACHE_SECONDS = 30 * 86_400
 _CACHE_BYTES = 256 * 2**20
 _TASK_SECONDS = 86_400
-_CALL_SECONDS = 2.0
+_CALL_SECONDS = 4.0
 
 _log = structlog.get_logger()
 
@@ -48,11 +48,14 @@ class RosterStore:
     def __init__(self, connection: Client, replicas: int) -> None:
         self.connection = connection
         self.declared = False
+        self._last_fault = ""
         self._replicas = replicas
         self._js = connection.jetstream(timeout=_CALL_SECONDS)
 
     async def declare(self) -> None:
-        """Create what is missing, and bring the rest to these settings."""
+        """Create what is missing and bring the rest to these settings, unless that is done."""
+        if self.declared:
+            return
         await self._declare_stream(
             api.StreamConfig(
                 name=STREAM,
@@ -137,13 +140,12 @@ class RosterStore:
         return None
 
     async def recover(self, fault: Exception) -> None:
-        """Pause after a fault. NATS may have come back empty, so declare everything again."""
-        if self.declared:
-            _log.warning("JetStream is not answering; retrying", cause=repr(fault))
+        """Pause after a fault. NATS may have come back empty, so it needs declaring again."""
+        if self.declared or repr(fault) != self._last_fault:
+            self._last_fault = repr(fault)
+            _log.warning("a request to JetStream failed; trying again", error=self._last_fault)
         self.declared = False
         await asyncio.sleep(0.25)
-        with contextlib.suppress(*FAULTS):
-            await self.declare()
 
     async def _declare_stream(self, config: api.StreamConfig) -> None:
         try:

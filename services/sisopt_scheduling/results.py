@@ -6,6 +6,8 @@ from sisopt.v1 import scheduling_pb2
 from sisopt_scheduling.solver.assignment import vacation_start
 from sisopt_scheduling.solver.problem import Demand, Solution, Status, Terms, cost_of
 
+_MAX_BYTES = 3_000_000
+"""Leaves room in a gRPC message of 4 MiB."""
 _STATUSES = {
     Status.OPTIMAL: scheduling_pb2.ROSTER_STATUS_OPTIMAL,
     Status.WITHIN_GAP: scheduling_pb2.ROSTER_STATUS_WITHIN_GAP,
@@ -50,4 +52,8 @@ def roster_message(terms: Terms, demand: Demand, solution: Solution) -> scheduli
         )
         for start, kind in person:
             employee.trips.add(start_week=start + 1, weeks=kind.weeks, schedule=kind.schedule)
+    if roster.ByteSize() > _MAX_BYTES:
+        reason = f"its {len(trips):,} trips do not fit in a reply; shorten the schedules' names"
+        unsent = Solution(Status.NOT_FOUND, [], solution.lower_bound, reason)
+        return roster_message(terms, demand, unsent)
     return roster

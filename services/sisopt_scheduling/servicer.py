@@ -8,9 +8,9 @@ from collections.abc import AsyncIterator
 import grpc
 import structlog
 from prometheus_client import Counter
-from sisopt.refusals import RefusalError
 
 from sisopt.case import limits
+from sisopt.refusals import RefusalError
 from sisopt.stored.v1 import rosters_pb2
 from sisopt.v1 import case_pb2, scheduling_pb2, scheduling_pb2_grpc
 from sisopt_scheduling import requests

@@ -9,9 +9,9 @@ import structlog
 from google.protobuf.message import DecodeError
 from nats.aio.msg import Msg
 from prometheus_client import Counter, Histogram
-from sisopt.serving import Runtime, run_service
 
 from sisopt import bus
+from sisopt.serving import Runtime, run_service
 from sisopt.stored.v1 import rosters_pb2
 from sisopt.v1 import scheduling_pb2
 from sisopt.violations import InvalidInputError
@@ -48,8 +48,7 @@ class Worker:
         await self._store.connection.subscribe(f"{TASK_SUBJECTS}.>", cb=self._wake)
         while not self._stopping.is_set():
             try:
-                if not self._store.declared:
-                    await self._store.declare()
+                await self._store.declare()
                 await self._work_once()
             except FAULTS as fault:
                 await self._store.recover(fault)
@@ -110,6 +109,7 @@ class Worker:
         """Hold a solved roster through an outage, sooner than have it solved again."""
         while True:
             try:
+                await self._store.declare()
                 return await self._store.cache(key, record)
             except FAULTS as fault:
                 if self._stopping.is_set():

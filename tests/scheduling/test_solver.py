@@ -118,7 +118,7 @@ def test_load_is_even_where_a_peak_sets_the_staff():
         (
             paper([4, 6], max_time_away_weeks=3),
             [1] * 52,
-            "4-week trip .* longer than max_time_away",
+            "4-week .* longer than max_time_away",
         ),
         (paper(max_average_weekly_hours=1), [1] * 52, "more hours than max_average_weekly_hours"),
     ],
@@ -134,6 +134,15 @@ def test_a_staff_beyond_the_limit_is_not_called_infeasible():
     roster = roster_for(paper(max_time_away_weeks=1), [200] * 52)
     assert roster.status == scheduling_pb2.ROSTER_STATUS_NOT_FOUND
     assert "20800 people" in roster.reason
+
+
+def test_a_roster_too_large_to_send_says_so():
+    workforce = paper(lengths=[1])
+    for schedule in workforce.schedules:
+        schedule.name += "油" * 190
+    roster = roster_for(workforce, [60] * 52)
+    assert roster.status == scheduling_pb2.ROSTER_STATUS_NOT_FOUND
+    assert "do not fit in a reply" in roster.reason
 
 
 def test_a_bound_does_not_depend_on_its_batch():

@@ -66,3 +66,10 @@ def workforces(draw, year=52):
             "max_average_weekly_hours": some(None, 36, 24),
         },
     )
+
+
+def slow_problem():
+    """Terms and a demand that take long enough for a worker to be caught in mid-solve."""
+    workforce = paper(rest_after_trip=1, max_average_weekly_hours=30)
+    workforce.trips.extend(case_pb2.TripLength(weeks=weeks) for weeks in (3, 5, 7))
+    return workforce, [3 + week * week % 5 for week in range(52)]

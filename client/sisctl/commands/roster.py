@@ -38,16 +38,17 @@ def roster(
     server: ServerOption = None,
 ) -> None:
     """Plan a year of trips for a design or a demand, person by person."""
-    from sisctl.reading import Purpose, read_case
-    from sisctl.session import connect
-    from sisctl.views import roster_exports
-    from sisctl.views.roster import print_roster
-
     if (design is None) == (demand is None):
         raise BadInputError("give either --design NAME or --demand with 52 numbers")
     crews = None if demand is None else _read_demand(demand)
     first_day = None if start is None else _read_date(start)
     _check_files(case, csv_file, calendar_file, first_day)
+
+    from sisctl.reading import Purpose, read_case
+    from sisctl.session import connect
+    from sisctl.views import roster_exports
+    from sisctl.views.roster import print_roster
+
     loaded = read_case(case, Purpose.ROSTER)
     loaded.print_warnings()
     with loaded.locating_errors(), connect(server) as client:

@@ -8,9 +8,8 @@ import uuid
 import icalendar
 
 from sisctl.views.roster_grid import Spell, spells
+from sisctl.views.spreadsheet import inert
 from sisopt.v1 import case_pb2, scheduling_pb2
-
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def roster_json(roster: scheduling_pb2.Roster) -> dict[str, object]:
@@ -47,7 +46,8 @@ def roster_csv(
 ) -> bytes:
     """One row for each trip and vacation; with dates if `start`, week 1's first day, is given."""
     text = io.StringIO()
-    writer = csv.writer(text)
+    # Quoted, so that a spreadsheet that splits at semicolons starts no cell inside a name.
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     columns = ["employee", "activity", "schedule", "start_week", "weeks", "carried_over"]
     writer.writerow(columns + (["first_day", "last_day"] if start else []))
     for employee in roster.employees:
@@ -56,7 +56,7 @@ def roster_csv(
             row: list[object] = [
                 employee.name,
                 "trip" if schedule else "vacation",
-                f"'{schedule}" if schedule.lstrip().startswith(_FORMULA_STARTS) else schedule,
+                inert(schedule),
                 spell.start_week,
                 spell.weeks,
                 "yes" if spell.carried_over else "no",

@@ -203,7 +203,9 @@ class BoundRostersRequest(_message.Message):
     LIFECYCLE_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def demands(self) -> _containers.RepeatedCompositeFieldContainer[Global___CrewDemand]:
-        """The demands. A week that asks for fewer than min_crews gets min_crews."""
+        """The demands, of at most 2,000,000 crews a week. A week that asks for fewer than min_crews
+        gets min_crews.
+        """
 
     @_builtins.property
     def workforce(self) -> _case_pb2.Workforce:
@@ -296,7 +298,7 @@ class SolveRostersRequest(_message.Message):
     """True: bulk work, which gives way to requests that somebody is waiting for."""
     @_builtins.property
     def demands(self) -> _containers.RepeatedCompositeFieldContainer[Global___CrewDemand]:
-        """The demands, of at most 200 crews a week. A week that asks for fewer than min_crews gets
+        """The demands, of at most 500 crews a week. A week that asks for fewer than min_crews gets
         min_crews.
         """
 

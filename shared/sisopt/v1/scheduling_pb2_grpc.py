@@ -59,7 +59,8 @@ class SchedulingServiceServicer:
     """
 
     def ComputeDemands(self, request, context):
-        """Gives the crews that each maintenance plan needs in each week.
+        """Gives the crews that each maintenance plan needs in each week. Continuous cover is cut off at
+        1,000,000 crews.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

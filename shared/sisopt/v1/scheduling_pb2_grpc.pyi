@@ -38,7 +38,9 @@ class SchedulingServiceStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> SchedulingServiceAsyncStub: ...
     ComputeDemands: _grpc.UnaryUnaryMultiCallable[_scheduling_pb2.ComputeDemandsRequest, _scheduling_pb2.ComputeDemandsResponse]
-    """Gives the crews that each maintenance plan needs in each week."""
+    """Gives the crews that each maintenance plan needs in each week. Continuous cover is cut off at
+    1,000,000 crews.
+    """
     BoundRosters: _grpc.UnaryUnaryMultiCallable[_scheduling_pb2.BoundRostersRequest, _scheduling_pb2.BoundRostersResponse]
     """Gives a quick lower bound on the workforce cost of each demand, without solving a roster."""
     SolveRosters: _grpc.UnaryStreamMultiCallable[_scheduling_pb2.SolveRostersRequest, _scheduling_pb2.SolveRostersResponse]
@@ -55,7 +57,9 @@ class SchedulingServiceAsyncStub(SchedulingServiceStub):
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     ComputeDemands: _aio.UnaryUnaryMultiCallable[_scheduling_pb2.ComputeDemandsRequest, _scheduling_pb2.ComputeDemandsResponse]  # type: ignore[assignment]
-    """Gives the crews that each maintenance plan needs in each week."""
+    """Gives the crews that each maintenance plan needs in each week. Continuous cover is cut off at
+    1,000,000 crews.
+    """
     BoundRosters: _aio.UnaryUnaryMultiCallable[_scheduling_pb2.BoundRostersRequest, _scheduling_pb2.BoundRostersResponse]  # type: ignore[assignment]
     """Gives a quick lower bound on the workforce cost of each demand, without solving a roster."""
     SolveRosters: _aio.UnaryStreamMultiCallable[_scheduling_pb2.SolveRostersRequest, _scheduling_pb2.SolveRostersResponse]  # type: ignore[assignment]
@@ -75,7 +79,9 @@ class SchedulingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _scheduling_pb2.ComputeDemandsRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_scheduling_pb2.ComputeDemandsResponse, _abc.Awaitable[_scheduling_pb2.ComputeDemandsResponse]]:
-        """Gives the crews that each maintenance plan needs in each week."""
+        """Gives the crews that each maintenance plan needs in each week. Continuous cover is cut off at
+        1,000,000 crews.
+        """
 
     @_abc_1.abstractmethod
     def BoundRosters(

@@ -1,0 +1,115 @@
+import csv
+import datetime
+import json
+from pathlib import Path
+
+import icalendar
+import pytest
+from rich.console import Console
+
+from sisctl.views.roster import print_roster, proof_text
+from sisctl.views.roster_exports import roster_calendar, roster_csv
+from sisopt.v1 import case_pb2, scheduling_pb2
+from tests.scheduling.workforces import paper, peaks
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "oil-terminal.yaml"
+MONDAY = datetime.date(2027, 1, 4)
+ODD_NAME = "=[bold]a,b;c"
+
+
+@pytest.fixture
+def wrapped():
+    """A case, and one person's trip that runs over New Year."""
+    case = case_pb2.Case(name="site", workforce=paper())
+    case.workforce.schedules[0].name = ODD_NAME
+    trips = [{"start_week": 51, "weeks": 4, "schedule": ODD_NAME}]
+    return case, scheduling_pb2.Roster(
+        staff=1,
+        employees=[{"name": "E01", "vacation_start_week": 4, "trips": trips}],
+        crew_demand=peaks(1, 12, 2),
+        crews_on_site=peaks(1, 12, 2),
+    )
+
+
+def test_chart(wrapped):
+    console = Console(width=80, record=True)
+    print_roster(console, *wrapped)
+    text = console.export_text()
+    assert f"E01      aa.~~~~{'.' * 43}Aa     4    224\n" in text
+    assert f"Demand    1{' ' * 50}  crews, read down\n         12{'1' * 50}\n" in text
+    assert ODD_NAME in text
+
+
+def test_a_gap_is_never_rounded_down():
+    roster = scheduling_pb2.Roster(cost=1e6, lower_bound=999_990, gap=1e-5)
+    assert "within 0.01% of the optimum" in proof_text(roster, "CU")
+
+
+def test_csv_splits_at_new_year_and_holds_no_formula(wrapped):
+    rows = list(csv.reader(roster_csv(*wrapped, MONDAY).decode("utf-8-sig").splitlines()))
+    assert rows[1:] == [
+        ["E01", "trip", f"'{ODD_NAME}", "1", "2", "yes", "2027-01-04", "2027-01-17"],
+        ["E01", "vacation", "", "4", "4", "no", "2027-01-25", "2027-02-21"],
+        ["E01", "trip", f"'{ODD_NAME}", "51", "2", "no", "2027-12-20", "2028-01-02"],
+    ]
+
+
+def test_calendar_events_end_on_the_day_after(wrapped):
+    text = roster_calendar(*wrapped, MONDAY)
+    assert b"DTSTART;VALUE=DATE:20271220\r\nDTEND;VALUE=DATE:20280103\r\n" in text
+    assert rb"SUMMARY:E01: on site\, =[bold]a\,b\;c" in text
+    assert len({event["uid"] for event in icalendar.Calendar.from_ical(text).events}) == 3
+
+
+def test_a_design_is_rostered_and_exported(sisctl, tmp_path):
+    files = ["--csv", tmp_path / "r.csv", "--ical", tmp_path / "r.ics", "--start", MONDAY]
+    done = sisctl("roster", EXAMPLE, "--design", "paper-2", "--json", *files)
+    assert done.returncode == 0, done.stderr
+    roster = json.loads(done.stdout)
+    assert roster["crew_demand"] == peaks(3, 6, 12, 24, 36, 48, 52)
+    assert roster["lower_bound"] <= roster["cost"] == pytest.approx(sum(roster["costs"].values()))
+    assert roster["staff"] == len(roster["employees"])
+    away = sum(trip["weeks"] for person in roster["employees"] for trip in person["trips"])
+    with (tmp_path / "r.csv").open(encoding="utf-8-sig") as file:
+        assert sum(int(row["weeks"]) for row in csv.DictReader(file) if row["schedule"]) == away
+    events = icalendar.Calendar.from_ical((tmp_path / "r.ics").read_bytes()).events
+    assert sum(event.duration.days for event in events) == 7 * (away + 4 * roster["staff"])
+
+
+def test_a_demand_is_charted_in_80_columns(sisctl):
+    done = sisctl("roster", EXAMPLE, "--demand", ",".join(map(str, peaks(0, 9, 3))))
+    assert done.returncode == 0, done.stderr
+    assert f"Demand   119{'1' * 49}" in done.stdout
+    assert "less than min_crews get 1" in done.stderr
+    assert max(map(len, done.stdout.splitlines())) <= 80
+
+
+def test_no_roster_exits_3_with_the_reason(sisctl, tmp_path):
+    case = tmp_path / "case.yaml"
+    rule = "    vacation: 4 weeks\n"
+    case.write_text(EXAMPLE.read_text().replace(rule, f"{rule}    max_staff: 10\n"))
+    done = sisctl("roster", case, "--design", "paper-2", "--json", "--csv", tmp_path / "r.csv")
+    assert done.returncode == 3
+    assert "No roster exists: week 12 needs 12 people; max_staff is 10" in done.stderr
+    assert json.loads(done.stdout)["status"] == "infeasible"
+    assert not (tmp_path / "r.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "give either --design"),
+        (["--demand", "1,2"], "each of 52 weeks, not 2"),
+        (["--demand", "1,-2"], "week 2 is '-2'"),
+        (["--design", "paper-1", "--ical", "r.ics"], "--ical needs --start"),
+        (["--design", "paper-1", "--start", "2027-02-30"], "is not a date"),
+        (["--design", "paper-1", "--csv", "case.yaml"], "must each be a different file"),
+        (["--design", "paper-1", "--csv", "absent/r.csv"], "cannot write absent/r.csv"),
+        (["--design", "paper1"], "did you mean 'paper-1'"),
+    ],
+)
+def test_bad_input_exits_2(sisctl, tmp_path, arguments, message):
+    (tmp_path / "case.yaml").write_text(EXAMPLE.read_text())
+    done = sisctl("roster", "case.yaml", *arguments, cwd=tmp_path)
+    assert done.returncode == 2
+    assert message in done.stderr
