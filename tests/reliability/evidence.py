@@ -161,6 +161,7 @@ def simulated(label, intervals):
     mean, error = simulated_pfd(group, intervals, seed=label)
     noise = 4 * error / mean
     shortfall = BLOCK_SHORTFALL if group.policy is STAGGERED and group.channels > 1 else 0
+    # The 2% is for channels that fail again during repair, which only the simulation allows.
     # Cross-checks also find independent failures, for which the model takes no credit.
     excess = 1 if group.cross_check else 0.02
     ours = pfds_of([group])[0]
