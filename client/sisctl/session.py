@@ -42,7 +42,7 @@ def connect(server: str | None) -> Iterator[Client]:
         hint = f"The local stack's logs are in {home.logs}."
     else:
         credentials = credentials_from_environment("SISCTL")
-        hint = "Check the address and, for TLS, SISCTL_TLS_CA_FILE."
+        hint = "Check the address and, for TLS, SISCTL_TLS_CA_FILE and SISCTL_TLS_CERT_FILE."
     try:
         with Client(address, credentials) as client:
             yield client

@@ -13,7 +13,6 @@ import structlog
 from nats.aio.client import Client
 from nats.js import JetStreamContext
 
-from sisopt.credentials import SettingError
 from sisopt.serving import Runtime
 from sisopt.settings import NatsSettings, Settings
 
@@ -125,10 +124,7 @@ def _may_pass(error: Exception) -> bool:
 def _tls_context(settings: NatsSettings) -> ssl.SSLContext | None:
     if not (settings.ca_file or settings.certificate_file):
         return None
-    try:
-        context = ssl.create_default_context(cafile=settings.ca_file)
-        if settings.certificate_file:
-            context.load_cert_chain(settings.certificate_file, settings.key_file, password="")
-    except ssl.SSLError as error:
-        raise SettingError(f"the SISOPT_NATS_TLS_* files cannot be used: {error}") from None
+    context = ssl.create_default_context(cafile=settings.ca_file)
+    if settings.certificate_file:
+        context.load_cert_chain(settings.certificate_file, settings.key_file, password="")
     return context

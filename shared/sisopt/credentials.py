@@ -2,6 +2,7 @@
 
 import ipaddress
 import os
+import ssl
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -32,14 +33,11 @@ def uses_tls(credentials: Credentials, address: str) -> bool:
 
 def credentials_from_environment(prefix: str) -> Credentials:
     tokens = read_tokens(f"{prefix}_TOKEN_FILE")
-    certificate = read_pem(f"{prefix}_TLS_CERT_FILE")
-    key = read_pem(f"{prefix}_TLS_KEY_FILE")
-    if (certificate is None) != (key is None):
-        raise SettingError(f"set both {prefix}_TLS_CERT_FILE and {prefix}_TLS_KEY_FILE, or neither")
+    certificate, key = read_key_pair(prefix)
     return Credentials(
         token=tokens[0] if tokens else None,
         tls=read_switch(f"{prefix}_TLS"),
-        ca=read_pem(f"{prefix}_TLS_CA_FILE"),
+        ca=read_authorities(f"{prefix}_TLS_CA_FILE"),
         certificate=certificate,
         key=key,
     )
@@ -56,7 +54,35 @@ def read_tokens(variable: str) -> tuple[str, ...]:
     return tokens
 
 
-def read_pem(variable: str) -> bytes | None:
+def read_key_pair(prefix: str) -> tuple[bytes | None, bytes | None]:
+    """A certificate and its key. gRPC would report a pair that does not fit as a network fault."""
+    certificate_variable, key_variable = f"{prefix}_TLS_CERT_FILE", f"{prefix}_TLS_KEY_FILE"
+    certificate, key = _read_pem(certificate_variable), _read_pem(key_variable)
+    if (certificate is None) != (key is None):
+        raise SettingError(f"set both {certificate_variable} and {key_variable}, or neither")
+    if key is not None:
+        try:
+            ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(
+                os.environ[certificate_variable], os.environ[key_variable], password=""
+            )
+        except ssl.SSLError:
+            raise SettingError(
+                f"{key_variable}: not the unencrypted key of {certificate_variable}'s certificate"
+            ) from None
+    return certificate, key
+
+
+def read_authorities(variable: str) -> bytes | None:
+    content = _read_pem(variable)
+    if content is not None:
+        try:
+            ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(os.environ[variable])
+        except ssl.SSLError:
+            raise SettingError(f"{variable}: holds no usable certificate") from None
+    return content
+
+
+def _read_pem(variable: str) -> bytes | None:
     content = _read_file(variable)
     if content is not None and b"-----BEGIN " not in content:
         raise SettingError(f"{variable}: the file is not in PEM format")
@@ -90,6 +116,9 @@ def is_loopback(address: str) -> bool:
 def _read_file(variable: str) -> bytes | None:
     path = os.environ.get(variable)
     if not path:
+        # Ignoring this slip would leave a guard off that the operator believes to be on.
+        if os.environ.get(slip := variable.removesuffix("_FILE")):
+            raise SettingError(f"{slip} is not a setting: use {variable}, which names a file")
         return None
     try:
         return Path(path).read_bytes()

@@ -9,11 +9,12 @@ from typing import Any, NoReturn
 
 import grpc
 import structlog
+from google.protobuf.message import DecodeError
 from prometheus_client import Counter, Histogram
 
 from sisopt.refusals import RefusalError, Trailers, invalid_argument, shortened
 from sisopt.rpc import JOB_ID_KEY
-from sisopt.violations import InvalidInputError
+from sisopt.violations import InvalidInputError, Violation
 
 _HEALTH_PREFIX = "/grpc.health.v1.Health/"
 _CALLS = Counter("sisopt_grpc_calls", "gRPC calls that have ended.", ["method", "code"])
@@ -41,9 +42,11 @@ class Gate(grpc.aio.ServerInterceptor):
             # As a stream handler it answers without reading or parsing the request.
             return grpc.stream_unary_rpc_method_handler(_unary(_refuse, method, job_id))
         if handler.unary_unary:
-            return handler._replace(unary_unary=_unary(handler.unary_unary, method, job_id))
+            guarded = _unary(_parsing(handler, handler.unary_unary), method, job_id)
+            return handler._replace(unary_unary=guarded, request_deserializer=None)
         if handler.unary_stream:
-            return handler._replace(unary_stream=_stream(handler.unary_stream, method, job_id))
+            guarded = _stream(_parsing(handler, handler.unary_stream), method, job_id)
+            return handler._replace(unary_stream=guarded, request_deserializer=None)
         return handler
 
     def _admits(self, authorization: str) -> bool:
@@ -57,6 +60,20 @@ class Gate(grpc.aio.ServerInterceptor):
 
 async def _refuse(_requests: object, _context: object) -> NoReturn:
     raise RefusalError(grpc.StatusCode.UNAUTHENTICATED, "the bearer token is missing or wrong")
+
+
+def _parsing(handler: Any, behaviour: Callable[..., Any]) -> Callable[..., Any]:
+    """Left to gRPC, bytes that do not parse would count as the server's fault."""
+
+    def parsed(payload: bytes, context: Any) -> Any:
+        try:
+            request = handler.request_deserializer(payload)
+        except DecodeError:
+            violation = Violation("request", "is not a valid protobuf message of this type")
+            raise InvalidInputError([violation]) from None
+        return behaviour(request, context)
+
+    return parsed
 
 
 def _unary(behaviour: Callable[..., Any], method: str, job_id: str) -> Callable[..., Any]:

@@ -6,7 +6,6 @@ import contextlib
 import dataclasses
 import os
 import signal
-import ssl
 from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager
 from typing import Any
@@ -173,15 +172,6 @@ def _server_credentials(settings: Settings) -> grpc.ServerCredentials | None:
         if settings.client_ca or settings.credentials.tls:
             raise SettingError("TLS needs SISOPT_TLS_CERT_FILE and SISOPT_TLS_KEY_FILE")
         return None
-    try:
-        # gRPC would report a key that does not fit as a port that cannot be bound.
-        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(
-            os.environ["SISOPT_TLS_CERT_FILE"], os.environ["SISOPT_TLS_KEY_FILE"], password=""
-        )
-    except ssl.SSLError:
-        raise SettingError(
-            "SISOPT_TLS_KEY_FILE: not the unencrypted key of SISOPT_TLS_CERT_FILE's certificate"
-        ) from None
     return grpc.ssl_server_credentials(
         [(key, certificate)], settings.client_ca, require_client_auth=bool(settings.client_ca)
     )

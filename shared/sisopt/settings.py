@@ -8,7 +8,8 @@ from sisopt.credentials import (
     Credentials,
     SettingError,
     credentials_from_environment,
-    read_pem,
+    read_authorities,
+    read_key_pair,
     read_switch,
     read_tokens,
     split_address,
@@ -60,7 +61,7 @@ class Settings:
             metrics_listen=_address("SISOPT_METRICS_LISTEN"),
             allow_unauthenticated=bool(read_switch("SISOPT_ALLOW_UNAUTHENTICATED")),
             accepted_tokens=read_tokens("SISOPT_TOKEN_FILE"),
-            client_ca=read_pem("SISOPT_TLS_CLIENT_CA_FILE"),
+            client_ca=read_authorities("SISOPT_TLS_CLIENT_CA_FILE"),
             credentials=credentials_from_environment("SISOPT"),
             nats=_nats_settings(),
             reliability_address=_address("SISOPT_RELIABILITY_ADDRESS") or "127.0.0.1:50052",
@@ -84,27 +85,21 @@ def _nats_settings() -> NatsSettings:
         if not url.startswith(("nats://", "tls://")):
             raise SettingError(f"SISOPT_NATS_URL: must be nats://HOST:PORT or tls://…, not {url!r}")
         split_address(urlsplit(url).netloc, "SISOPT_NATS_URL")
+    authorities = read_authorities("SISOPT_NATS_TLS_CA_FILE")
+    certificate, key = read_key_pair("SISOPT_NATS")
     settings = NatsSettings(
         urls=urls,
         replicas=_count("SISOPT_NATS_REPLICAS", default=1, most=5),
         user=os.environ.get("SISOPT_NATS_USER") or None,
         password=next(iter(read_tokens("SISOPT_NATS_PASSWORD_FILE")), None),
         token=next(iter(read_tokens("SISOPT_NATS_TOKEN_FILE")), None),
-        ca_file=_pem_path("SISOPT_NATS_TLS_CA_FILE"),
-        certificate_file=_pem_path("SISOPT_NATS_TLS_CERT_FILE"),
-        key_file=_pem_path("SISOPT_NATS_TLS_KEY_FILE"),
+        ca_file=os.environ["SISOPT_NATS_TLS_CA_FILE"] if authorities else None,
+        certificate_file=os.environ["SISOPT_NATS_TLS_CERT_FILE"] if certificate else None,
+        key_file=os.environ["SISOPT_NATS_TLS_KEY_FILE"] if key else None,
     )
     if (settings.user is None) != (settings.password is None):
         raise SettingError("set both SISOPT_NATS_USER and SISOPT_NATS_PASSWORD_FILE, or neither")
-    if (settings.certificate_file is None) != (settings.key_file is None):
-        raise SettingError(
-            "set both SISOPT_NATS_TLS_CERT_FILE and SISOPT_NATS_TLS_KEY_FILE, or neither"
-        )
     return settings
-
-
-def _pem_path(variable: str) -> str | None:
-    return os.environ[variable] if read_pem(variable) else None
 
 
 def _address(variable: str) -> str | None:
