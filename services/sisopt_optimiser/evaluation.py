@@ -238,6 +238,7 @@ def _add_notes(
     for design, result in zip(pool.designs, results, strict=True):
         for function, figures in zip(case.functions, result.functions, strict=True):
             result.notes.extend(notes.missed_targets(function, figures))
+        result.notes.extend(notes.thin_margins(case, result))
         result.notes.extend(notes.exceeded_limits(case.limits, result))
         if result.HasField("accident_probability"):
             result.notes.append(notes.INDICATOR)

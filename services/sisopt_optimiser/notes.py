@@ -1,13 +1,14 @@
 """The sentences that go with a design's figures: assumptions, misses and omissions."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from google.protobuf.message import Message
 
 from sisopt.case.parts import DEVICE_COSTS, PLANT_COSTS, PLANT_TIMES
-from sisopt.sil import pfd_limit
+from sisopt.sil import band_limit, pfd_limit
 from sisopt.v1 import case_pb2, reliability_pb2, results_pb2, scheduling_pb2
-from sisopt.wording import limit_text, listed, pfd_text
+from sisopt.wording import THIN_MARGIN, THIN_MARGIN_WORDS, limit_text, listed, pfd_text
 
 SCOPE = (
     "SIL covers PFDavg and hardware fault tolerance. Systematic capability and the quality of "
@@ -55,6 +56,28 @@ def missed_targets(
             f"{function.name} misses SIL {function.target_sil}: its hardware fault tolerance "
             f"allows only SIL {result.fault_tolerance_sil}."
         )
+
+
+def thin_margins(case: case_pb2.Case, design: results_pb2.DesignResult) -> Iterator[str]:
+    """Warn where the model's known optimism (docs/model.md) could decide a target or a SIL."""
+    for function, result in zip(case.functions, design.functions, strict=True):
+        limit = pfd_limit(function)
+        if math.isinf(limit) and result.sil:
+            limit = band_limit(result.sil)
+        if not (1 - THIN_MARGIN) * limit <= result.pfd_avg < limit:
+            continue
+        if any(
+            subsystem.name in function.subsystems
+            and not subsystem.cross_check
+            and each.choice.policy == case_pb2.TEST_POLICY_STAGGERED
+            and each.choice.architecture.required < each.choice.architecture.channels
+            for subsystem, each in zip(case.subsystems, design.subsystems, strict=True)
+        ):
+            yield (
+                f"{function.name} {THIN_MARGIN_WORDS}. With staggered tests the "
+                "common-cause model can be several percent optimistic; set max_pfd or cross_check "
+                "for a margin."
+            )
 
 
 def unstaffed(roster: scheduling_pb2.Roster) -> str:

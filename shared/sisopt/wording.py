@@ -4,6 +4,10 @@ from collections.abc import Sequence
 
 from sisopt.sil import band_sil
 
+THIN_MARGIN = 0.1
+THIN_MARGIN_WORDS = f"passes by less than {THIN_MARGIN:.0%}"
+"""In a design's note. Summaries look for it, as that note must not be overlooked."""
+
 
 def pfd_text(pfd: float, limit: float | None = None) -> str:
     """Three digits, as in 1.92e-3, or more where three would cross a band's edge or `limit`."""

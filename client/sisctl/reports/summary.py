@@ -8,7 +8,7 @@ from sisctl.decision.shortlist import BEST_COMPROMISE
 from sisctl.decision.steps import meets_targets, misses_target
 from sisctl.reports.content import Report
 from sisctl.views.advice_words import weakest_text
-from sisctl.views.design_words import target_text
+from sisctl.views.design_words import target_text, thin_margin_notes
 from sisctl.views.figures import (
     counted,
     duration_text,
@@ -137,6 +137,7 @@ def _commitment(report: Report) -> Iterator[str]:
 def _robustness(report: Report) -> Iterator[str]:
     if not meets_targets(report.chosen):
         yield "The design should not be built as it stands."
+    yield from thin_margin_notes(report.chosen)[:_NAMED]
     used = {each.choice.device for each in report.chosen.subsystems}
     if any(d.name in used and not d.HasField("proof_test_coverage") for d in report.case.devices):
         yield "The figures assume that proof tests find every hidden failure, as few do."

@@ -22,7 +22,7 @@ from sisopt.sil import HIGHEST_SIL, pfd_limit
 from sisopt.v1 import case_pb2
 from sisopt.v1.reliability_pb2 import FunctionReliability
 from sisopt.v1.results_pb2 import DesignResult
-from sisopt.wording import limit_text, listed, pfd_text
+from sisopt.wording import THIN_MARGIN_WORDS, limit_text, listed, pfd_text
 
 MISSED = ", missed"
 CHOICE_HEADINGS = ("Subsystem", "Voting", "Device", "Separation", "Proof tests")
@@ -101,6 +101,10 @@ def known_text(design: Message, field: str, text: Callable[[float], str]) -> str
 def sil_standing(function: FunctionReliability) -> str:
     """The SIL, marked where a target is missed."""
     return sil_text(function.sil) + (MISSED if misses_target(function) else "")
+
+
+def thin_margin_notes(design: DesignResult) -> list[str]:
+    return [note for note in design.notes if THIN_MARGIN_WORDS in note]
 
 
 def cost_heading(case: case_pb2.Case) -> str:

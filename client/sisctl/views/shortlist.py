@@ -7,14 +7,14 @@ from rich.text import Text
 
 from sisctl.decision.shortlist import shortlist
 from sisctl.decision.steps import misses_target
-from sisctl.views.design_words import cost_heading, sil_standing
+from sisctl.views.design_words import cost_heading, sil_standing, thin_margin_notes
 from sisctl.views.figures import amount_text, duration_text, number_text
 from sisctl.views.layout import BAD, QUIET, Cell, print_paragraph, print_table
 from sisopt.case.names import POLICY_NAMES, architecture_name
 from sisopt.sil import pfd_limit
 from sisopt.v1 import case_pb2, reliability_pb2
 from sisopt.v1.results_pb2 import DesignResult
-from sisopt.wording import pfd_text
+from sisopt.wording import listed, pfd_text
 
 _SHORT_POLICIES = {
     case_pb2.TEST_POLICY_PARALLEL: "par",
@@ -46,6 +46,9 @@ def print_shortlist(console: Console, case: case_pb2.Case, designs: Sequence[Des
         legend.append("Proof tests: par parallel, seq sequential, stag staggered.")
     print_paragraph(console, " ".join(legend), QUIET)
     _print_published_warning(console, shown)
+    for note in dict.fromkeys(note for design in shown for note in thin_margin_notes(design)):
+        names = listed([design.name for design in shown if note in design.notes])
+        print_paragraph(console, f"In {names}, {note}", "yellow")
 
 
 def sil_cell(function: reliability_pb2.FunctionReliability) -> Text:

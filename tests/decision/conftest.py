@@ -1,0 +1,1 @@
+from tests.evaluation.jobs import job  # noqa: F401 - a fixture

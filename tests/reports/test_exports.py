@@ -1,0 +1,96 @@
+"""Each export, read back by a library that did not write it."""
+
+import csv
+
+import openpyxl
+import pytest
+from markdown_it import MarkdownIt
+
+from sisctl.reports.files import write_report
+from sisctl.reports.requirements import requirements
+from tests.evaluation.cases import VERIFICATION, written
+
+
+def saved(report, file):
+    write_report(report, file)
+    return file
+
+
+def records(sheet):
+    headings, *rows = sheet.values
+    return [dict(zip(headings, row, strict=True)) for row in rows]
+
+
+def csv_records(file):
+    with file.open(newline="", encoding="utf-8") as lines:
+        return list(csv.DictReader(lines))
+
+
+def test_the_workbook_holds_real_numbers(job_report, tmp_path):
+    book = openpyxl.load_workbook(saved(job_report, tmp_path / "report.xlsx"))
+    assert {"Front", "Shortlist", "Costs", "Roster", "Inputs"} <= set(book.sheetnames)
+    pfds = [row["pfd_avg"] for row in records(book["Front"])]
+    assert pfds == pytest.approx([design.pfd_avg for design in job_report.designs], rel=1e-14)
+    chosen = job_report.chosen
+    assert records(book["Shortlist"])[0]["name"] == chosen.name
+    _, *parts, total = records(book["Costs"])[0].values()
+    assert sum(parts) == pytest.approx(total) == chosen.lifecycle_cost
+    spells = [row for row in records(book["Roster"]) if row["Design"] == chosen.name]
+    assert len({row["Employee"] for row in spells}) == chosen.staff
+    assert sum(row["Weeks"] for row in spells if row["Activity"] == "trip") == sum(
+        chosen.roster.crews_on_site
+    )
+    inputs = {row[0]: row[1:] for row in book["Inputs"].values}
+    assert inputs["PT"][:4] == ("Acme", 5e-7, 1.5e-6, 1e-6)
+
+
+def test_csv_holds_the_front_in_full_precision(job_report, tmp_path):
+    rows = csv_records(saved(job_report, tmp_path / "front.csv"))
+    assert [(row["name"], float(row["pfd_avg"]), int(row["staff"])) for row in rows] == [
+        (design.name, design.pfd_avg, design.staff) for design in job_report.designs
+    ]
+
+
+def test_users_text_is_no_formula(odd_report, tmp_path):
+    book = openpyxl.load_workbook(saved(odd_report, tmp_path / "report.xlsx"))
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert {cell.data_type for cell in cells} == {"s", "n"}
+    assert not any(cell.hyperlink for cell in cells)
+    assert {"=1+1", "<r><t>rich</t></r>"} <= {cell.value for cell in cells}
+    rows = csv_records(saved(odd_report, tmp_path / "front.csv"))
+    assert rows[0]["name"] == "'=1+1"
+    texts = [text for row in rows for pair in row.items() for text in pair]
+    assert not [text for text in texts if text.startswith(("=", "+", "-", "@"))]
+
+
+def test_markdown_renders_users_text_as_written(odd_report, tmp_path):
+    text = saved(odd_report, tmp_path / "requirements.md").read_text("utf-8")
+    blocks = MarkdownIt("commonmark").enable(["strikethrough", "table"]).parse(text)
+    tokens = [token for block in blocks for token in block.children or []]
+    ours = {"text", "strong_open", "strong_close", "em_open", "em_close"}
+    assert {token.type for token in tokens} == ours
+    shown = "".join(token.content for token in tokens)
+    assert odd_report.case.name in shown
+    for section in requirements(odd_report.case, odd_report.chosen):
+        assert all(clause.text in shown for clause in section.clauses.values())
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("report.pdf", ".html, .xlsx, .csv or .md"), ("absent/report.md", "does not exist")],
+)
+def test_a_bad_destination_is_refused(sisctl, job, tmp_path, name, cause):
+    run = sisctl("report", job, "-o", tmp_path / name)
+    assert (run.returncode, cause in run.stderr) == (2, True)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_report_never_replaces_the_case_s_catalogue(sisctl, tmp_path):
+    catalogue = tmp_path / "devices.csv"
+    content = "name,du_rate,dd_rate\nPT,1e-6 /h,0 /h\nXV,2e-6 /h,0 /h\n"
+    catalogue.write_text(content)
+    listed = VERIFICATION[VERIFICATION.index("devices:") : VERIFICATION.index("subsystems:\n")]
+    case = written(tmp_path, VERIFICATION, (listed, "devices: devices.csv\n"))
+    run = sisctl("report", case, "-o", catalogue)
+    assert (run.returncode, "read from this file" in run.stderr) == (2, True)
+    assert catalogue.read_text() == content

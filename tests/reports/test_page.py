@@ -1,0 +1,99 @@
+"""The HTML report in a real browser."""
+
+import math
+
+import plotly.graph_objects
+import pytest
+
+from sisctl.reports import plan_charts, risk_charts
+from sisctl.reports.files import write_report
+from tests.evaluation.cases import VERIFICATION, written
+from tests.support.browser import opened
+
+POINTS = "#pareto .scatterlayer .point"
+
+
+def loneliest(page, count, other_than):
+    """Of the first `count` points, the one furthest from its neighbour: a click cannot miss it."""
+    where = "points => points.map(p => p.getBoundingClientRect()).map(box => [box.x, box.y])"
+    places = page.eval_on_selector_all(POINTS, where)[:count]
+    gaps = [sorted(math.dist(place, other) for other in places)[1] for place in places]
+    return max(set(range(count)) - {other_than}, key=gaps.__getitem__)
+
+
+def test_works_offline_and_picks_designs(page, sisctl, client, job, tmp_path):
+    front = client.designs(job)
+    file = tmp_path / "report.html"
+    assert sisctl("report", job, "-o", file, "--design", front[1].name).returncode == 0
+    assert file.stat().st_size < 8e6
+    with opened(page, file) as events:
+        assert front[1].name in page.inner_text("#requirements h2")
+        assert client.job(job).case_hash in page.inner_text("#basis")
+        assert f"{front[1].lifecycle_cost:,.0f}" in page.inner_text("#picked-figures")
+        # The Pareto plot, then PFD(t), the calendar and the roster of each design.
+        assert page.locator(".js-plotly-plot").count() == 1 + 3 * page.locator("article").count()
+
+        index = loneliest(page, len(front), other_than=1)
+        page.locator(POINTS).nth(index).click(force=True)
+        page.locator("#picked-figures", has_text=f"{front[index].lifecycle_cost:,.0f}").wait_for()
+        assert front[index].subsystems[1].choice.device in page.inner_text("#picked-choices")
+
+        page.select_option("#picked-name", label=front[1].name)
+        assert f"{front[1].lifecycle_cost:,.0f}" in page.inner_text("#picked-figures")
+
+        page.emulate_media(media="print")
+        assert page.evaluate("document.querySelector('main').scrollWidth") <= 960
+        assert events == []
+
+
+def test_a_verification_shows_no_figure_that_it_lacks(page, sisctl, tmp_path):
+    file = tmp_path / "report.html"
+    assert sisctl("report", written(tmp_path, VERIFICATION), "-o", file).returncode == 0
+    with opened(page, file, width=420) as events:
+        assert page.inner_text(".headline") == "Design double reaches SIL 2."
+        assert page.locator(".tiles dt").all_inner_texts() == ["PFDavg", "Integrity", "Proof test"]
+        assert page.locator("#pareto, .costs").count() == 0
+        assert page.locator("article").first.locator(".channels i").count() == 1 + 2
+        assert page.evaluate("document.documentElement.scrollWidth") <= 420
+        assert events == []
+
+
+def test_users_text_stays_text(page, odd_report, tmp_path):
+    file, case = tmp_path / "report.html", odd_report.case
+    write_report(odd_report, file)
+    with opened(page, file) as events:
+        assert page.inner_text("h1") == case.name
+        assert case.devices[0].vendor in page.inner_text("#requirements")
+        assert case.subsystems[1].name in page.inner_text("#picked-choices")
+        drawn = " ".join(page.locator("figure svg text").all_text_contents())
+        schedule = case.workforce.schedules[0].name
+        for text in (case.currency, case.subsystems[1].name, case.designs[1].name, schedule):
+            assert text in drawn
+        assert page.locator("main img, main u, figure svg a").count() == 0
+        assert events == []
+
+
+def test_charts_keep_to_plotly_s_schema_and_plot_the_figures(job_report):
+    case, design = job_report.case, job_report.chosen
+    pareto, curve, _, roster = (
+        plotly.graph_objects.Figure(chart)
+        for chart in (
+            risk_charts.pareto_chart(job_report, job_report.designs),
+            risk_charts.pfd_chart(case.functions[0], design.functions[0]),
+            plan_charts.calendar_chart(case, design),
+            plan_charts.roster_chart(case.workforce, design.roster),
+        )
+    )
+    assert pareto.data[0].y == pytest.approx([d.pfd_avg for d in job_report.designs], rel=1e-4)
+    assert max(curve.data[0].y) == pytest.approx(design.functions[0].curve.peak_pfd, rel=1e-3)
+    trips = (trip for person in design.roster.employees for trip in person.trips)
+    assert sum(roster.data[0].x) == sum(trip.weeks for trip in trips)
+
+
+def test_the_calendar_follows_the_policy(odd_report):
+    sensor, valve = odd_report.case.subsystems
+    staggered, sequential = odd_report.case.designs[0].subsystems
+    # Three channels in 26 weeks: at 4⅓, 13 and 21⅔ weeks.
+    assert plan_charts.weeks_of_tests(sensor, staggered, 4368, 52) == ([5, 13, 22, 31, 39, 48], [])
+    strokes = [4, 8, 12, 16, 20, 24, 30, 34, 38, 42, 46, 50]
+    assert plan_charts.weeks_of_tests(valve, sequential, 4368, 52) == ([26, 52], strokes)
