@@ -18,6 +18,7 @@ from sisopt.credentials import split_address
 from sisopt.v1 import optimiser_pb2
 from tests.deploy.loopback import Loopback
 from tests.deploy.pods import DEPLOY, compose_pods, kubernetes_pods, of_kind
+from tests.support.examples import output_of, started
 from tests.support.processes import wait_until
 
 NODES = [f"sisopt-nats-{number}" for number in range(3)]
@@ -43,9 +44,10 @@ def optimiser(deployment, secrets, *, with_token=True):
 
 
 @contextlib.asynccontextmanager
-async def bus(cluster, secrets, user, password_file, errors):
+async def bus(cluster, secrets, user, password_file, errors=None):
     async def note(error):
-        errors.append(str(error))
+        if errors is not None:
+            errors.put_nowait(str(error))
 
     connection = await nats.connect(
         f"tls://{cluster.address(NODES[0], 4222)}",
@@ -82,7 +84,7 @@ def make_leader_of_everything(cluster, secrets, node):
 
     async def hand_over():
         request = json.dumps({"placement": {"preferred": node}}).encode()
-        async with bus(cluster, secrets, "sisopt", "nats-client/password", []) as connection:
+        async with bus(cluster, secrets, "sisopt", "nats-client/password") as connection:
             while calls := led_by_others():
                 for call in calls:
                     with contextlib.suppress(nats.errors.Error, TimeoutError):
@@ -116,23 +118,21 @@ def test_callers_need_the_token(cluster, secrets):
 
 
 def test_the_events_user_hears_events_and_can_do_nothing_else(cluster, secrets):
-    errors = []
-
     async def try_it():
+        errors = asyncio.Queue()
         async with (
             bus(cluster, secrets, "events", "caller/nats-password", errors) as listener,
-            bus(cluster, secrets, "sisopt", "nats-client/password", []) as owner,
+            bus(cluster, secrets, "sisopt", "nats-client/password") as owner,
         ):
             events = await listener.subscribe("sisopt.v1.jobs.*.progress")
             await listener.subscribe("$KV.>")
             await listener.publish("sisopt.v1.jobs.0.progress", b"from the listener")
-            while len(errors) < 2:
-                await asyncio.sleep(0.01)
+            for _ in range(2):
+                assert "permissions violation" in await errors.get()
             await owner.publish("sisopt.v1.jobs.0.progress", b"from sisopt")
             return (await events.next_msg(60)).data
 
     assert asyncio.run(try_it()) == b"from sisopt"
-    assert ["permissions violation" in error for error in errors] == [True, True]
 
 
 @pytest.mark.parametrize(
@@ -166,6 +166,22 @@ def test_keda_would_find_its_consumers(cluster, with_keda):
             assert len(server["cluster"]["urls"]) == 3
             assert f"{node}.{service}" in cluster.pods[node].hosts
             assert "num_pending" in consumers(cluster, node)[settings["consumer"]]
+
+
+def test_the_node_examples_work_with_the_callers_secrets(cluster, secrets):
+    caller = secrets / "caller"
+    settings = {
+        "SISCTL_TOKEN_FILE": caller / "token",
+        "SISCTL_TLS_CA_FILE": caller / "ca.crt",
+        "NATS_USER": "events",
+        "NATS_PASSWORD_FILE": caller / "nats-password",
+        "NATS_CA_FILE": caller / "nats-ca.crt",
+    }
+    addresses = cluster.address(NODES[0], 4222), cluster.address("sisopt-optimiser", 50051)
+    with started("node/candidates.js", addresses[0], **settings) as listener:
+        assert listener.stdout.readline() == "listening\n"
+        job_id = output_of("node/optimise.js", addresses[1], **settings)[0].split()[1]
+        assert listener.stdout.readline().startswith(f"job {job_id}: PFDavg")
 
 
 def test_a_job_survives_the_loss_of_the_leader(cluster, secrets, case, undisturbed):

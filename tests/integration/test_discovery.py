@@ -1,0 +1,45 @@
+"""Health and reflection, as a tool that has no .proto files uses them."""
+
+import grpc
+import pytest
+from google.protobuf.descriptor_pool import DescriptorPool
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
+    ProtoReflectionDescriptorDatabase,
+)
+
+from tests.support.api import SERVICES
+
+STANDARD = {"grpc.health.v1.Health", "grpc.reflection.v1alpha.ServerReflection"}
+OFFERED = {name: {service.full_name} for name, service in SERVICES.items()} | {"worker-1": set()}
+
+
+def signatures(service):
+    return {
+        method.name: ([field.name for field in method.input_type.fields], method.server_streaming)
+        for method in service.methods
+    }
+
+
+@pytest.mark.parametrize("name", OFFERED)
+def test_health(stack, name):
+    with stack[name].channel() as channel:
+        health = health_pb2_grpc.HealthStub(channel)
+        for service in ("", "liveness", *OFFERED[name]):
+            updates = health.Watch(health_pb2.HealthCheckRequest(service=service), timeout=120)
+            assert any(update.status == update.SERVING for update in updates)
+            updates.cancel()
+        with pytest.raises(grpc.RpcError) as unknown:
+            health.Check(health_pb2.HealthCheckRequest(service="sisopt.v1.Other"), timeout=60)
+    assert unknown.value.code() == grpc.StatusCode.NOT_FOUND
+
+
+@pytest.mark.parametrize("name", OFFERED)
+def test_reflection_describes_everything_that_is_served(stack, name):
+    with stack[name].channel() as channel:
+        database = ProtoReflectionDescriptorDatabase(channel)
+        assert set(database.get_services()) == STANDARD | OFFERED[name]
+        pool = DescriptorPool(database)
+        described = {each: pool.FindServiceByName(each) for each in database.get_services()}
+    if service := SERVICES.get(name):
+        assert signatures(described[service.full_name]) == signatures(service)
