@@ -38,6 +38,7 @@ def test_node_gets_a_roster(stack):
         for offset in range(int(weeks))
     )
     assert all(on_site[week] >= 2 for week in range(52))
+    assert on_site[1] >= 4
 
 
 def test_node_runs_a_job_and_hears_its_candidates(stack, client):

@@ -38,7 +38,7 @@ def valid(client):
         "basis": site | {"functions": case.functions, "workforce": case.workforce},
         "equipment": [upkeep | {"device": case.devices[0], "channels": 2}],
     }
-    crews = {"crews": [1] * 52}
+    crews = {"crews": [2] + [1] * 51}
     staffed = {"demands": [crews], "workforce": case.workforce, "lifecycle": case.lifecycle}
     overhaul = {"overhaul_interval_hours": 17_520}
     return {
