@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from enum import Enum
+from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ Checkpoint = Callable[[], None]
 _WHOLE_NUMBER_TOLERANCE = 1e-9
 
 
-class Policy(Enum):
+class Policy(StrEnum):
     PARALLEL = "parallel"
     SEQUENTIAL = "sequential"
     STAGGERED = "staggered"
