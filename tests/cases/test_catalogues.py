@@ -65,7 +65,9 @@ def test_a_csv_catalogue_gives_the_same_case(read, text):
     assert loaded.case == read(SMALL).case
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "cp1252", "cp1253", "gbk", "cp932", "cp949"]
+)
 def test_a_csv_catalogue_in_the_encodings_of_excel(read, encoding):
     write_csv(CLEAN, encoding)
     assert rates(read(CSV_CASE)) == RATES
@@ -75,6 +77,12 @@ def test_a_stated_encoding_is_not_guessed(read):
     write_csv(f"{CLEAN}Łącznik,1,1\n", "cp1250")
     loaded = read(changed("list.csv", "{file: list.csv, encoding: cp1250}", CSV_CASE))
     assert (loaded.case.devices[2].name, loaded.warnings) == ("Łącznik", [])
+
+
+def test_a_point_that_may_mark_thousands_is_told_even_among_decimal_points(read):
+    write_csv("name;DU (FIT);DD (/h)\nLT;500;1.5e-6\nXV;1.250;0\n")
+    [warning] = read(CSV_CASE).warnings
+    assert warning.startswith("list.csv:3: devices.XV.du_rate = 1.250 fit: is read as 1.25; write")
 
 
 def test_every_kind_of_column(read):

@@ -21,7 +21,7 @@ def entries(count, value):
 OVERSIZED = {
     "at most 4 MiB": lambda: SMALL + "#" * 2**22,
     "at most 20 levels": lambda: SMALL + "x-deep: " + "[" * 100_000,
-    "at most 250,000, with aliases": lambda: ALIAS_BOMB + SMALL,
+    "at most 200,000, with aliases": lambda: ALIAS_BOMB + SMALL,
     "characters; at most 1000": lambda: changed("Small", "x" * 1001),
     "characters; at most 200": lambda: changed("Small", "x" * 201),
     "5001 entries; at most 5000": lambda: changed(DEVICES, DEVICES + entries(4999, "{}")),

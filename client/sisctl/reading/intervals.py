@@ -34,7 +34,8 @@ class TestIntervals:
         count = (last - first) // step + 1
         if count > MAX_TEST_INTERVALS:
             raise UnreadableError(
-                f"has {float(count):.6g} intervals; at most {MAX_TEST_INTERVALS}, so take a longer step"
+                f"has {float(count):.6g} intervals; at most {MAX_TEST_INTERVALS}, "
+                "so take a longer step"
             )
         return [first + index * step for index in range(count)]
 

@@ -2,7 +2,7 @@
 
 MAX_FILE_BYTES = 4 * 2**20
 MAX_NESTING = 20
-MAX_VALUES = 250_000
+MAX_VALUES = 200_000
 """Keys and values in a case file, with every alias written out."""
 MAX_VALUE_LENGTH = 1000
 

@@ -80,7 +80,7 @@ def decimal_mark_shown(text: str) -> str:
 
 def doubt_about_point(text: str, notation: Notation) -> str:
     """A warning for 14.000, which is read as 14 but is 14000 in much of the world."""
-    match = None if notation.groups_thousands else _MAYBE_THOUSANDS.search(text)
+    match = None if notation.decimal_mark == "," else _MAYBE_THOUSANDS.search(text)
     if not match:
         return ""
     thousands = match[0].replace(".", "")

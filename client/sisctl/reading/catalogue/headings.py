@@ -30,8 +30,9 @@ NAME_HEADINGS = (
 )
 """Of several such columns, the earliest in this list names the devices."""
 
-# A code page without Greek turns λ into "?", and the Symbol font stores it as "l".
-_LAMBDA = r"(?:lambda|l|\?) ?"
+# The Symbol font stores λ as "l". A code page without Greek turns it into "?", and in a file with
+# no other foreign text, a Greek or East Asian code page's λ is taken for Western letters.
+_LAMBDA = r"(?:lambda|l|\?|[¦¥]?ë|ƒé) ?"
 
 
 def _rate(symbol: str, words: str) -> str:
