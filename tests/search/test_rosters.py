@@ -17,6 +17,7 @@ from tests.search.cases import (
     random_case,
     search,
 )
+from tests.support.stack import Stack
 
 
 @pytest.fixture(autouse=True)
@@ -99,3 +100,15 @@ def test_the_order_of_roster_replies_changes_nothing(backends, kind):
         for order in (lambda x: sorted(x, key=str), lambda x: sorted(x, key=str, reverse=True))
     ]
     assert results[0].SerializeToString() == results[1].SerializeToString()
+
+
+def test_one_worker_and_four_give_the_same_result(tmp_path):
+    results = []
+    for workers in (1, 4):
+        folder = tmp_path / str(workers)
+        folder.mkdir()
+        with Stack(folder, workers=workers) as stack, stack.client() as client:
+            job = client.wait(client.submit(random_case(1)).id)
+            results.append((job.summary, client.designs(job.id, include_rosters=True)))
+    assert results[0][0].proven
+    assert results[0] == results[1]

@@ -25,12 +25,11 @@ class Context:
     def is_published(self) -> bool:
         return self.options.method == case_pb2.METHOD_PUBLISHED
 
-    def without_staff_limit(self) -> "Context":
-        if not self.case.workforce.rules.HasField("max_staff"):
-            return self
+    def with_max_staff(self, max_staff: int | None) -> "Context":
         case = case_pb2.Case()
         case.CopyFrom(self.case)
         case.workforce.rules.ClearField("max_staff")
+        case.workforce.rules.MergeFrom(case_pb2.WorkRules(max_staff=max_staff))
         return replace(self, case=case, crews=Crews(case, self.backends))
 
     def evaluate(self, designs: Designs) -> list[results_pb2.DesignResult]:

@@ -1,5 +1,7 @@
 """What a search refuses before it starts."""
 
+import copy
+
 from sisopt.case import choices, limits
 from sisopt.case.fields import check_enum
 from sisopt.case.names import METHOD_NAMES, POLICY_NAMES
@@ -9,6 +11,7 @@ from sisopt.violations import Checks
 DEFAULT_POPULATION = 300
 MIN_POPULATION = 8
 MAX_POPULATION = 2000
+MAX_OPTIONS_PER_INTERVAL = 200_000
 MAX_TIMINGS = 100_000
 """Pairs of a test interval and an overhaul interval."""
 
@@ -35,7 +38,7 @@ def check_options(checks: Checks, case: case_pb2.Case, options: results_pb2.Sear
         at_options.number("population", options.population, MIN_POPULATION, MAX_POPULATION)
     if options.HasField("time_limit_seconds"):
         at_options.positive("time_limit_seconds", options.time_limit_seconds)
-    _check_timings(checks.at("case"), case)
+    _check_size(checks.at("case"), case)
 
 
 def usable_test_intervals(case: case_pb2.Case) -> list[float]:
@@ -58,7 +61,7 @@ def _can_be_tested(subsystem: case_pb2.Subsystem, test_interval_hours: float) ->
     )
 
 
-def _check_timings(checks: Checks, case: case_pb2.Case) -> None:
+def _check_size(checks: Checks, case: case_pb2.Case) -> None:
     intervals = usable_test_intervals(case)
     if not checks.require(
         bool(intervals),
@@ -75,14 +78,25 @@ def _check_timings(checks: Checks, case: case_pb2.Case) -> None:
         f"allows {timings:,} pairs of test and overhaul interval; at most {MAX_TIMINGS:,}, "
         f"so {mend}",
     )
-    if any(subsystem.renewed_at_overhaul for subsystem in case.subsystems):
-        options = timings * sum(
-            len(choices.subsystem_choices(case, subsystem, intervals[-1]))
-            for subsystem in case.subsystems
-        )
-        checks.require(
-            options <= limits.MAX_SEARCH_OPTIONS,
-            "maintenance",
-            f"with renewal at each overhaul, the subsystems have {options:,} options over all "
-            f"intervals; at most {limits.MAX_SEARCH_OPTIONS:,}, so {mend}",
-        )
+    options = sum(_option_count(case, each, intervals[-1]) for each in case.subsystems)
+    checks.require(
+        options <= MAX_OPTIONS_PER_INTERVAL,
+        "subsystems",
+        f"have {options:,} options at one test interval; at most {MAX_OPTIONS_PER_INTERVAL:,}, so "
+        "offer fewer devices or architectures",
+    )
+    checks.require(
+        options * timings <= limits.MAX_SEARCH_OPTIONS
+        or not any(subsystem.renewed_at_overhaul for subsystem in case.subsystems),
+        "maintenance",
+        f"with renewal at each overhaul, the subsystems have {options * timings:,} options over "
+        f"all intervals; at most {limits.MAX_SEARCH_OPTIONS:,}, so {mend}",
+    )
+
+
+def _option_count(case: case_pb2.Case, subsystem: case_pb2.Subsystem, hours: float) -> int:
+    """Every device has the same choices, so only one device's are listed."""
+    with_one_device = copy.deepcopy(subsystem)
+    del with_one_device.devices[1:]
+    devices = 1 if subsystem.HasField("installed") else len(subsystem.devices)
+    return devices * len(choices.subsystem_choices(case, with_one_device, hours))

@@ -8,6 +8,7 @@ import numpy as np
 from sisopt_optimiser.search.figures import Floats, Integers, Mask
 
 _IGNORED_BITS = 12
+_LANDMARKS = 200
 _STAIRCASE_LINES = 1024
 _CELLS_AT_ONCE = 2_000_000
 
@@ -32,7 +33,7 @@ def nondominated(points: Floats, groups: Integers | None = None) -> Integers:
 
 
 def thinned(points: Floats, count: int) -> Integers:
-    """Indices, in order, of at most `count` points that are spread out and hold each row's best.
+    """Indices, in order, of `count` points that are spread out and hold each row's best.
 
     The other rows are cut into cells, and each cell keeps the point that is best in the last.
     """
@@ -53,33 +54,34 @@ def thinned(points: Floats, count: int) -> Integers:
             kept, coarse = chosen, lines
         else:
             fine = lines
-    return kept
+    others = order[~np.isin(order, kept)]
+    missing = count - len(kept)
+    return np.union1d(kept, others[np.arange(missing) * len(others) // max(1, missing)])
 
 
 def spread_out(points: Floats, groups: Integers, settled: Floats, count: int) -> Integers:
-    """Up to `count` groups: those with a row's best point, then those farthest from the rest."""
-    unit = scaled(np.hstack([points, settled[:, thinned(settled, 500)]]))
-    unit, others = unit[:, : len(groups)], unit[:, len(groups) :]
+    """Up to `count` groups: those that beat `settled` in a row, then those farthest from all."""
+    unit = scaled(np.hstack([points, settled[:, thinned(settled, _LANDMARKS)]]))
     distance = np.full(len(groups), np.inf)
-    for other in others.T:
-        np.minimum(distance, np.square(unit - other[:, None]).sum(axis=0), out=distance)
-    for row in range(len(points)):
-        if points[row].min() < settled[row].min(initial=np.inf):
-            distance[points[row].argmin()] = np.finfo(float).max
+
+    def approach(landmark: int) -> None:
+        squares = np.square(unit[:, : len(groups)] - unit[:, [landmark]])
+        np.minimum(distance, squares.sum(axis=0), out=distance)
+
+    for landmark in range(len(groups), unit.shape[1]):
+        approach(landmark)
+    records = [
+        int(row.argmin())
+        for row, known in zip(points, settled, strict=True)
+        if row.min() < known.min(initial=np.inf)
+    ]
     chosen: list[int] = []
-    cheapest = int(points[-1].argmin())
     while len(chosen) < count and distance.max() >= 0:
-        is_extreme = distance == np.finfo(float).max
-        first = is_extreme[cheapest]
-        pick = (
-            cheapest
-            if first
-            else int(is_extreme.argmax() if is_extreme.any() else distance.argmax())
-        )
-        chosen.append(groups[pick])
-        to_pick = np.square(unit - unit[:, [pick]]).sum(axis=0)
-        distance = np.where(is_extreme, distance, np.minimum(distance, to_pick))
-        distance[groups == groups[pick]] = -1
+        pick = records.pop() if records else int(distance.argmax())
+        if distance[pick] >= 0:
+            chosen.append(groups[pick])
+            approach(pick)
+            distance[groups == groups[pick]] = -1
     return np.array(chosen, dtype=np.int64)
 
 

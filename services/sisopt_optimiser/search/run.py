@@ -49,7 +49,7 @@ def run_search(
         summary.search, summary.search_reason = outcome.search, _reason(context, outcome)
         _add_front(result, outcome)
         if not result.designs:
-            summary.infeasibility.CopyFrom(shortfalls.binding_limits(context, goal))
+            _explain_absence(result, context, goal)
     summary.stopped_at_time_limit = context.clock.cut_short and not summary.proven
     if summary.stopped_at_time_limit:
         summary.notes.append("The time limit ended the search, so better designs may exist.")
@@ -112,6 +112,30 @@ def _add_front(result: jobs_pb2.JobResult, outcome: Outcome) -> None:
             f"The search was complete, but is not proven: {doubtful:,} of the designs left out "
             "might be feasible with a better roster than the solver found."
         )
+
+
+def _explain_absence(result: jobs_pb2.JobResult, context: Context, goal: Goal) -> None:
+    infeasibility = result.summary.infeasibility
+    if context.clock.cut_short and not result.summary.proven:
+        infeasibility.shortfalls.add(
+            field="options.time_limit_seconds",
+            description="The time limit came before a feasible design was found.",
+        )
+        return
+    infeasibility.CopyFrom(shortfalls.binding_limits(context, goal))
+    if infeasibility.shortfalls:
+        return
+    nearest = infeasibility.nearest
+    if not goal.allows(np.array([figures_of(nearest)]).T, 0)[0]:
+        infeasibility.shortfalls.add(description="The search found no feasible design.")
+        return
+    # The search for what binds has found a feasible design that NSGA-II missed.
+    nearest.name = "D1"
+    result.designs.append(nearest)
+    solved = context.backends.solve_rosters(context.case, [nearest.crew_demand])
+    result.rosters.extend(roster for _, roster in solved)
+    result.summary.design_count = 1
+    result.summary.ClearField("infeasibility")
 
 
 def _evaluated(archive: Archive, indices: Integers) -> list[results_pb2.DesignResult]:

@@ -120,25 +120,35 @@ def _cap_infeasibility(
 
 
 def _unstaffable(context: Context, goal: Goal) -> results_pb2.Infeasibility:
-    rules = context.case.workforce.rules
-    if rules.HasField("max_staff"):
-        best = _best(context.without_staff_limit(), goal.minimising(STAFF))
-        if best and (staff := best.design.staff) > rules.max_staff:
-            sentence = (
-                f"No design that meets the SIL targets could be staffed with {rules.max_staff} "
-                f"people. The smallest staff found for one is {staff}."
-            )
-            field = "workforce.rules.max_staff"
-            return _infeasibility(
-                best.design, [_shortfall(field, sentence, rules.max_staff, staff)]
-            )
+    limit = context.case.workforce.rules.max_staff
+    leanest = _leanest(context, goal.minimising(COST)) if limit else None
+    if leanest and leanest.staff > limit:
+        sentence = (
+            f"No design that meets the SIL targets could be staffed with {limit} people. The "
+            f"smallest staff found for one is {leanest.staff}."
+        )
+        shortfall = _shortfall("workforce.rules.max_staff", sentence, limit, leanest.staff)
+        return _infeasibility(leanest, [shortfall])
     designs = _safest_designs(context)
     (nearest,) = context.evaluate(designs[[goal.excess(context.space.figures(designs)).argmin()]])
-    reason = next(iter(context.crews.reasons.values()), "")
+    reason = next(iter(context.crews.reasons.values()), "").rstrip(".")
     if nearest.HasField("staff") or not reason:
         return _infeasibility(nearest, [])
-    sentence = f"No design that meets the SIL targets could be staffed. For one of them, {reason}."
+    sentence = f"No design that meets the SIL targets could be staffed. For one of them: {reason}."
     return _infeasibility(nearest, [results_pb2.Shortfall(field="workforce", description=sentence)])
+
+
+def _leanest(context: Context, goal: Goal) -> results_pb2.DesignResult | None:
+    """Bisect on max_staff, since the cheapest roster need not be the one with fewest people."""
+    best = _best(context.with_max_staff(None), goal)
+    too_few = context.case.workforce.rules.max_staff
+    while best and best.design.staff > too_few + 1 and not context.clock.must_stop(1):
+        middle = (too_few + best.design.staff) // 2
+        if leaner := _best(context.with_max_staff(middle), goal):
+            best = leaner
+        else:
+            too_few = middle
+    return best.design if best else None
 
 
 def _safest_designs(context: Context) -> Designs:

@@ -16,6 +16,7 @@ from sisopt_optimiser.search.stages import Branch, Stage, branches
 WIDTH = 120
 """Partial designs kept at each stage."""
 _TIME_SHARE = 0.5
+_VARIANTS_TIME_SHARE = 0.94
 
 
 class _Tariff(NamedTuple):
@@ -33,7 +34,7 @@ def sketch(context: Context, goal: Goal) -> Designs:
     space, rules = context.space, context.case.workforce.rules
     if rules.HasField("max_staff"):
         # A limited figure is one that designs compete in, so some with a small staff survive.
-        context, goal = context.without_staff_limit(), goal.limiting(STAFF, rules.max_staff)
+        context, goal = context.with_max_staff(None), goal.limiting(STAFF, rules.max_staff)
     designs: Designs = np.empty((0, 1 + len(space.options)), dtype=np.int32)
     estimates = np.empty((len(goal.limits), 0))
     for regime in range(space.loaded):
@@ -53,7 +54,7 @@ def variants(context: Context, goal: Goal, designs: Designs) -> Designs:
     layouts = np.column_stack([regimes, space.design_footprints(designs)])
     found = [designs[:0]]
     for index in np.sort(np.unique(layouts, axis=0, return_index=True)[1]):
-        if context.clock.must_stop(1):
+        if context.clock.must_stop(_VARIANTS_TIME_SHARE):
             break
         own = space.footprints[designs[index, 1:]][space.subsystem_of]
         for branch in branches(space, regimes[index], goal, (space.footprints == own).all(axis=1)):

@@ -61,7 +61,7 @@ class Branch:
             if figure >= FIRST_FUNCTION:
                 safe = goal.limits[figure] * (1 - ROUNDING) - self._most_to_come[level, figure]
                 row = np.maximum(figures[figure], safe)
-                if self._most_to_come[level, figure] == 0 or row.min() == row.max():
+                if row.min() == row.max():
                     continue
             else:
                 row = figures[figure]

@@ -21,6 +21,7 @@ EXACT_ROSTERS = 20_000
 """Rosters that may be solved, counted by `Crews.effort`."""
 _MAX_SEEDS = 1000
 _SKETCH_TIME_SHARE = 0.55
+_ROSTERS_TIME_SHARE = 0.88
 
 
 class Ending(enum.Enum):
@@ -79,7 +80,7 @@ def _search_genetically(archive: Archive) -> None:
 
 
 def _finish(archive: Archive, roster_effort: float) -> None:
-    archive.settle(roster_effort, 1)
+    archive.settle(roster_effort, _ROSTERS_TIME_SHARE)
     if archive.unsettled() and not archive.context.is_published:
         # No more rosters can be had, so make the most of those that there are.
         _add(archive, variants(archive.context, archive.goal, archive.designs[archive.front()]))

@@ -129,7 +129,8 @@ class _Fetcher:
             option = self._options[index]
             channels = option.architecture.channels
             fits[index] = policy_fits(self._subsystems[index], channels, option.policy, hours)
-        return fits[self._timing_twins] & (self.is_renewed | (not self.repeats_interval(regime)))
+        fits = fits[self._timing_twins]
+        return fits & self.is_renewed if self.repeats_interval(regime) else fits
 
     def _twins(self, encode: Callable[[case_pb2.SubsystemChoice, float, float], bytes]) -> Integers:
         """For each option, the first that a service cannot tell from it in any regime."""

@@ -36,7 +36,7 @@ class _SearchKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_SearchKind
     SEARCH_KIND_EXACT: _SearchKind.ValueType  # 2
     """The whole front, with proof. Standard method only."""
     SEARCH_KIND_NSGA2: _SearchKind.ValueType  # 3
-    """The NSGA-II genetic algorithm. Proves nothing."""
+    """The NSGA-II genetic algorithm. Its front is never proven."""
 
 class SearchKind(_SearchKind, metaclass=_SearchKindEnumTypeWrapper):
     """How the designs are searched."""
@@ -48,7 +48,7 @@ SEARCH_KIND_AUTO: SearchKind.ValueType  # 1
 SEARCH_KIND_EXACT: SearchKind.ValueType  # 2
 """The whole front, with proof. Standard method only."""
 SEARCH_KIND_NSGA2: SearchKind.ValueType  # 3
-"""The NSGA-II genetic algorithm. Proves nothing."""
+"""The NSGA-II genetic algorithm. Its front is never proven."""
 Global___SearchKind: _TypeAlias = SearchKind  # noqa: Y015
 
 class _Phase:
@@ -240,9 +240,11 @@ class SearchOptions(_message.Message):
     seed: _builtins.int
     """Seeds NSGA-II. Without a time limit, one seed always gives one result."""
     population: _builtins.int
-    """Designs in NSGA-II's population. Default 300."""
+    """Designs in NSGA-II's population. From 8 to 2,000; default 300."""
     time_limit_seconds: _builtins.float
-    """Seconds after which the search stops and returns its best front so far, unproven."""
+    """Seconds after which the search stops and returns its best front so far, unproven. It runs over
+    if it needs longer to roster a first design.
+    """
     def __init__(
         self,
         *,
@@ -288,7 +290,7 @@ class Progress(_message.Message):
     search: Global___SearchKind.ValueType
     """The algorithm at work: EXACT or NSGA2, once chosen."""
     designs_evaluated: _builtins.int
-    """A count of the designs evaluated."""
+    """A count of the designs evaluated, partial ones included."""
     front_size: _builtins.int
     """A count of the designs on the front."""
     best_pfd_avg: _builtins.float
@@ -361,7 +363,10 @@ class SearchSummary(_message.Message):
     proven: _builtins.bool
     """True: no feasible design beats the front by more than cost_gap. With no designs: none exists."""
     cost_gap: _builtins.float
-    """The share of its lifecycle cost by which a better roster could undercut a design on the front."""
+    """A share of lifecycle cost. If proven: each feasible design, even with a perfect roster, has one
+    on the front that is no worse in PFDavg and downtime, nor in cost once that is cut by this
+    share. If not proven: only the most that a better roster could save on a design returned.
+    """
     design_count: _builtins.int
     """A count of the designs on the front."""
     stopped_at_time_limit: _builtins.bool
@@ -435,7 +440,9 @@ class Shortfall(_message.Message):
     REQUIRED_FIELD_NUMBER: _builtins.int
     BEST_FIELD_NUMBER: _builtins.int
     field: _builtins.str
-    """Its place in the case, such as "functions[0].target_sil" or "limits.max_downtime_hours"."""
+    """Its place in the case, such as "functions[0].target_sil" or "limits.max_downtime_hours";
+    "options.time_limit_seconds" if time ran out; empty if no one requirement is to blame.
+    """
     description: _builtins.str
     """What is missed and by how much, in a sentence."""
     required: _builtins.float
