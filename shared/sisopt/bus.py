@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 import ssl
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from typing import Any, TypeVar
 
 import nats
@@ -77,12 +77,30 @@ async def connected(runtime: Runtime, name: str) -> AsyncIterator[Client]:
             await asyncio.wait_for(connection.close(), timeout=2)
 
 
+@contextlib.contextmanager
+def heeding_cancel() -> Iterator[None]:
+    """Raise a cancellation that was swallowed inside, which would leave a loop running for ever.
+
+    nats-py waits with `asyncio.wait_for`, and before Python 3.12 that drops a cancellation
+    that comes at the same moment as the reply.
+    """
+    task = asyncio.current_task()
+    assert task is not None
+    before = task.cancelling()
+    try:
+        yield
+    finally:
+        if task.cancelling() > before:
+            raise asyncio.CancelledError
+
+
 async def insist(request: Callable[[], Awaitable[T]], seconds: float | None = None) -> T:
     """Repeat a request that is safe to repeat while NATS is away or electing a leader."""
     async with asyncio.timeout(seconds):
         while True:
             try:
-                return await request()
+                with heeding_cancel():
+                    return await request()
             except BUS_ERRORS as error:
                 if not _may_pass(error):
                     raise

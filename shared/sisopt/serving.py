@@ -75,8 +75,10 @@ class Runtime:
             building = asyncio.create_task(stack.enter_async_context(build(self)))
             stopped = asyncio.create_task(self.stopping.wait())
             await asyncio.wait([building, stopped], return_when=asyncio.FIRST_COMPLETED)
-            if building.cancel():
-                await asyncio.wait([building])
+            # More than once, since nats-py can swallow a cancellation.
+            while building.cancel():
+                await asyncio.wait([building], timeout=_READINESS_POLL_SECONDS)
+            if building.cancelled():
                 return
             building.result()
             await self._serve(listen)

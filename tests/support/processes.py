@@ -32,6 +32,8 @@ def wait_until(condition, what, seconds=120):
 
 def clean_environment(**settings):
     inherited = {k: v for k, v in os.environ.items() if not k.startswith(("SISOPT_", "SISCTL_"))}
+    # Every process would compile all that it imports.
+    inherited.pop("PYTHONDONTWRITEBYTECODE", None)
     given = {name: str(value) for name, value in settings.items()}
     return {**inherited, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **given}
 

@@ -9,7 +9,7 @@ from nats.aio.client import Client
 from nats.js import api
 from prometheus_client import Counter
 
-from sisopt.bus import BUS_ERRORS, declare, insist
+from sisopt.bus import BUS_ERRORS, declare, heeding_cancel, insist
 from sisopt.jobs import has_ended, state_name
 from sisopt.v1 import events_pb2, optimiser_pb2, results_pb2
 
@@ -65,7 +65,7 @@ class Events:
     async def _publish(self, subject: str, event: Message) -> None:
         payload = event.SerializeToString()
         if len(payload) + _HEADROOM_BYTES <= self._connection.max_payload:
-            with contextlib.suppress(*BUS_ERRORS):
+            with contextlib.suppress(*BUS_ERRORS), heeding_cancel():
                 await self._connection.publish(subject, payload)
 
 

@@ -8,7 +8,7 @@ import structlog
 from nats.aio.msg import Msg
 from prometheus_client import Gauge
 
-from sisopt.bus import BUS_ERRORS
+from sisopt.bus import BUS_ERRORS, heeding_cancel
 from sisopt.jobs import has_ended
 from sisopt.refusals import RefusalError
 from sisopt.stored.v1.jobs_pb2 import SearchReport
@@ -139,5 +139,5 @@ class JobRunner:
 async def _keep_alive(ticket: Msg) -> None:
     while True:
         await asyncio.sleep(_HEARTBEAT_SECONDS)
-        with contextlib.suppress(*BUS_ERRORS):
+        with contextlib.suppress(*BUS_ERRORS), heeding_cancel():
             await ticket.in_progress()

@@ -8,7 +8,7 @@ from nats.aio.msg import Msg
 from nats.js import JetStreamContext, api
 from prometheus_client import Gauge
 
-from sisopt.bus import BUS_ERRORS, declare, insist
+from sisopt.bus import BUS_ERRORS, declare, heeding_cancel, insist
 from sisopt.refusals import RefusalError
 from sisopt.settings import Settings
 
@@ -57,7 +57,8 @@ class Tickets:
         """Keep count of the tickets."""
         while True:
             try:
-                _OPEN_JOBS.set((await self._js.stream_info(STREAM)).state.messages)
+                with heeding_cancel():
+                    _OPEN_JOBS.set((await self._js.stream_info(STREAM)).state.messages)
                 self._reachable = True
             except nats.js.errors.NotFoundError:
                 # NATS has come back empty. Ending the process gets everything declared again.
@@ -96,7 +97,8 @@ class Tickets:
     async def take(self) -> Msg | None:
         """The next ticket, if one comes within a second."""
         try:
-            return (await self._subscription.fetch(1, timeout=_WAIT_SECONDS))[0]
+            with heeding_cancel():
+                return (await self._subscription.fetch(1, timeout=_WAIT_SECONDS))[0]
         except (*BUS_ERRORS, IndexError):
             return None
 
