@@ -8,7 +8,14 @@ from dataclasses import dataclass
 from sisctl.decision.steps import misses_target
 from sisctl.reports.clause import Clause
 from sisctl.reports.subsystem_requirements import SubsystemRequirements
-from sisctl.views.figures import counted, duration_text, input_text, percent_text, sil_text
+from sisctl.views.figures import (
+    counted,
+    duration_text,
+    every_text,
+    input_text,
+    percent_text,
+    sil_text,
+)
 from sisopt.sil import band_limit, pfd_limit
 from sisopt.units import HOURS_PER_YEAR
 from sisopt.v1 import case_pb2
@@ -54,7 +61,8 @@ def _function(function: case_pb2.SafetyFunction, result: FunctionReliability) ->
         level = f"{sil_text(sil)} with " if sil else ""
         yield Clause(
             "Integrity",
-            f"{name} shall achieve {level}a PFDavg below {limit_text(limit)}, in low-demand mode.",
+            f"Function {name} shall achieve {level}a PFDavg below {limit_text(limit)}, in "
+            "low-demand mode.",
             f"{'NOT MET: this' if missed else 'This'} design reaches {reached}.",
             missed=missed,
         )
@@ -64,8 +72,8 @@ def _function(function: case_pb2.SafetyFunction, result: FunctionReliability) ->
         )
     yield Clause(
         "Structure",
-        f"{name} shall depend on {listed(function.subsystems)} alone. Anything else that it "
-        "needs in order to act shall fail to the safe state, or be added to this calculation.",
+        f"Function {name} shall depend on {listed(function.subsystems)} alone. Anything else that "
+        "it needs in order to act shall fail to the safe state, or be added to the case.",
     )
     demands = input_text(function.demand_rate_per_hour * HOURS_PER_YEAR)
     yield Clause(
@@ -84,14 +92,14 @@ def _function(function: case_pb2.SafetyFunction, result: FunctionReliability) ->
 
 def _plant(case: case_pb2.Case, design: DesignResult) -> Iterator[Clause]:
     plant = case.plant
-    overhaul = duration_text(design.overhaul_interval_hours)
+    overhaul = every_text(design.overhaul_interval_hours)
     if not design.HasField("downtime_hours"):
         if any(subsystem.renewed_at_overhaul for subsystem in case.subsystems):
-            yield Clause("Overhaul", f"The plant shall be overhauled at least every {overhaul}.")
+            yield Clause("Overhaul", f"The plant shall be overhauled at least {overhaul}.")
         return
     yield Clause(
         "Overhaul",
-        f"The plant shall be overhauled at least every {overhaul}, in a stop of at most "
+        f"The plant shall be overhauled at least {overhaul}, in a stop of at most "
         f"{duration_text(plant.overhaul_stop_hours)}.",
     )
     if any(each.choice.policy == case_pb2.TEST_POLICY_PARALLEL for each in design.subsystems):

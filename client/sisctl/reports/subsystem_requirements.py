@@ -1,9 +1,17 @@
 """The equipment of one subsystem, and every procedure that its PFDavg takes credit for."""
 
+import math
 from collections.abc import Iterator
 
 from sisctl.reports.clause import Clause
-from sisctl.views.figures import counted, duration_text, input_text, percent_text, span_text
+from sisctl.views.figures import (
+    counted,
+    duration_text,
+    every_text,
+    input_text,
+    percent_text,
+    span_text,
+)
 from sisopt.case import choices
 from sisopt.case.names import architecture_name
 from sisopt.v1 import case_pb2
@@ -20,7 +28,9 @@ class SubsystemRequirements:
         self._device = next(each for each in case.devices if each.name == self._choice.device)
         self._name = self._subsystem.name
         self._channels = self._choice.architecture.channels
-        self._each = f"Each channel of {self._name}" if self._channels > 1 else self._name
+        self._each = (
+            f"Each channel of {self._name}" if self._channels > 1 else f"Subsystem {self._name}"
+        )
 
     def clauses(self) -> list[Clause]:
         return [
@@ -40,10 +50,13 @@ class SubsystemRequirements:
         device, architecture = self._device, self._choice.architecture
         kept = choices.is_installed(self._subsystem, self._choice)
         vendor = f" from {device.vendor}" if device.vendor else ""
-        vote = f", so that any {architecture.required} can trip it" if self._channels > 1 else ""
+        enough = "any" if architecture.required < self._channels else "all"
+        vote = (
+            f": it acts on {enough} {architecture.required} of them" if self._channels > 1 else ""
+        )
         return Clause(
             "Equipment",
-            f"{self._name} shall {'keep its installed' if kept else 'have'} "
+            f"Subsystem {self._name} shall {'keep its installed' if kept else 'have'} "
             f"{counted(self._channels, 'channel')} of {device.name}{vendor}, "
             f"voted {architecture_name(architecture)}{vote}.",
         )
@@ -77,7 +90,7 @@ class SubsystemRequirements:
         beta, beta_d = choices.common_cause_shares(separation, self._choice.architecture)
         yield Clause(
             "Separation",
-            f"The channels of {self._name} shall have {name} separation, such that common causes "
+            f"The channels of {self._name} shall have the separation “{name}”. Common causes shall "
             f"account for at most {percent_text(beta)} of undetected failures (β) and "
             f"{percent_text(beta_d)} of detected ones (β_D).",
         )
@@ -85,7 +98,8 @@ class SubsystemRequirements:
     def _diagnostics(self) -> Iterator[Clause]:
         detected, undetected = self._device.dd_rate_per_hour, self._device.du_rate_per_hour
         if detected:
-            coverage = round(detected / (detected + undetected), 6)
+            # Rounded down, which asks no less of λDU: that has its own limit.
+            coverage = math.floor(round(1000 * detected / (detected + undetected), 6)) / 1000
             yield Clause(
                 "Diagnostics",
                 f"{self._each} shall have continuous diagnostics that detect at least "
@@ -97,8 +111,8 @@ class SubsystemRequirements:
         given = self._device.HasField("proof_test_coverage")
         return Clause(
             "Proof test",
-            f"{self._each} shall be proof-tested at least every "
-            f"{duration_text(self._design.test_interval_hours)}, by a procedure that reveals "
+            f"{self._each} shall be proof-tested at least "
+            f"{every_text(self._design.test_interval_hours)}, by a procedure that reveals "
             f"{'all' if self._coverage() == 1 else f'at least {percent_text(self._coverage())}'} "
             "of its undetected dangerous failures.",
             "" if given else "Full coverage is assumed, as the case gives none.",
@@ -115,7 +129,7 @@ class SubsystemRequirements:
                 f"{'together and ' if channels > 1 else ''}only while the plant is stopped."
             )
         elif channels == 1:
-            text = f"{name} shall be {out} for a proof test while the plant runs."
+            text = f"Subsystem {name} shall be {out} for a proof test while the plant runs."
         elif policy == case_pb2.TEST_POLICY_SEQUENTIAL:
             text = (
                 f"The channels of {name} shall be tested one straight after another, never two at "
@@ -133,8 +147,8 @@ class SubsystemRequirements:
         if count := choices.partial_test_count(partial, self._design.test_interval_hours):
             yield Clause(
                 "Partial test",
-                f"{self._each} shall have a partial test every "
-                f"{duration_text(partial.interval_hours)}, counted from its proof test ({count} "
+                f"{self._each} shall have a partial test "
+                f"{every_text(partial.interval_hours)}, counted from its proof test ({count} "
                 f"between two proof tests), that reveals at least {percent_text(partial.coverage)} "
                 "of its undetected dangerous failures without taking it out of service.",
             )

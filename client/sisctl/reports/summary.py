@@ -1,6 +1,6 @@
 """The recommendation in words that a project manager can follow."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from sisctl.decision.margins import Margin
@@ -12,6 +12,7 @@ from sisctl.views.design_words import target_text, thin_margin_notes
 from sisctl.views.figures import (
     counted,
     duration_text,
+    every_text,
     factor_text,
     money_text,
     number_text,
@@ -32,15 +33,9 @@ class Summary:
 
 
 def summary(report: Report) -> Summary:
-    return Summary(
-        _headline(report),
-        not meets_targets(report.chosen),
-        [
-            " ".join(sentences)
-            for part in (_why, _protection, _commitment, _robustness)
-            if (sentences := list(part(report)))
-        ],
-    )
+    parts = [_why(report), *_protection(report), _commitment(report), _robustness(report)]
+    paragraphs = [words for sentences in parts if (words := " ".join(sentences))]
+    return Summary(_headline(report), not meets_targets(report.chosen), paragraphs)
 
 
 def _headline(report: Report) -> str:
@@ -69,7 +64,7 @@ def _why(report: Report) -> Iterator[str]:
         if not report.job.summary.proven:
             yield "Better ones may exist."
     if report.chosen_by_user:
-        yield "This one was chosen by hand."
+        yield "This one was asked for by name."
     elif BEST_COMPROMISE in labels and count > 1:
         yield "This one strikes the best balance of safety, cost and downtime."
     elif count > 1:
@@ -92,46 +87,50 @@ def _why_among_own(report: Report) -> Iterator[str]:
     designs = report.designs
     passing = sum(map(meets_targets, designs))
     if any(map(target_text, report.case.functions)):
-        verb = "meets" if passing <= 1 else "meet"
-        yield f"Of the case's {len(designs)} designs, {passing or 'none'} {verb} every target."
+        some = {0: "none meets", 1: "one meets", len(designs): "each meets"}
+        verdict = some.get(passing, f"{passing} meet")
+        yield f"Of the case's {len(designs)} designs, {verdict} every target."
     if passing > 1 and report.chosen.HasField("lifecycle_cost"):
         yield "This one strikes the best balance of safety, cost and downtime."
     elif passing != 1:
         yield "This one is the least likely to fail on demand."
 
 
-def _protection(report: Report) -> Iterator[str]:
+def _protection(report: Report) -> Iterator[Iterable[str]]:
+    """A paragraph for each of the first few functions, those that miss a target first."""
     pairs = list(zip(report.case.functions, report.margins, strict=True))
     pairs.sort(key=lambda pair: not misses_target(pair[1].function))
-    for function, margin in pairs[:_NAMED]:
-        result = margin.function
-        odds = "is not expected to fail"
-        if result.HasField("risk_reduction_factor"):
-            odds = f"fails about once in {factor_text(result.risk_reduction_factor)} demands"
-        target = f"; the target is {target_text(function)}" if target_text(function) else ""
-        held = ", for lack of redundancy," if result.sil < result.band_sil else ""
-        yield (
-            f"The function {function.name} {odds}, and{held} reaches "
-            f"{sil_text(result.sil)}{target}."
-        )
-        if result.pfd_avg and len(function.subsystems) > 1:
-            yield f"{weakest_text(margin)}."
+    yield from (_function(function, margin) for function, margin in pairs[:_NAMED])
     if len(pairs) > _NAMED:
-        yield "The other functions are set out below."
+        yield ["The other functions are set out below."]
+
+
+def _function(function: case_pb2.SafetyFunction, margin: Margin) -> Iterator[str]:
+    result = margin.function
+    odds = "is not expected to fail"
+    if result.HasField("risk_reduction_factor"):
+        odds = f"fails about once in {factor_text(result.risk_reduction_factor)} demands"
+    target = f"; the target is {target_text(function)}" if target_text(function) else ""
+    held = "but for lack of redundancy" if result.sil < result.band_sil else "and"
+    yield f"The function {function.name} {odds}, {held} reaches {sil_text(result.sil)}{target}."
+    if result.pfd_avg and len(function.subsystems) > 1:
+        yield f"{weakest_text(margin)}."
 
 
 def _commitment(report: Report) -> Iterator[str]:
     design = report.chosen
     staff = f" and a maintenance staff of {design.staff}" if design.HasField("staff") else ""
-    yield f"The design needs a proof test every {duration_text(design.test_interval_hours)}{staff}."
+    yield f"The design needs a proof test {every_text(design.test_interval_hours)}{staff}."
     if design.HasField("lifecycle_cost"):
         money = money_text(design.costs.procurement, report.case.currency)
         yield f"Of its cost, {money} is spent at the start."
     if design.HasField("downtime_hours"):
-        yield (
-            f"Expect {number_text(design.spurious_trips_per_year)} false trips a year, and "
-            f"{number_text(design.downtime_hours)} hours of lost production in all."
-        )
+        trips = design.spurious_trips_per_year
+        false_trips = f"{number_text(trips)} false trips a year"
+        if 0 < trips < 1:
+            false_trips = f"one false trip in {number_text(1 / trips)} years"
+        hours = number_text(design.downtime_hours)
+        yield f"Expect {false_trips}, and {hours} hours of lost production in all."
 
 
 def _robustness(report: Report) -> Iterator[str]:
@@ -152,8 +151,13 @@ def _stresses(margins: list[Margin]) -> str:
     }
     held = " or if ".join(stress for stress, holds in outcomes.items() if holds)
     lost = " or if ".join(stress for stress, holds in outcomes.items() if not holds)
+    # A function may reach a higher SIL than its target, and only the target is tested.
+    has_target = any(margin.function.HasField("meets_target") for margin in margins)
+    holds, fails = ("still meets its targets", "misses a target")
+    if not has_target:
+        holds, fails = "keeps its SIL", "loses a SIL"
     if not lost:
-        return f"The safety claim still holds if {held}."
+        return f"The design {holds} if {held}."
     if not held:
-        return f"The safety claim is lost if {lost}, so confirm the failure data before ordering."
-    return f"The safety claim still holds if {held}, but not if {lost}."
+        return f"The design {fails} if {lost}, so confirm the failure data before ordering."
+    return f"The design {holds} if {held}, but not if {lost}."

@@ -10,6 +10,7 @@ from sisctl.views.advice_words import margin_text
 from sisctl.views.figures import (
     amount_text,
     duration_text,
+    every_text,
     factor_text,
     number_text,
     percent_text,
@@ -117,9 +118,9 @@ def overhauls_matter(case: case_pb2.Case, design: DesignResult) -> bool:
 
 
 def intervals_text(case: case_pb2.Case, design: DesignResult) -> str:
-    words = f"proof test every {duration_text(design.test_interval_hours)}"
+    words = f"proof test {every_text(design.test_interval_hours)}"
     if overhauls_matter(case, design):
-        words += f", overhaul every {duration_text(design.overhaul_interval_hours)}"
+        words += f", overhaul {every_text(design.overhaul_interval_hours)}"
     return words
 
 
@@ -153,7 +154,7 @@ def regime_sentences(case: case_pb2.Case, design: DesignResult) -> Iterator[str]
         partial = subsystem.partial_test
         if partial_test_count(partial, design.test_interval_hours):
             facts.append(
-                f"partial tests every {duration_text(partial.interval_hours)} "
+                f"partial tests {every_text(partial.interval_hours)} "
                 f"cover {percent_text(partial.coverage)}"
             )
         if subsystem.cross_check and result.choice.architecture.channels > 1:

@@ -68,6 +68,12 @@ def duration_text(hours: float) -> str:
     return f"{hours!r} h".replace(".0 h", " h")
 
 
+def every_text(hours: float) -> str:
+    """As in "every 12 weeks" or "every year"."""
+    words = duration_text(hours)
+    return f"every {words if words == '1 h' else words.removeprefix('1 ')}"
+
+
 def span_text(hours: float) -> str:
     """A derived duration, to be read and not parsed: "4 weeks", or else "37.3 days"."""
     exact = duration_text(hours)
