@@ -30,6 +30,21 @@ def test_the_compromise_ignores_order_and_currency():
         assert best_compromise(other).name == best_compromise(front).name
 
 
+def test_a_trifling_spread_does_not_decide_the_compromise():
+    front = [
+        design("D1", 100, 9e-4, 100.1),
+        design("D2", 110, 1e-4, 100.1),
+        design("D3", 160, 2e-4, 100),
+    ]
+    assert best_compromise(front).name == "D2"
+
+
+def test_a_design_that_misses_its_target_is_no_compromise_and_beats_none_that_meets_it():
+    front = [design("D1", 90, 1e-4, 5, meets_target=False), *FRONT[1:]]
+    assert best_compromise(front).name != "D1"
+    assert compare(design("own", 200, 6e-4, 70), front).better.design.name == "D3"
+
+
 def test_votes_tell_agreement_from_choice():
     by_aspect = {vote.decision.aspect: vote for vote in votes(FRONT)}
     assert by_aspect[Aspect.POLICY].agreed

@@ -1,10 +1,12 @@
 """`sisctl show` on a real job."""
 
 import json
+from pathlib import Path
 
 import pytest
 
 from sisctl.decision.recommendation import design_margins
+from sisctl.views.job_json import result_json
 from tests.evaluation.cases import PLANT, VERIFICATION, loaded, written
 
 
@@ -26,6 +28,21 @@ def test_advice_names_the_extremes_and_fits_80_columns(sisctl, job, front):
     words = " ".join(run.stdout.split())
     for phrase in ("weakest link is valve", "With β doubled", "Settled", "Safer:", "today"):
         assert phrase in words
+
+
+def keys_in(value):
+    if isinstance(value, list):
+        return {key for item in value for key in keys_in(item)}
+    if not isinstance(value, dict):
+        return set()
+    return {*value, *keys_in([item for key, item in value.items() if key != "subsystem_shares"])}
+
+
+def test_the_manual_lists_every_json_key(client, job):
+    case = client.case(job)
+    document = result_json(client.job(job), case, client.evaluate(case, include_curves=True))
+    manual = (Path(__file__).parents[2] / "docs" / "results.md").read_text("utf-8")
+    assert {key for key in keys_in(document) if f"`{key}`" not in manual} == set()
 
 
 def test_filters_and_order_match_the_json(sisctl, job, front):

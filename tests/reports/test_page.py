@@ -7,6 +7,7 @@ import pytest
 
 from sisctl.reports import plan_charts, risk_charts
 from sisctl.reports.files import write_report
+from sisctl.reports.gathering import report_of_job
 from tests.evaluation.cases import VERIFICATION, written
 from tests.support.browser import opened
 
@@ -88,6 +89,13 @@ def test_charts_keep_to_plotly_s_schema_and_plot_the_figures(job_report):
     assert max(curve.data[0].y) == pytest.approx(design.functions[0].curve.peak_pfd, rel=1e-3)
     trips = (trip for person in design.roster.employees for trip in person.trips)
     assert sum(roster.data[0].x) == sum(trip.weeks for trip in trips)
+
+
+def test_the_plot_rings_the_case_s_own_design_when_that_is_chosen(client, job):
+    report = report_of_job(client, job, "today")
+    ring = risk_charts.pareto_chart(report, [*report.designs, report.chosen])["data"][-1]
+    assert ring["hovertext"] == ["today"]
+    assert report.chosen.roster.employees
 
 
 def test_the_calendar_follows_the_policy(odd_report):

@@ -61,7 +61,7 @@ def evaluate(
 
 
 def _require_targets(case: "Case", designs: list["DesignResult"]) -> None:
-    from sisctl.decision.steps import misses_target
+    from sisctl.decision.targets import misses_target
     from sisctl.views.design_words import verdict_text
 
     if misses := [

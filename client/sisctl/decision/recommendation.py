@@ -50,7 +50,7 @@ def recommend(
     chosen = chosen or best_compromise(front)
     picks = shortlist(front)
     cheapest = min(front, key=objectives)
-    saves = cheapest.lifecycle_cost < chosen.lifecycle_cost
+    saves = not chosen.HasField("lifecycle_cost") or cheapest.lifecycle_cost < chosen.lifecycle_cost
     return Recommendation(
         chosen=chosen,
         labels=next((pick.labels for pick in picks if pick.design.name == chosen.name), ()),

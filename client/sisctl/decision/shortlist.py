@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from sisctl.decision.targets import meets_targets
 from sisopt.v1.results_pb2 import DesignResult
 
 CHEAPEST = "cheapest"
@@ -13,6 +14,8 @@ BEST_COMPROMISE = "best compromise"
 
 # Keeps the logarithm finite for devices that are said never to fail.
 _LOWEST_HAZARD = 1e-15
+# Of an objective's best value. Without it, a spread of minutes would weigh as much as millions.
+_LEAST_RANGE = 0.1
 
 
 @dataclass(frozen=True)
@@ -54,12 +57,17 @@ def shortlist(designs: Sequence[DesignResult]) -> list[Pick]:
 def best_compromise(designs: Sequence[DesignResult]) -> DesignResult:
     """The design nearest to the best of each objective, each scaled to its range on the front.
 
-    PFDavg counts by its logarithm, as SIL bands do. A tie goes to the cheaper design.
+    PFDavg counts by its logarithm, as SIL bands do. A tie goes to the cheaper design. One that
+    misses a target, as the published method allows, is chosen only if all do.
     """
+    designs = list(filter(meets_targets, designs)) or designs
+    costs, hazards, downtimes = zip(*map(objectives, designs), strict=True)
     scaled = zip(
-        _scaled([design.lifecycle_cost for design in designs]),
-        _scaled([math.log(max(hazard(design), _LOWEST_HAZARD)) for design in designs]),
-        _scaled([design.downtime_hours for design in designs]),
+        _scaled(costs, _LEAST_RANGE * min(costs)),
+        _scaled(
+            [math.log(max(each, _LOWEST_HAZARD)) for each in hazards], math.log1p(_LEAST_RANGE)
+        ),
+        _scaled(downtimes, _LEAST_RANGE * min(downtimes)),
         strict=True,
     )
     distances = [math.hypot(*point) for point in scaled]
@@ -67,6 +75,7 @@ def best_compromise(designs: Sequence[DesignResult]) -> DesignResult:
     return designs[nearest]
 
 
-def _scaled(values: Sequence[float]) -> list[float]:
-    best, worst = min(values), max(values)
-    return [(value - best) / (worst - best) if worst > best else 0.0 for value in values]
+def _scaled(values: Sequence[float], least_range: float) -> list[float]:
+    best = min(values)
+    span = max(max(values) - best, least_range)
+    return [(value - best) / span if span else 0.0 for value in values]

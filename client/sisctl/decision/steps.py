@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sisctl.decision.decisions import Change, changes
 from sisctl.decision.shortlist import hazard, objectives
-from sisopt.v1.reliability_pb2 import FunctionReliability
+from sisctl.decision.targets import meets_targets
 from sisopt.v1.results_pb2 import DesignResult
 
 # Neighbours on a front of thousands differ by nothing that anyone would pay for, so a step
@@ -65,17 +65,9 @@ def uptime_step(start: DesignResult, front: Sequence[DesignResult]) -> Step | No
 
 def compare(own: DesignResult, front: Sequence[DesignResult]) -> Comparison:
     meets = meets_targets(own)
-    better = _to_cheapest(own, (design for design in front if _beats(design, own)))
+    rivals = filter(meets_targets, front) if meets else front
+    better = _to_cheapest(own, (design for design in rivals if _beats(design, own)))
     return Comparison(own, meets, better, None if better or meets else _to_cheapest(own, front))
-
-
-def meets_targets(design: DesignResult) -> bool:
-    """True unless a function misses its `target_sil` or `max_pfd`."""
-    return not any(map(misses_target, design.functions))
-
-
-def misses_target(function: FunctionReliability) -> bool:
-    return function.HasField("meets_target") and not function.meets_target
 
 
 def _beats(design: DesignResult, own: DesignResult) -> bool:

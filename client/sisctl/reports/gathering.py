@@ -6,7 +6,7 @@ from sisctl.decision.decisions import as_design, with_designs
 from sisctl.decision.recommendation import design_margins, own_comparisons, recommend
 from sisctl.decision.selection import find_design, own_designs_named
 from sisctl.decision.shortlist import Pick, best_compromise, objectives
-from sisctl.decision.steps import meets_targets
+from sisctl.decision.targets import meets_targets
 from sisctl.errors import BadInputError, InfeasibleError
 from sisctl.reports.content import Report
 from sisopt.client import Client

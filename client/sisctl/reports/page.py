@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs
 
 from sisctl.decision.decisions import AGREEMENT
 from sisctl.decision.shares import subsystem_shares
-from sisctl.decision.steps import misses_target
+from sisctl.decision.targets import misses_target
 from sisctl.reports import plan_charts, risk_charts
 from sisctl.reports.chart_style import Json
 from sisctl.reports.content import Report

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sisctl.decision.steps import misses_target
+from sisctl.decision.targets import misses_target
 from sisctl.reports.clause import Clause
 from sisctl.reports.subsystem_requirements import SubsystemRequirements
 from sisctl.views.figures import (

@@ -71,7 +71,8 @@ def pareto_chart(report: Report, designs: Sequence[DesignResult]) -> Json:
     if own := range(count, len(designs)):
         cross = {"symbol": "x-thin", "size": 8, "line": {"width": 2, "color": "#b3261e"}}
         traces.append(points("The case's own designs", own, marker=cross))
-    positions = {design.name: index for index, design in enumerate(designs[:count])}
+    # Backwards, so that the front keeps a name that one of the case's own designs shares.
+    positions = {designs[index].name: index for index in reversed(range(len(designs)))}
     named = [positions[p.design.name] for p in report.detailed if p.design.name in positions]
     if report.job:
         diamond = {"symbol": "diamond", "size": 10, "color": "white", "line": {"width": 2}}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sisctl.decision.margins import Margin
 from sisctl.decision.shortlist import BEST_COMPROMISE
-from sisctl.decision.steps import meets_targets, misses_target
+from sisctl.decision.targets import meets_targets, misses_target
 from sisctl.reports.content import Report
 from sisctl.views.advice_words import weakest_text
 from sisctl.views.design_words import target_text, thin_margin_notes
@@ -121,6 +121,8 @@ def _commitment(report: Report) -> Iterator[str]:
     design = report.chosen
     staff = f" and a maintenance staff of {design.staff}" if design.HasField("staff") else ""
     yield f"The design needs a proof test {every_text(design.test_interval_hours)}{staff}."
+    if design.roster.reason:
+        yield f"It has no roster, and so no cost: {design.roster.reason.rstrip('.')}."
     if design.HasField("lifecycle_cost"):
         money = money_text(design.costs.procurement, report.case.currency)
         yield f"Of its cost, {money} is spent at the start."

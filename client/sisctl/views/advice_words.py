@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from sisctl.decision.decisions import Aspect, Change, Decision, Value, Vote
 from sisctl.decision.margins import Margin
 from sisctl.decision.recommendation import Recommendation
-from sisctl.decision.steps import Comparison, Step, meets_targets
+from sisctl.decision.steps import Comparison, Step
+from sisctl.decision.targets import meets_targets
 from sisctl.views.figures import (
     duration_text,
     factor_text,
@@ -102,9 +103,10 @@ def step_text(step: Step, currency: str) -> str:
 
 def step_sentences(advice: Recommendation, currency: str) -> Iterator[tuple[str, str]]:
     """For each step from the chosen design: what it costs and gains, and what it changes."""
+    is_timed = advice.chosen.HasField("downtime_hours")
     for label, step, otherwise in (
         ("Safer", advice.safer, "no design is safer"),
-        ("Less downtime", advice.less_downtime, "no design has less"),
+        ("Less downtime", advice.less_downtime, "no design has less" if is_timed else "not known"),
         ("Cheapest", advice.cheapest, "no design is cheaper"),
     ):
         if step is None:

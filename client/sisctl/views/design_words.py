@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from google.protobuf.message import Message
 
-from sisctl.decision.steps import misses_target
+from sisctl.decision.targets import misses_target
 from sisctl.views.advice_words import margin_text
 from sisctl.views.figures import (
     amount_text,

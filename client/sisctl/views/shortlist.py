@@ -6,7 +6,7 @@ from rich.console import Console
 from rich.text import Text
 
 from sisctl.decision.shortlist import shortlist
-from sisctl.decision.steps import misses_target
+from sisctl.decision.targets import misses_target
 from sisctl.views.design_words import cost_heading, sil_standing, thin_margin_notes
 from sisctl.views.figures import amount_text, duration_text, number_text
 from sisctl.views.layout import BAD, QUIET, Cell, print_paragraph, print_table
