@@ -5,6 +5,7 @@ import math
 import random
 import statistics
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import NamedTuple
 
@@ -101,9 +102,14 @@ def per_employee_seconds(case: case_pb2.Case, run: Run, cap_seconds: float) -> f
     model = per_employee_model(case.workforce, annuity, run.roster.crew_demand, people)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
-    solver.parameters.max_time_in_seconds = cap_seconds
     started = time.process_time()
-    solver.solve(model, _StopAtCost(run.roster.cost))
+    with ThreadPoolExecutor() as thread:
+        solving = thread.submit(solver.solve, model, _StopAtCost(run.roster.cost))
+        # CP-SAT's own limit reads the wall clock, which runs on while others use the core.
+        while not wait([solving], timeout=0.05).done:
+            if time.process_time() - started >= cap_seconds:
+                solver.stop_search()
+        solving.result()
     return time.process_time() - started
 
 
@@ -150,7 +156,7 @@ def measure(rules: str, case: case_pb2.Case, demands: list[tuple[int, ...]], ful
     sample = runs if full else [by_time[len(runs) * quarter // 4] for quarter in (0, 2, 3)]
     ratios = []
     for run in sample:
-        cap = CAP_SECONDS if full else min(CAP_SECONDS, 3 * SPEED_UP * run.seconds)
+        cap = CAP_SECONDS if full else min(CAP_SECONDS, 2 * SPEED_UP * run.seconds)
         ratios.append(per_employee_seconds(case, run, cap) / run.seconds)
     for name, ratio in (("median", statistics.median(ratios)), ("least", min(ratios))):
         print(
@@ -165,7 +171,7 @@ def main() -> None:
     parser.add_argument(
         "--full",
         action="store_true",
-        help="give the per-employee model 60 s on every demand, in place of 300 times the "
+        help="give the per-employee model 60 s on every demand, in place of 200 times the "
         "solver's time on three",
     )
     arguments = parser.parse_args()

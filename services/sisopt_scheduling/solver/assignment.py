@@ -5,6 +5,7 @@ each other, and the two can swap any chain (a Kempe exchange). Swaps first remov
 the yearly rules, then even out the load. Sets of weeks are bit masks.
 """
 
+import copy
 import itertools
 import random
 from collections.abc import Iterator
@@ -76,6 +77,14 @@ class Assignment:
         self._years = [_year([_seat(terms, trip) for trip in person]) for person in trips]
         self._years += [_year([]) for _ in range(staff - len(trips))]
 
+    def copy(self) -> "Assignment":
+        other = copy.copy(self)
+        other._years = list(self._years)
+        return other
+
+    def total_fault(self) -> float:
+        return sum(map(self._fault, range(len(self._years))))
+
     def people(self) -> People:
         return [sorted(seat.trip for seat in year.seats) for year in self._years if year.seats]
 
@@ -85,13 +94,13 @@ class Assignment:
         faulty = [person for person, fault in enumerate(faults) if fault]
         step = 0
         while faulty and step < patience and not effort.is_past(2):
-            effort.count_swap()
             step += 1
             # Swaps between people without a fault change what they can offer to those with one.
             first = self._rng.choice(faulty) if step % 4 < 3 else self._rng.randrange(self._staff)
             second = self._rng.randrange(self._staff)
             if first == second:
                 continue
+            effort.count_swap(len(self._years[first].seats) + len(self._years[second].seats))
             before = faults[first] + faults[second]
             self._lessen_faults(first, second, before)
             for person in (first, second):
@@ -124,7 +133,11 @@ class Assignment:
                 self._place(_seat(self._terms, piece))
         return easing.extra_cost
 
-    def hire(self) -> None:
+    def hire(self, people: int) -> None:
+        self._years[self._staff : self._staff] = [_year([])] * people
+        self._staff += people
+
+    def hire_enough(self) -> None:
         """Employ the stand-ins, and more people for the trips that take anyone over a limit."""
         spare = []
         for person in range(len(self._years)):

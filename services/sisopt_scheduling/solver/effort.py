@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-_LIMIT = 6_000_000
+_LIMIT = 4_000_000
 """A unit is roughly a microsecond of one core."""
-_PER_SWAP = 60
+_PER_TRIP_OF_SWAP = 5
 _PER_COEFFICIENT = 0.1
 _PER_COEFFICIENT_AND_PIVOT = 0.005
 
@@ -13,8 +13,8 @@ _PER_COEFFICIENT_AND_PIVOT = 0.005
 class Effort:
     spent: float = 0.0
 
-    def count_swap(self) -> None:
-        self.spent += _PER_SWAP
+    def count_swap(self, trips: int) -> None:
+        self.spent += _PER_TRIP_OF_SWAP * (trips + 2)
 
     def count_programme(self, coefficients: int, pivots: int) -> None:
         self.spent += coefficients * (_PER_COEFFICIENT + _PER_COEFFICIENT_AND_PIVOT * pivots)

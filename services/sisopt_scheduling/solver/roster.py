@@ -42,8 +42,10 @@ _ROUNDS = (
     (2.0, _GOOD_GAP),
 )
 """For each round of planning: the people's worth of slack, and the gap that makes it needless."""
+_SHARE_FOR_POLISH = 0.2
+"""Past this share of the work limit, a good gap is enough."""
 _PATIENCE = 150
-_EASINGS = 2
+_FAILED_EASINGS = 2
 _STAFF_REACH = 8
 _CREW_WORK = 0.5
 """In CP-SAT's deterministic seconds, as are the next two."""
@@ -134,7 +136,8 @@ class _Search:
         """Re-plan the trips with more and more slack, so as not to have to hire."""
         for slack, gap in _ROUNDS:
             for staff in (self._staff, self._staff + 1, self._staff - 1):
-                if self._within(gap) or self._effort.is_past():
+                patient = not self._effort.is_past(_SHARE_FOR_POLISH)
+                if self._within(gap if patient else _GOOD_GAP) or self._effort.is_past():
                     return
                 if self._relaxation.bound(staff) < self._cost * (1 - gap):
                     plan = self._relaxation.dive(
@@ -192,18 +195,39 @@ class _Search:
         trips = sum(terms.trip_cost(t.kind) * t.kind.crew_size * n for t, n in plan.items())
         cost = terms.subsidiary_cost + terms.person_cost * staff + trips
         self._cheapest_plan = min(self._cheapest_plan, cost)
-        if cost < self._cost * (1 - _OPTIMAL_GAP):
-            assignment = deal(terms, plan, staff, self._rng)
-            budget = min(self._cost - cost, terms.person_cost * (1 + staff // 10))
-            easings_left = _EASINGS + staff // 10 + staff**2 // 400
-            while not assignment.repair(_PATIENCE + 2 * staff, self._effort):
-                extra = assignment.ease(budget) if easings_left else None
-                if extra is None or self._effort.is_past(2):
-                    assignment.hire()
-                    break
-                budget -= extra
-                easings_left -= 1
-            self._offer(assignment.people())
+        if cost >= self._cost * (1 - _OPTIMAL_GAP):
+            return
+        assignment = deal(terms, plan, staff, self._rng)
+        patience = _PATIENCE + 2 * staff
+        if not assignment.repair(patience, self._effort):
+            assignment, cost = self._eased(assignment, cost, patience)
+            while fault := assignment.total_fault():
+                # A newcomer takes over at most a year's weeks, and a stand-in's week counts twice.
+                newcomers = math.ceil(fault / (2 * terms.max_weeks_away))
+                cost += newcomers * terms.person_cost
+                staff += newcomers
+                if self._people and cost >= self._cost:
+                    return
+                if self._effort.is_past(2) or staff > (terms.max_staff or MAX_PEOPLE):
+                    assignment.hire_enough()
+                else:
+                    assignment.hire(newcomers)
+                    assignment.repair(patience, self._effort)
+        self._offer(assignment.people())
+
+    def _eased(self, best: Assignment, cost: float, patience: int) -> tuple[Assignment, float]:
+        """Re-plan single trips for as long as that brings the assignment nearer to the rules."""
+        trial, trial_cost, failures = best.copy(), cost, 0
+        while best.total_fault() and failures < _FAILED_EASINGS and not self._effort.is_past():
+            extra = trial.ease(min(self._cost - trial_cost, self._terms.person_cost))
+            if extra is None:
+                break
+            trial_cost += extra
+            trial.repair(patience, self._effort)
+            failures += 1
+            if trial.total_fault() < best.total_fault():
+                best, cost, failures = trial.copy(), trial_cost, 0
+        return best, cost
 
     def _offer(self, people: People) -> None:
         cost = cost_of(self._terms, people)
