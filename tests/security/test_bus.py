@@ -29,7 +29,10 @@ def attempt(monkeypatch):
         monkeypatch.setattr(bus, "log", Log())
         connecting = asyncio.create_task(bus.connect(Settings.from_environment(), "test"))
         await asyncio.wait([connecting, refusal], return_when=asyncio.FIRST_COMPLETED)
-        if connecting.cancel():
+        # More than once, since nats-py can swallow a cancellation.
+        while connecting.cancel():
+            await asyncio.wait([connecting], timeout=0.1)
+        if connecting.cancelled():
             return refusal.result()
         await connecting.result().close()
         return "connected"

@@ -1,5 +1,6 @@
 """Who may call: every service of a stack that has TLS, mutual TLS and tokens."""
 
+import contextlib
 import json
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from sisctl.local.programs import free_address
 from sisopt.credentials import Credentials
 from sisopt.rpc import is_serving, open_channel
 from tests.support.api import METHODS, OWNERS, SERVICES, call
-from tests.support.processes import nats_server, service
+from tests.support.processes import nats_server, service, wait_until
 from tests.support.stack import Stack, run_sisctl
 
 CASE = Path(__file__).parents[2] / "examples/starter.yaml"
@@ -90,7 +91,7 @@ def test_reflection_needs_a_token_and_health_does_not(secured, keys, name):
         assert reflect(channel) == StatusCode.UNAUTHENTICATED
         assert reflect(channel, bearer("wrong")) == StatusCode.UNAUTHENTICATED
         assert reflect(channel, bearer(keys.token)) == StatusCode.OK
-        assert is_serving(channel)
+        wait_until(lambda: is_serving(channel), "it reports its health")
 
 
 @pytest.mark.parametrize("name", PROCESSES)
@@ -111,7 +112,7 @@ def test_both_ends_must_prove_themselves_by_tls(secured, keys, name):
 def test_the_plain_health_port_offers_nothing_else(secured, name):
     address = secured[name].environment["SISOPT_HEALTH_LISTEN"]
     with open_channel(address, Credentials()) as channel:
-        assert is_serving(channel)
+        wait_until(lambda: is_serving(channel), "it reports its health")
         codes = {status(lambda method=method: call(channel, method)) for method in METHODS}
         assert codes | {reflect(channel)} == {StatusCode.UNIMPLEMENTED}
 
@@ -180,6 +181,9 @@ def test_a_job_runs_and_leaves_no_secret_in_logs_or_command_lines(secured, remot
     assert json.loads(done.stdout)["designs"]
     for process in secured.processes.values():
         parent = psutil.Process(process.popen.pid)
-        words = [word for each in (parent, *parent.children()) for word in each.cmdline()]
+        words = parent.cmdline()
+        for child in parent.children():
+            with contextlib.suppress(psutil.NoSuchProcess):
+                words += child.cmdline()
         log = process.log.read_text()
         assert log and not keys.found_in(" ".join([log, *words, *parent.environ().values()]))
