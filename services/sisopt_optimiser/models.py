@@ -1,7 +1,5 @@
 """Turns a case's choices into what the reliability, costing and scheduling services take."""
 
-from collections.abc import Iterable
-
 from sisopt.case.choices import common_cause_shares, is_installed, mission_time
 from sisopt.v1 import case_pb2, costing_pb2, reliability_pb2, scheduling_pb2
 
@@ -76,14 +74,6 @@ class CaseModels:
             architecture=choice.architecture,
             policy=choice.policy,
             repair_effort_hours=self.subsystems[choice.name].repair_effort_hours,
-        )
-
-    def maintenance_plan(
-        self, choices: Iterable[case_pb2.SubsystemChoice], test_interval_hours: float
-    ) -> scheduling_pb2.MaintenancePlan:
-        return scheduling_pb2.MaintenancePlan(
-            test_interval_hours=test_interval_hours,
-            subsystems=[self.upkeep(choice) for choice in choices],
         )
 
     def cost_basis(self) -> costing_pb2.CostBasis:

@@ -58,6 +58,13 @@ def test_check_is_a_gate(sisctl, tmp_path):
     assert "single" not in passed.stdout
 
 
+def test_check_holds_a_design_to_max_pfd_too(sisctl, tmp_path):
+    case = written(tmp_path, VERIFICATION, ("target_sil: 2", "target_sil: 2, max_pfd: 0.005"))
+    run = sisctl("evaluate", case, "--check", "--design", "double")
+    assert SENSOR + TWO_VALVES > 0.005
+    assert (run.returncode, "SIL 2, but MISSES its max_pfd of 5e-3" in run.stderr) == (3, True)
+
+
 def test_mistakes_exit_2_with_a_mend(sisctl, tmp_path):
     case = written(tmp_path, VERIFICATION, (", target_sil: 2", ""))
     for arguments, mend in ((["--check"], "target_sil"), (["--design", "dubble"], "'double'?")):

@@ -1,9 +1,12 @@
 """Whole designs through the optimiser and the three services behind it."""
 
+import io
 import itertools
 
 import pytest
+from rich.console import Console
 
+from sisctl.views.shortlist import print_shortlist
 from sisopt.case.choices import design_space_size, overhaul_intervals, subsystem_choices
 from sisopt.v1 import case_pb2
 from sisopt_optimiser.backends import Backends, CancelledError
@@ -102,8 +105,11 @@ def test_a_thin_margin_on_staggered_tests_is_pointed_out(
     case = loaded(tmp_path, PLANT)
     case.subsystems[0].cross_check = cross_check
     case.functions[0].max_pfd = room * client.evaluate(case, reliability_only=True)[0].pfd_avg
-    (design,) = client.evaluate(case, reliability_only=True)
+    (design,) = client.evaluate(case)
     assert any("passes by less than 10%" in note for note in design.notes) == warned
+    console = Console(file=io.StringIO())
+    print_shortlist(console, case, [design])
+    assert ("In today, trip passes by less" in console.file.getvalue()) == warned
 
 
 def test_designs_in_batches_equal_designs_alone(backends, tmp_path):

@@ -1,5 +1,3 @@
-import os
-
 import pytest
 
 from sisctl.reports.gathering import report_of_case, report_of_job
@@ -7,14 +5,14 @@ from sisopt.v1 import case_pb2
 from tests.evaluation.cases import PLANT, loaded
 from tests.evaluation.jobs import job  # noqa: F401 - a fixture
 from tests.support.browser import chromium, chromium_path
+from tests.support.tools import missing
 
 
 @pytest.fixture(scope="module")
 def page():
     path = chromium_path()
     if path is None:
-        verdict = pytest.fail if os.environ.get("CI") else pytest.skip
-        verdict("the report's page needs chromium on PATH, or named by SISOPT_TEST_CHROMIUM")
+        missing("chromium (on PATH, or named by SISOPT_TEST_CHROMIUM)")
     with chromium(path) as running:
         yield running
 

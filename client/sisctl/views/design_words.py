@@ -50,6 +50,8 @@ def verdict_text(function: case_pb2.SafetyFunction, result: FunctionReliability)
     """As in "SIL 2, MISSES its target of SIL 3"."""
     if not result.HasField("meets_target"):
         return sil_text(result.sil)
+    if not result.meets_target and result.sil >= function.target_sil:
+        return f"{sil_text(result.sil)}, but MISSES its max_pfd of {limit_text(function.max_pfd)}"
     verb = "meets" if result.meets_target else "MISSES"
     return f"{sil_text(result.sil)}, {verb} its target of {target_text(function)}"
 
