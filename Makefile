@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+# All that the protos have ever offered. They may add to it, and nothing else.
+CONTRACT := proto/contract.binpb
 KUBECTL := .venv/kubectl/.ready
 NODE_MODULES := $(if $(shell command -v npm),examples/node/node_modules/.package-lock.json)
 
@@ -18,14 +20,25 @@ lint: $(READY)  ## Check style, types, protos, stubs and imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/buf lint proto
+	$(BIN)/buf breaking proto --against $(CONTRACT)
+	$(BIN)/buf breaking $(CONTRACT) --against proto --config proto/buf.yaml || { echo 'Run `make stubs`.'; exit 1; }
 	$(BIN)/python scripts/stubs.py --check
 
 format: $(READY)  ## Format the code
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-stubs: $(READY)  ## Regenerate the Python stubs from proto/
+stubs: $(READY)  ## Regenerate the Python stubs from proto/, and record the contract
+	$(BIN)/buf breaking proto --against $(CONTRACT)
+	$(BIN)/buf build proto --exclude-source-info -o $(CONTRACT)
 	$(BIN)/python scripts/stubs.py
+
+bench: $(READY)  ## Measure speed and memory; run it on a quiet machine
+	$(BIN)/python -m benchmarks.reliability
+	$(BIN)/python -m benchmarks.rosters
+	$(BIN)/python -m benchmarks.service
+	$(BIN)/python -m benchmarks.search
+	$(BIN)/python -m benchmarks.search --growth
 
 lock: COMPILE := uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 lock:  ## Pin the dependencies, for development and for the image; needs uv

@@ -9,7 +9,7 @@ from sisctl.session import UnreachableError, connect, remote_address
 from sisctl.terminal import messages, output, print_json, tell
 from sisctl.views.job import print_infeasibility, print_notes, print_summary
 from sisctl.views.job_json import job_json, result_json
-from sisctl.views.layout import print_heading, print_table
+from sisctl.views.layout import print_commands
 from sisctl.views.progress import progress_display
 from sisctl.views.shortlist import print_shortlist
 from sisopt.v1 import optimiser_pb2
@@ -93,10 +93,9 @@ def _print_outcome(job: optimiser_pb2.Job, server: str | None, as_json: bool) ->
 
 
 def _print_next_steps(job_id: str, design: str, server: str | None) -> None:
-    steps = [
-        ["Advice, the front", command_line(server, "show", job_id)],
-        ["One design in full", command_line(server, "show", job_id, "--design", design)],
-        ["Report, requirements", command_line(server, "report", job_id, "-o", "report.html")],
-    ]
-    print_heading(output(), "See more")
-    print_table(output(), [], [steps], align="ll", indent=2)
+    commands = {
+        "Advice, the front": command_line(server, "show", job_id),
+        "One design in full": command_line(server, "show", job_id, "--design", design),
+        "Report, requirements": command_line(server, "report", job_id, "-o", "report.html"),
+    }
+    print_commands(output(), commands)
