@@ -8,6 +8,7 @@ from typing import NamedTuple
 from nats.aio.msg import Msg
 from prometheus_client import Gauge
 
+from sisopt.bus import heeding_cancel
 from sisopt.stored.v1 import rosters_pb2
 from sisopt_scheduling.jetstream import FAULTS, OUTCOME_SUBJECTS, Lane, RosterStore
 from sisopt_scheduling.records import unpack
@@ -114,9 +115,10 @@ class Dispatcher:
     async def _watch_queue(self) -> None:
         while True:
             try:
-                await self._store.declare()
-                for lane in Lane:
-                    _DEPTH.labels(lane).set(await self._store.depth(lane))
+                with heeding_cancel():
+                    await self._store.declare()
+                    for lane in Lane:
+                        _DEPTH.labels(lane).set(await self._store.depth(lane))
                 await asyncio.sleep(_WATCH_SECONDS)
             except FAULTS as fault:
                 await self._store.recover(fault)

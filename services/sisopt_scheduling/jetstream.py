@@ -3,6 +3,8 @@
 import asyncio
 import contextlib
 import enum
+import json
+import time
 
 import nats.errors
 import structlog
@@ -27,6 +29,8 @@ _CACHE_SECONDS = 30 * 86_400
 _CACHE_BYTES = 256 * 2**20
 _TASK_SECONDS = 86_400
 _CALL_SECONDS = 4.0
+_RECOUNT_SECONDS = 1.0
+_LINGER_NANOSECONDS = 10_000_000
 
 _log = structlog.get_logger()
 
@@ -49,6 +53,7 @@ class RosterStore:
         self.connection = connection
         self.declared = False
         self._last_fault = ""
+        self._next_recount = dict.fromkeys(Lane, 0.0)
         self._replicas = replicas
         self._js = connection.jetstream(timeout=_CALL_SECONDS)
 
@@ -94,8 +99,8 @@ class RosterStore:
 
     async def depth(self, lane: Lane) -> int:
         """Tasks that wait or are being solved."""
-        info = await self._js.consumer_info(STREAM, lane.consumer)
-        return (info.num_pending or 0) + (info.num_ack_pending or 0)
+        info = await self._js.stream_info(STREAM, f"{TASK_SUBJECTS}.{lane}.*")
+        return len(info.state.subjects or ())
 
     async def cached(self, key: str) -> bytes | None:
         with contextlib.suppress(errors.NotFoundError):
@@ -110,16 +115,16 @@ class RosterStore:
 
     async def enqueue(self, key: str, lane: Lane, task: bytes) -> None:
         """Make sure that the problem is queued once, and in no slower a lane than this."""
-        if queued := await self._queued(key):
-            queued_lane, sequence = queued
-            if lane in (queued_lane, Lane.BACKGROUND) or await self._taken(queued_lane, sequence):
-                return
-            await self._delete(sequence)
+        queued = await self._queued(key)
+        if queued and (lane in (queued[0], Lane.BACKGROUND) or await self._taken(*queued)):
+            return
         try:
             await self._js.publish(f"{TASK_SUBJECTS}.{lane}.{key}", task)
         except errors.APIError as error:
             if "maximum messages per subject" not in str(error.description):
                 raise
+        if queued:
+            await self._delete(queued[1])
 
     async def withdraw(self, key: str) -> None:
         if queued := await self._queued(key):
@@ -127,9 +132,18 @@ class RosterStore:
 
     async def take(self, lane: Lane) -> Msg | None:
         """The lane's next task, without waiting for one, which nats-py's `fetch` cannot do."""
+        message = await self._pull(lane, {"no_wait": True})
+        # `no_wait` trusts the server's count of waiting tasks, which deletions can leave too low
+        # (seen in NATS 2.15). A pull that lingers reads the stream itself, and mends the count.
+        if message is None and time.monotonic() > self._next_recount[lane]:
+            self._next_recount[lane] = time.monotonic() + _RECOUNT_SECONDS
+            message = await self._pull(lane, {"expires": _LINGER_NANOSECONDS})
+        return message
+
+    async def _pull(self, lane: Lane, options: dict[str, int]) -> Msg | None:
         reply = await self.connection.request(
             f"{api.DEFAULT_PREFIX}.CONSUMER.MSG.NEXT.{STREAM}.{lane.consumer}",
-            b'{"batch": 1, "no_wait": true}',
+            json.dumps({"batch": 1, **options}).encode(),
             timeout=_CALL_SECONDS,
             old_style=True,
         )

@@ -3,8 +3,8 @@
 import math
 
 from sisopt.v1 import scheduling_pb2
-from sisopt_scheduling.solver.assignment import vacation_start
 from sisopt_scheduling.solver.problem import Demand, Solution, Status, Terms, cost_of
+from sisopt_scheduling.solver.years import vacation_start
 
 _MAX_BYTES = 3_000_000
 """Leaves room in a gRPC message of 4 MiB."""

@@ -120,7 +120,7 @@ class Worker:
 async def _keep_claim(message: Msg) -> None:
     while True:
         await asyncio.sleep(SILENCE_SECONDS / 8)
-        with contextlib.suppress(*FAULTS):
+        with contextlib.suppress(*FAULTS), bus.heeding_cancel():
             await message.in_progress()
 
 

@@ -17,6 +17,7 @@ from sisopt.rpc import open_channel
 from sisopt.stored.v1 import rosters_pb2
 from sisopt.v1 import scheduling_pb2, scheduling_pb2_grpc
 from sisopt_scheduling.dispatch import WINDOW
+from sisopt_scheduling.jetstream import Lane, RosterStore
 from sisopt_scheduling.records import unpack
 from sisopt_scheduling.worker import MAX_ATTEMPTS
 from tests.scheduling.checker import check_roster
@@ -148,6 +149,22 @@ def test_an_interactive_request_overtakes_a_backlog_and_a_cancelled_call_leaves_
     bulk.cancel()
     assert len(list(shared)) == 1
     wait_until(lambda: not site.queued("background"), "the queue is empty")
+
+
+def test_a_task_is_taken_after_many_withdrawals(site):
+    """Withdrawals can make the server undercount, and deny that a task is waiting."""
+
+    async def churn(bus):
+        store = RosterStore(bus, replicas=1)
+        for turn in range(300):
+            keys = [f"withdrawn-{turn}-{index}" for index in range(6)]
+            await asyncio.gather(*(store.enqueue(key, Lane.BACKGROUND, b"") for key in keys))
+            await asyncio.gather(*(store.enqueue(key, Lane.INTERACTIVE, b"") for key in keys[:2]))
+            await asyncio.gather(*map(store.withdraw, keys))
+
+    site.on_nats(churn)
+    site.start("worker")
+    assert len(list(site.solve(unsolved(), lone_peaks(1), background=True))) == 1
 
 
 def test_a_killed_worker_is_replaced_and_a_terminated_one_finishes(site):

@@ -2,7 +2,7 @@
 
 Nobody is ever given trips that clash. Take two people: their trips fall into chains that clash with
 each other, and the two can swap any chain (a Kempe exchange). Swaps first remove every breach of
-the yearly rules, then even out the load. Sets of weeks are bit masks.
+the yearly rules, then even out the load.
 """
 
 import copy
@@ -13,28 +13,10 @@ from typing import NamedTuple
 
 from sisopt_scheduling.solver.easing import easings
 from sisopt_scheduling.solver.effort import Effort
-from sisopt_scheduling.solver.problem import CrewPlan, People, Terms, Trip
+from sisopt_scheduling.solver.problem import CrewPlan, People, Terms
+from sisopt_scheduling.solver.years import Seat, Year, seat_on, year_of
 
 _CHAINS_TRIED = 10
-
-
-class _Seat(NamedTuple):
-    """One person's place on a trip."""
-
-    blocked: int
-    """The weeks of the trip and of the rest after it."""
-    away: int
-    weeks: int
-    ticks: int
-    trip: Trip
-
-
-class _Year(NamedTuple):
-    seats: list[_Seat]
-    blocked: int
-    away: int
-    weeks: int
-    ticks: int
 
 
 class _Swap(NamedTuple):
@@ -46,25 +28,6 @@ class _Swap(NamedTuple):
     ticks: int
 
 
-def _year(seats: list[_Seat]) -> _Year:
-    blocked = away = weeks = ticks = 0
-    for seat in seats:
-        blocked |= seat.blocked
-        away |= seat.away
-        weeks += seat.weeks
-        ticks += seat.ticks
-    return _Year(seats, blocked, away, weeks, ticks)
-
-
-def vacation_start(terms: Terms, trips: list[Trip]) -> int:
-    """The first week of the longest time at home."""
-    ordered = sorted(trips)
-    homecomings = [trip.start + trip.kind.weeks for trip in ordered]
-    departures = [trip.start for trip in ordered[1:]] + [ordered[0].start + terms.year_weeks]
-    home, _ = max(zip(homecomings, departures, strict=True), key=lambda gap: gap[1] - gap[0])
-    return home % terms.year_weeks
-
-
 class Assignment:
     """Trips shared among `staff` people, and stand-ins for the trips that fit nobody."""
 
@@ -74,8 +37,8 @@ class Assignment:
         self._rng = rng
         self._all_weeks = (1 << terms.year_weeks) - 1
         self._ticks_per_week = max(kind.work_ticks / kind.weeks for kind in terms.kinds) or 1
-        self._years = [_year([_seat(terms, trip) for trip in person]) for person in trips]
-        self._years += [_year([]) for _ in range(staff - len(trips))]
+        self._years = [year_of([seat_on(terms, trip) for trip in person]) for person in trips]
+        self._years += [year_of([]) for _ in range(staff - len(trips))]
 
     def copy(self) -> "Assignment":
         other = copy.copy(self)
@@ -127,14 +90,14 @@ class Assignment:
         trip, easing = min(options, key=lambda each: each[1].extra_cost * self._rng.random())
         crew = [each for each in people if trip in (s.trip for s in self._years[each].seats)]
         for person in crew[: trip.kind.crew_size]:
-            self._years[person] = _year([s for s in self._years[person].seats if s.trip != trip])
+            self._years[person] = year_of([s for s in self._years[person].seats if s.trip != trip])
         for piece in easing.trips(self._terms, trip.start):
             for _ in range(piece.kind.crew_size):
-                self._place(_seat(self._terms, piece))
+                self._place(seat_on(self._terms, piece))
         return easing.extra_cost
 
     def hire(self, people: int) -> None:
-        self._years[self._staff : self._staff] = [_year([])] * people
+        self._years[self._staff : self._staff] = [year_of([])] * people
         self._staff += people
 
     def hire_enough(self) -> None:
@@ -144,7 +107,7 @@ class Assignment:
             while self._breach(*self._years[person][2:]):
                 seats = sorted(self._years[person].seats, key=lambda seat: seat.weeks)
                 spare.append(seats[0])
-                self._years[person] = _year(seats[1:])
+                self._years[person] = year_of(seats[1:])
         for seat in spare:
             self._place(seat)
         self._staff = len(self._years)
@@ -166,15 +129,15 @@ class Assignment:
             if not improved:
                 break
 
-    def _place(self, seat: _Seat) -> None:
+    def _place(self, seat: Seat) -> None:
         """Give it to the first who can take it within the rules, or else to a new stand-in."""
         for person, year in enumerate(self._years):
             if not year.blocked & seat.blocked and not self._breach(
                 year.away | seat.away, year.weeks + seat.weeks, year.ticks + seat.ticks
             ):
-                self._years[person] = _year([*year.seats, seat])
+                self._years[person] = year_of([*year.seats, seat])
                 return
-        self._years.append(_year([seat]))
+        self._years.append(year_of([seat]))
 
     def _lessen_faults(self, first: int, second: int, fault: float) -> None:
         one, two = self._years[first], self._years[second]
@@ -218,7 +181,7 @@ class Assignment:
             self._apply(first, second, best)
         return best is not None
 
-    def _swaps(self, one: _Year, two: _Year) -> Iterator[_Swap]:
+    def _swaps(self, one: Year, two: Year) -> Iterator[_Swap]:
         """Yield the swaps of one chain, then of two, in random order."""
         chains = [_Swap(seat.blocked, seat.away, -seat.weeks, -seat.ticks) for seat in one.seats]
         for blocked, away, weeks, ticks, _ in two.seats:
@@ -244,7 +207,9 @@ class Assignment:
         one, two = self._years[first].seats, self._years[second].seats
         for person, own, other in ((first, one, two), (second, two, one)):
             kept = [seat for seat in own if not seat.blocked & swap.span]
-            self._years[person] = _year(kept + [seat for seat in other if seat.blocked & swap.span])
+            self._years[person] = year_of(
+                kept + [seat for seat in other if seat.blocked & swap.span]
+            )
 
     def _fault(self, person: int) -> float:
         year = self._years[person]
@@ -268,20 +233,9 @@ class Assignment:
         return breach
 
 
-def _seat(terms: Terms, trip: Trip) -> _Seat:
-    def mask(weeks: int) -> int:
-        run = ((1 << weeks) - 1) << trip.start
-        return (run | run >> terms.year_weeks) & ((1 << terms.year_weeks) - 1)
-
-    kind = trip.kind
-    return _Seat(
-        mask(kind.weeks + kind.rest_weeks), mask(kind.weeks), kind.weeks, kind.work_ticks, trip
-    )
-
-
 def deal(terms: Terms, plan: CrewPlan, staff: int, rng: random.Random) -> Assignment:
     """Give each trip in turn to the least loaded people who are free for it."""
-    seats = [_seat(terms, trip) for trip in plan]
+    seats = [seat_on(terms, trip) for trip in plan]
     occupied = [
         sum(
             plan[seat.trip] * seat.trip.kind.crew_size for seat in seats if seat.blocked >> week & 1

@@ -11,9 +11,9 @@ from typing import Generic, NamedTuple, TypeVar
 from ortools.sat.python import cp_model
 
 from sisopt_scheduling.solver.allowances import allowances, usable_kinds
-from sisopt_scheduling.solver.assignment import vacation_start
 from sisopt_scheduling.solver.problem import CrewPlan, Demand, People, Terms, Trip
 from sisopt_scheduling.solver.trip_model import Row, trip_model
+from sisopt_scheduling.solver.years import vacation_start
 
 Found = TypeVar("Found")
 

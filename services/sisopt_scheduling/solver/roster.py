@@ -30,6 +30,7 @@ _OPTIMAL_GAP = 1e-8
 _CLOSE_GAP = 0.0005
 _GOOD_GAP = 0.004
 """Above this gap, CP-SAT is worth its time."""
+_WIDE_GAP = 0.015
 _ROUNDS = (
     (0.0, _CLOSE_GAP),
     (0.05, _CLOSE_GAP),
@@ -51,7 +52,7 @@ _CREW_WORK = 0.5
 """In CP-SAT's deterministic seconds, as are the next two."""
 _PEOPLE_WORK = 1.0
 _LAST_RESORT_WORK = 5.0
-_TINY_MODEL = 500
+_TINY_MODEL = 600
 """In people × possible trips, as are the next two."""
 _SMALL_MODEL = 2500
 _LAST_RESORT_MODEL = 20_000
@@ -97,7 +98,8 @@ class _Search:
             reason = f"it takes about {self._staff} people; a roster holds at most {MAX_PEOPLE}"
             return Solution(Status.NOT_FOUND, [], self._bound, reason)
         self._plan_by_rounding()
-        if not self._within(_GOOD_GAP):
+        # A tiny roster is quicker to settle person by person.
+        if not self._within(_GOOD_GAP) and not (self._people and self._size() <= _TINY_MODEL):
             self._plan_crews_exactly()
         if not self._people and self._bound < math.inf:
             self._share_out(self._relaxation.rounded_up(), self._staff)
@@ -132,6 +134,9 @@ class _Search:
     def _within(self, gap: float) -> bool:
         return self._cost * (1 - gap) <= self._bound
 
+    def _size(self) -> int:
+        return self._staff * len(trip_model(self._terms).trips)
+
     def _plan_by_rounding(self) -> None:
         """Re-plan the trips with more and more slack, so as not to have to hire."""
         for slack, gap in _ROUNDS:
@@ -161,11 +166,11 @@ class _Search:
     def _plan_people_exactly(self) -> None:
         if not self._people:
             largest, work = _LAST_RESORT_MODEL, _LAST_RESORT_WORK
-        elif self._within(0.015):
+        elif self._within(_WIDE_GAP):
             largest, work = _TINY_MODEL, _PEOPLE_WORK
         else:
             largest, work = _SMALL_MODEL, _PEOPLE_WORK
-        if self._staff * len(trip_model(self._terms).trips) > largest:
+        if self._size() > largest:
             return
         from sisopt_scheduling.solver import cpsat
 
@@ -178,9 +183,11 @@ class _Search:
     def _promising_staff(self) -> range:
         """The staff sizes, around the best, that could beat the roster in hand."""
 
+        to_beat = self._cost * (1 - _OPTIMAL_GAP / 2)
+
         def reach(step: int) -> int:
             sizes = range(self._staff + step, self._staff + step * _STAFF_REACH, step)
-            better = itertools.takewhile(lambda n: self._relaxation.bound(n) < self._cost, sizes)
+            better = itertools.takewhile(lambda n: self._relaxation.bound(n) < to_beat, sizes)
             return self._staff + step * len(list(better))
 
         return range(reach(-1), reach(+1) + 1)
