@@ -2,10 +2,11 @@
 
 import statistics
 
+import numpy as np
 import pytest
 
 from sisopt.violations import InvalidInputError
-from sisopt_optimiser.search import sketch
+from sisopt_optimiser.search import genetic, sketch, strategy
 from tests.search.cases import (
     EXACT,
     NSGA2,
@@ -21,7 +22,20 @@ from tests.search.cases import (
 
 @pytest.fixture(autouse=True)
 def poor_sketch(monkeypatch):
+    """So that NSGA-II has to find the designs itself."""
     monkeypatch.setattr(sketch, "WIDTH", 1)
+
+
+def test_a_design_that_it_misses_is_not_called_infeasible(backends, monkeypatch):
+    case = random_case(1)
+    cheapest = search(case, backends, search=EXACT).designs[0]
+    case.limits.max_lifecycle_cost = cheapest.lifecycle_cost
+    monkeypatch.setattr(genetic, "MAX_EVALUATIONS", 8)
+    monkeypatch.setattr(strategy, "sketch", lambda *_: np.empty((0, 4), dtype=np.int32))
+    result = search(case, backends, search=NSGA2, population=8)
+    assert list(result.designs) == [cheapest]
+    assert [roster.staff for roster in result.rosters] == [cheapest.staff]
+    assert not result.summary.HasField("infeasibility")
 
 
 def candidates(reports):

@@ -115,6 +115,8 @@ def test_too_small_a_staff(backends, case, feasible):
     assert result.summary.proven
     case.workforce.rules.max_staff = int(missed.best)
     assert search(case, backends).designs
+    case.workforce.rules.max_staff -= 1
+    assert not search(case, backends).designs
 
 
 def test_rules_that_allow_no_trip(backends, case):

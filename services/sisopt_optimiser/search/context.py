@@ -25,6 +25,11 @@ class Context:
     def is_published(self) -> bool:
         return self.options.method == case_pb2.METHOD_PUBLISHED
 
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether any work was left undone for lack of time."""
+        return self.clock.cut_short or not self.space.is_whole()
+
     def with_max_staff(self, max_staff: int | None) -> "Context":
         case = case_pb2.Case()
         case.CopyFrom(self.case)

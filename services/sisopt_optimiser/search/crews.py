@@ -21,6 +21,7 @@ _RECORD = np.dtype(
         ("cost", float),
         ("staff", float),
         ("solved", bool),
+        ("optimal", bool),
     ]
 )
 
@@ -59,11 +60,18 @@ class Crews:
             )
         return np.array([self._by_footprint[key] for key in keys], dtype=np.int64)
 
-    def least(self, plans: Integers) -> Floats:
-        """Lower bounds on the WORKFORCE figures. They are infinite if no roster exists."""
+    def floor(self, plans: Integers) -> Floats:
+        """Lower bounds on the WORKFORCE figures of these demands and of all larger ones.
+
+        They are infinite if no roster exists.
+        """
         return self._figures(
             self._records["least_cost"][plans], self._records["least_staff"][plans]
         )
+
+    def least(self, plans: Integers) -> Floats:
+        """As `floor`, for these demands alone: a larger one's best roster may have less staff."""
+        return np.where(self._records["optimal"][plans], self.expected(plans), self.floor(plans))
 
     def expected(self, plans: Integers) -> Floats:
         """The WORKFORCE figures of the roster, infinite if none was found; until then, bounds."""
@@ -94,14 +102,15 @@ class Crews:
         least_cost, least_staff = self._records[plan].item()[:2]
         least_cost = max(least_cost, roster.lower_bound)
         cost, staff = roster.cost, float(roster.staff)
-        if roster.status == scheduling_pb2.ROSTER_STATUS_OPTIMAL:
-            least_cost, least_staff = cost, staff
+        is_optimal = roster.status == scheduling_pb2.ROSTER_STATUS_OPTIMAL
+        if is_optimal:
+            least_cost = cost
         elif roster.status != scheduling_pb2.ROSTER_STATUS_WITHIN_GAP:
             self.reasons[plan] = roster.reason
             cost = staff = np.inf
             if roster.status == scheduling_pb2.ROSTER_STATUS_INFEASIBLE:
                 least_cost = least_staff = np.inf
-        self._records[plan] = (least_cost, least_staff, cost, staff, True)
+        self._records[plan] = (least_cost, least_staff, cost, staff, True, is_optimal)
 
     def _register(self, demands: list[Demand]) -> None:
         # A demand cut down to what can be planned still gives a lower bound.
@@ -115,12 +124,12 @@ class Crews:
             self.demands.append(demand)
             if bound.infeasible_reason:
                 self.reasons[plan] = bound.infeasible_reason
-                records.append((np.inf, np.inf, np.inf, np.inf, True))
+                records.append((np.inf, np.inf, np.inf, np.inf, True, False))
             elif bounded is not demand:
                 self.reasons[plan] = f"at most {MAX_CREWS} crews at once can be planned"
-                records.append((bound.cost, bound.staff, np.inf, np.inf, True))
+                records.append((bound.cost, bound.staff, np.inf, np.inf, True, False))
             else:
-                records.append((bound.cost, bound.staff, bound.cost, bound.staff, False))
+                records.append((bound.cost, bound.staff, bound.cost, bound.staff, False, False))
         self._records = np.concatenate([self._records, np.array(records, dtype=_RECORD)])
 
     def _figures(self, cost: Floats, staff: Floats) -> Floats:

@@ -11,7 +11,7 @@ from sisopt.v1 import results_pb2
 from sisopt.violations import MAX_BATCH
 from sisopt_optimiser.search import footprints, pareto
 from sisopt_optimiser.search.archive import Archive
-from sisopt_optimiser.search.figures import COST, WORKFORCE, Floats, Integers
+from sisopt_optimiser.search.figures import COST, WORKFORCE, Floats, Integers, Mask
 from sisopt_optimiser.search.stages import Branch, branches
 
 MAX_HELD = 30_000_000
@@ -20,6 +20,8 @@ MAX_FOOTPRINTS = 500_000
 _WORK_PER_FOOTPRINT = 500
 _FIGURES_AT_ONCE = 1_000_000
 _RIVALS_AT_ONCE = 30_000
+_WORTH_A_CALL = 200
+"""Fewer partial designs than this are quicker to carry along than to bound afresh."""
 _OUTLOOK_POINTS = 12
 _TIME_SHARE = 0.75
 
@@ -39,49 +41,59 @@ class Merge:
         self._archive = archive
         self._context = archive.context
         self._steps_left = steps
+        # With no subsystems there are no tests, so any test interval gives the same demand.
+        nothing = np.zeros((1, footprints.WIDTH), dtype=np.int64)
+        crews, hours = self._context.crews, self._context.space.test_hours[0]
+        self._least_workforce = crews.floor(crews.plans(hours, nothing))
 
     def run(self) -> None:
         """Add to the archive every design that may improve on its front."""
         context, archive = self._context, self._archive
         context.reporter.enter(results_pb2.PHASE_SEARCH)
-        for regime in range(context.space.loaded):
+        for regime in context.space.regimes_in_time():
             for branch in branches(context.space, regime, archive.goal):
                 self._merge(branch)
 
     def _merge(self, branch: Branch) -> None:
         crews, archive = self._context.crews, self._archive
-        outlooks = self._outlooks(branch)
         least_efforts = [int(s.footprints[:, footprints.EFFORT].min()) for s in branch.stages]
         # Footprints count the least effort of the stages to come, which sharpens their bounds.
         marks = np.zeros((1, footprints.WIDTH), dtype=np.int64)
         marks[0, footprints.EFFORT] = sum(least_efforts)
-        plans = self._plans(branch, marks)
         sums, mark_of = np.zeros((len(archive.goal.limits), 1)), np.zeros(1, dtype=np.int64)
+        workforce = self._least_workforce
         trail = []
-        for level, stage in enumerate(branch.stages):
-            # A parent's workforce bounds its children's, so most go before theirs is asked for.
-            workforce = crews.least(plans)[:, mark_of]
+        for level, (stage, outlook) in enumerate(
+            zip(branch.stages, self._outlooks(branch), strict=True)
+        ):
             parents, choices = self._extensions(branch, level, sums, workforce)
-            sums = sums[:, parents] + stage.figures[:, choices]
-            kept = self._promising(sums, workforce[:, parents], outlooks[level])
+            sums, workforce = sums[:, parents] + stage.figures[:, choices], workforce[:, parents]
+            # A parent's bound holds for its children, so most go before their own is asked for.
+            kept = self._promising(sums, workforce, outlook)
             if not len(kept):
                 return
-            parents, choices, sums = parents[kept], choices[kept], sums[:, kept]
-
+            parents, choices = parents[kept], choices[kept]
+            sums, workforce = sums[:, kept], workforce[:, kept]
             added = stage.footprints.copy()
             added[:, footprints.EFFORT] -= least_efforts[level]
             marks, mark_of = footprints.sums(marks, mark_of[parents], added, choices)
-            plans = self._plans(branch, marks)
-            kept = self._promising(sums, crews.least(plans)[:, mark_of], outlooks[level])
-            if not len(kept):
-                return
 
-            groups = plans[mark_of] if stage is branch.stages[-1] else mark_of
+            groups, kept = mark_of, np.arange(len(kept))
+            is_last = stage is branch.stages[-1]
+            if is_last or len(kept) >= _WORTH_A_CALL:
+                plans = self._plans(branch, marks)[mark_of]
+                workforce = crews.floor(plans)
+                groups, kept = (
+                    plans if is_last else mark_of,
+                    self._promising(sums, workforce, outlook),
+                )
+                if not len(kept):
+                    return
             kept = kept[self._unbeaten(branch.rivalry(level, sums[:, kept]), groups[kept])]
-            sums, mark_of = sums[:, kept], mark_of[kept]
+            sums, workforce, mark_of = sums[:, kept], workforce[:, kept], mark_of[kept]
             trail.append((parents[kept], choices[kept]))
         designs = branch.designs(trail)
-        archive.add(designs, self._context.space.figures(designs), plans[mark_of])
+        archive.add(designs, self._context.space.figures(designs), groups[kept])
         archive.tidy()
         self._hold(len(archive.designs) * len(sums) + archive.designs.size)
 
@@ -89,34 +101,37 @@ class Merge:
         self, branch: Branch, level: int, sums: Floats, workforce: Floats
     ) -> tuple[Integers, Integers]:
         """The pairs of a partial design and a choice that pass the quickest test."""
-        offered = branch.stages[level].figures
-        least = sums + branch.least_to_come[level][:, None]
-        least[WORKFORCE] += workforce
+        offered = branch.stages[level].figures + branch.least_to_come[level][:, None]
         step = max(1, _FIGURES_AT_ONCE // offered.size)
         pairs, held = [], 0
-        for start in range(0, least.shape[1], step):
-            extended = least[:, start : start + step, None] + offered[:, None, :]
-            promising = self._archive.is_promising(extended.reshape(len(least), -1))
+        for start in range(0, sums.shape[1], step):
+            some = slice(start, start + step)
+            promising = self._test(sums[:, some], workforce[:, some], offered)
+            self._context.reporter.tick(promising.size)
             pairs.append(start * offered.shape[1] + np.flatnonzero(promising))
-            held += len(pairs[-1]) * len(least)
+            held += len(pairs[-1]) * len(sums)
             self._hold(held)
-            self._spend(len(promising), evaluated=len(promising))
         return np.divmod(np.concatenate(pairs), offered.shape[1])
 
     def _promising(self, sums: Floats, workforce: Floats, outlook: Floats) -> Integers:
         """The partial designs that some point of the outlook would make promising."""
-        is_promising = np.zeros(sums.shape[1], dtype=bool)
-        step = max(1, _FIGURES_AT_ONCE // len(sums))
+        kept = [np.empty(0, dtype=np.int64)]
+        step = max(1, _FIGURES_AT_ONCE // outlook.size)
         for start in range(0, sums.shape[1], step):
-            least = sums[:, start : start + step].copy()
-            least[WORKFORCE] += workforce[:, start : start + step]
-            doubtful = np.arange(least.shape[1])
-            for rest in outlook.T:
-                passed = self._archive.is_promising(least[:, doubtful] + rest[:, None])
-                is_promising[start + doubtful[passed]] = True
-                doubtful = doubtful[~passed]
-                self._spend(len(passed))
-        return np.flatnonzero(is_promising)
+            some = slice(start, start + step)
+            kept.append(
+                start
+                + np.flatnonzero(self._test(sums[:, some], workforce[:, some], outlook).any(axis=1))
+            )
+        return np.concatenate(kept)
+
+    def _test(self, sums: Floats, workforce: Floats, additions: Floats) -> Mask:
+        """By partial design and addition: whether their sum is promising."""
+        least = sums.copy()
+        least[WORKFORCE] += workforce
+        totals = least[:, :, None] + additions[:, None, :]
+        self._spend(totals[0].size)
+        return self._archive.is_promising(totals.reshape(len(sums), -1)).reshape(totals[0].shape)
 
     def _unbeaten(self, rows: Floats, groups: Integers) -> Integers:
         """Filter each group, in pieces so as to mind the limits. A few beaten ones may remain."""
@@ -160,8 +175,8 @@ class Merge:
         if figures > MAX_HELD:
             raise UnfinishedError
 
-    def _spend(self, steps: int, evaluated: int = 0) -> None:
-        self._context.reporter.tick(evaluated)
+    def _spend(self, steps: int) -> None:
+        self._context.reporter.tick()
         self._steps_left -= steps
         if self._steps_left < 0:
             raise UnfinishedError

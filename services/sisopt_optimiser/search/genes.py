@@ -27,7 +27,7 @@ class Genes:
             for c in space.choices
         ]
         self._option_of = {traits: option for option, traits in enumerate(self._traits)}
-        timings = space.regimes[space.loaded - 1].timings.stop
+        timings = space.regimes[max(space.regimes_in_time())].timings.stop
         _, self._first_timing, self._timing_count = np.unique(
             space.test_hours[:timings], return_index=True, return_counts=True
         )

@@ -1,5 +1,6 @@
 """One search, from its case to its result."""
 
+import contextlib
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -37,20 +38,25 @@ def run_search(
     check_options(checks, case, options)
     checks.raise_if_any()
     context = _prepare(case, options, backends, report)
+    with contextlib.closing(context.space):
+        return _result(context)
+
+
+def _result(context: Context) -> jobs_pb2.JobResult:
     result = jobs_pb2.JobResult()
-    summary, goal = result.summary, Goal.of(case)
+    summary, goal = result.summary, Goal.of(context.case)
     summary.search = context.reporter.progress.search
     if unreachable := shortfalls.out_of_reach(context, goal):
         summary.infeasibility.CopyFrom(unreachable)
-        summary.proven = not context.clock.cut_short and not context.is_published
+        summary.proven = context.space.is_whole()
         summary.search_reason = "The safest designs miss a target, so there was nothing to search."
     else:
-        outcome = strategy.search(context, goal, options.search)
+        outcome = strategy.search(context, goal, context.options.search)
         summary.search, summary.search_reason = outcome.search, _reason(context, outcome)
         _add_front(result, outcome)
         if not result.designs:
             _explain_absence(result, context, goal)
-    summary.stopped_at_time_limit = context.clock.cut_short and not summary.proven
+    summary.stopped_at_time_limit = context.is_cut_short and not summary.proven
     if summary.stopped_at_time_limit:
         summary.notes.append("The time limit ended the search, so better designs may exist.")
     summary.notes.extend(_assumptions(context, result.designs or [summary.infeasibility.nearest]))
@@ -73,9 +79,7 @@ def _prepare(
     kind = results_pb2.SEARCH_KIND_NSGA2 if is_genetic else results_pb2.SEARCH_KIND_EXACT
     reporter.progress.search = kind
     reporter.enter(results_pb2.PHASE_OPTIONS)
-    space = Space(case, backends)
-    space.load(clock.deadline(_OPTIONS_TIME_SHARE), reporter.tick)
-    clock.cut_short = space.loaded < len(space.regimes)
+    space = Space(case, backends, clock.deadline(_OPTIONS_TIME_SHARE), reporter.tick)
     return Context(case, options, backends, space, Crews(case, backends), clock, reporter)
 
 
@@ -96,13 +100,14 @@ def _add_front(result: jobs_pb2.JobResult, outcome: Outcome) -> None:
 
     summary.design_count = len(shown)
     is_complete &= len(shown) == len(front)
-    summary.cost_gap, doubtful = archive.cost_gap() if is_complete else (_roster_gap(result), 0)
+    gap, doubtful = archive.cost_gap() if is_complete else (0.0, 0)
     summary.proven = is_complete and not doubtful
+    summary.cost_gap = gap if summary.proven else _roster_gap(result)
     if len(shown) < len(front):
         summary.notes.append(
             f"The front has {len(front):,} designs; an even spread of {len(shown):,} is returned."
         )
-    if unsettled and not context.clock.cut_short:
+    if unsettled and not context.is_cut_short:
         summary.notes.append(
             f"The search reached its limit of rosters. {unsettled:,} more designs might have "
             "joined the front with one."
@@ -116,7 +121,7 @@ def _add_front(result: jobs_pb2.JobResult, outcome: Outcome) -> None:
 
 def _explain_absence(result: jobs_pb2.JobResult, context: Context, goal: Goal) -> None:
     infeasibility = result.summary.infeasibility
-    if context.clock.cut_short and not result.summary.proven:
+    if context.is_cut_short and not result.summary.proven:
         infeasibility.shortfalls.add(
             field="options.time_limit_seconds",
             description="The time limit came before a feasible design was found.",

@@ -18,6 +18,7 @@ from sisopt_optimiser.search.figures import (
     FIRST_FUNCTION,
     PROCUREMENT,
     RISK,
+    ROUNDING,
     STAFF,
     TRIPS,
     Designs,
@@ -37,15 +38,19 @@ _NAMES_IN_A_SENTENCE = 6
 def out_of_reach(context: Context, goal: Goal) -> results_pb2.Infeasibility | None:
     """What the safest designs still miss, if anything. It takes no search."""
     shortfalls = list(_tolerance_shortfalls(context))
-    designs = _safest_designs(context)
-    if not len(designs):
-        return results_pb2.Infeasibility(shortfalls=[*shortfalls, _untestable()])
-    pfds = context.space.figures(designs)[FIRST_FUNCTION:]
-    ratios = pfds / np.array(goal.limits[FIRST_FUNCTION:])[:, None]
-    worst = ratios.max(axis=0)
-    if not shortfalls and (context.is_published or worst.min() < 1 - 1e-9):
+    if context.is_published and not shortfalls:
         return None
-    (nearest,) = context.evaluate(designs[[worst.argmin()]])
+    limits = np.array(goal.limits[FIRST_FUNCTION:])[:, None]
+    designs, columns = [], []
+    for design in _safest_designs(context):
+        designs.append(design)
+        columns.append(context.space.figures(design)[FIRST_FUNCTION:])
+        if not shortfalls and (columns[-1] < limits * (1 - ROUNDING)).all():
+            return None
+    if not designs:
+        return results_pb2.Infeasibility(shortfalls=[*shortfalls, _untestable()])
+    pfds = np.hstack(columns)
+    (nearest,) = context.evaluate(designs[(pfds / limits).max(axis=0).argmin()])
     if not context.is_published:
         for index, function in enumerate(nearest.functions):
             if function.pfd_avg > goal.limits[FIRST_FUNCTION + index]:
@@ -129,7 +134,7 @@ def _unstaffable(context: Context, goal: Goal) -> results_pb2.Infeasibility:
         )
         shortfall = _shortfall("workforce.rules.max_staff", sentence, limit, leanest.staff)
         return _infeasibility(leanest, [shortfall])
-    designs = _safest_designs(context)
+    designs = np.vstack(list(_safest_designs(context)))
     (nearest,) = context.evaluate(designs[[goal.excess(context.space.figures(designs)).argmin()]])
     reason = next(iter(context.crews.reasons.values()), "").rstrip(".")
     if nearest.HasField("staff") or not reason:
@@ -151,17 +156,16 @@ def _leanest(context: Context, goal: Goal) -> results_pb2.DesignResult | None:
     return best.design if best else None
 
 
-def _safest_designs(context: Context) -> Designs:
+def _safest_designs(context: Context) -> Iterator[Designs]:
     """For each regime, the design with the lowest PFDavg in every function at once."""
-    space, designs = context.space, []
+    space = context.space
     everything = np.arange(len(space.choices))
-    for regime in range(space.loaded):
+    for regime in space.regimes_in_time():
         figures = space.option_figures(regime, everything)
         order = np.lexsort((figures[COST], figures[RISK], space.subsystem_of))
         safest = order[[options[0] for options in space.options]]
         if not np.isnan(figures[RISK, safest]).any():
-            designs.append([space.regimes[regime].timings[-1], *safest])
-    return np.array(designs, dtype=np.int32)
+            yield np.array([[space.regimes[regime].timings[-1], *safest]], dtype=np.int32)
 
 
 def _tolerance_shortfalls(context: Context) -> Iterator[results_pb2.Shortfall]:
@@ -196,7 +200,7 @@ def _pfd_shortfall(
         ("target_sil", f"SIL {function.target_sil}") if by_band else ("max_pfd", "its max_pfd")
     )
     quantity = "indicator" if context.is_published else "PFDavg"
-    is_whole = not context.is_published and context.space.loaded == len(context.space.regimes)
+    is_whole = not context.is_published and context.space.is_whole()
     sentence = f"{function.name} needs its {quantity} below {limit_text(limit)} for {target}. "
     if best < limit:
         sentence += (

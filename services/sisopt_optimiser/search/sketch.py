@@ -37,11 +37,14 @@ def sketch(context: Context, goal: Goal) -> Designs:
         context, goal = context.with_max_staff(None), goal.limiting(STAFF, rules.max_staff)
     designs: Designs = np.empty((0, 1 + len(space.options)), dtype=np.int32)
     estimates = np.empty((len(goal.limits), 0))
-    for regime in range(space.loaded):
+    tariffs: dict[float, _Tariff] = {}
+    for regime in space.regimes_in_time():
         if len(designs) and context.clock.must_stop(_TIME_SHARE):
             break
         for branch in branches(space, regime, goal):
-            more, figures = _thin_merge(context, goal, branch, _tariff(context, branch))
+            if branch.test_hours not in tariffs:
+                tariffs[branch.test_hours] = _tariff(context, branch)
+            more, figures = _thin_merge(context, goal, branch, tariffs[branch.test_hours])
             designs, estimates = np.vstack([designs, more]), np.hstack([estimates, figures])
     compared = {*goal.objectives, COST} | ({*goal.limited} & {*WORKFORCE})
     return designs[pareto.nondominated(estimates[sorted(compared)])]
@@ -99,13 +102,13 @@ def _tariff(context: Context, branch: Branch) -> _Tariff:
     """Fit it to the bounds around the footprint of the cheapest options."""
     stages = branch.stages[1:]
     typical: Integers = np.sum([s.footprints[s.figures[COST].argmin()] for s in stages], axis=0)
-    parts = np.flatnonzero(np.any([stage.footprints.any(axis=0) for stage in stages], axis=0))
+    parts = np.flatnonzero(context.space.footprints.any(axis=0))
     steps = np.ones(footprints.WIDTH, dtype=np.int64)
     one_crew_hours = context.case.workforce.max_repair_time_hours
     steps[footprints.EFFORT] = max(1, int(min(one_crew_hours, 1000) * footprints.TICKS_PER_HOUR))
     steps[footprints.TEST_CREWS] = len(stages)
     rows = np.vstack([typical, typical + np.diag(steps)[parts]])
-    bounds = context.crews.least(context.crews.plans(branch.test_hours, rows))
+    bounds = context.crews.floor(context.crews.plans(branch.test_hours, rows))
     if not np.isfinite(bounds).all():
         return _NO_TARIFF
     per_unit = _NO_TARIFF.per_unit.copy()

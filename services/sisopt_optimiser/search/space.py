@@ -30,9 +30,16 @@ class Space:
     """Options are numbered through all subsystems. A timing is a test and an overhaul interval.
 
     Options whose fault tolerance is too low for the target are left out, unless none is better.
+    Their figures are fetched in the background, so that work can start on the first regimes.
     """
 
-    def __init__(self, case: case_pb2.Case, backends: Backends) -> None:
+    def __init__(
+        self,
+        case: case_pb2.Case,
+        backends: Backends,
+        deadline: float | None,
+        on_table: Callable[[], None],
+    ) -> None:
         self.case = case
         self.models = CaseModels(case)
         self._backends = backends
@@ -57,17 +64,27 @@ class Space:
         )
         self._price_timings()
         self._tables = np.full((len(self.regimes), STAFF, len(self.choices)), np.nan)
-        self.loaded = 0
-        """How many regimes, from the first, have their figures."""
+        self._loaded = 0
+        self._incoming = option_tables(self.models, self.choices, self.regimes, backends, deadline)
+        self._on_table = on_table
 
-    def load(self, deadline: float | None, tick: Callable[[], None]) -> None:
-        """Fetch the options' figures, for as many regimes as time allows."""
-        for table in option_tables(
-            self.models, self.choices, self.regimes, self._backends, deadline
-        ):
-            self._tables[self.loaded] = table
-            self.loaded += 1
-            tick()
+    def regimes_in_time(self) -> Iterator[int]:
+        """Each regime, once it has its figures. Those not ready by the deadline are left out."""
+        for regime in range(len(self.regimes)):
+            if regime == self._loaded:
+                table = next(self._incoming, None)
+                if table is None:
+                    return
+                self._tables[regime] = table
+                self._loaded += 1
+                self._on_table()
+            yield regime
+
+    def is_whole(self) -> bool:
+        return len(list(self.regimes_in_time())) == len(self.regimes)
+
+    def close(self) -> None:
+        self._incoming.close()
 
     def option_figures(self, regime: Integers | int, options: Integers) -> Floats:
         """What each option adds to a design. NaN where its tests do not fit in the interval."""

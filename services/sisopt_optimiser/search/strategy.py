@@ -52,10 +52,10 @@ def search(context: Context, goal: Goal, kind: results_pb2.SearchKind.ValueType)
         ending = _search_exactly(archive, EXACT_WORK if is_asked_for else AUTO_WORK)
         if is_asked_for or ending is not Ending.TOO_LARGE:
             most = EXACT_ROSTERS if is_asked_for else AUTO_ROSTERS
-            _finish(archive, most if ending is Ending.COMPLETE else NSGA2_ROSTERS)
+            _finish(archive, ending, most if ending is Ending.COMPLETE else NSGA2_ROSTERS)
             return Outcome(archive, results_pb2.SEARCH_KIND_EXACT, ending)
     _search_genetically(archive)
-    _finish(archive, NSGA2_ROSTERS)
+    _finish(archive, ending, NSGA2_ROSTERS)
     return Outcome(archive, results_pb2.SEARCH_KIND_NSGA2, ending)
 
 
@@ -66,8 +66,7 @@ def _search_exactly(archive: Archive, work_limit: int) -> Ending:
         Merge(archive, work_limit).run()
     except UnfinishedError as error:
         return Ending.UNPROVEN if error.is_out_of_time else Ending.TOO_LARGE
-    is_whole = context.space.loaded == len(context.space.regimes)
-    return Ending.COMPLETE if is_whole else Ending.UNPROVEN
+    return Ending.COMPLETE if context.space.is_whole() else Ending.UNPROVEN
 
 
 def _search_genetically(archive: Archive) -> None:
@@ -79,10 +78,10 @@ def _search_genetically(archive: Archive) -> None:
     evolve(archive, archive.designs[hoped[spread]])
 
 
-def _finish(archive: Archive, roster_effort: float) -> None:
+def _finish(archive: Archive, ending: Ending, roster_effort: float) -> None:
     archive.settle(roster_effort, _ROSTERS_TIME_SHARE)
-    if archive.unsettled() and not archive.context.is_published:
-        # No more rosters can be had, so make the most of those that there are.
+    if ending is not Ending.COMPLETE and not archive.context.is_published:
+        # Other devices and separations need no new roster, so they fill out the front cheaply.
         _add(archive, variants(archive.context, archive.goal, archive.designs[archive.front()]))
 
 

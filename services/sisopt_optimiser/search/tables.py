@@ -2,7 +2,7 @@
 
 import itertools
 import time
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -42,7 +42,7 @@ def option_tables(
     regimes: Sequence[Regime],
     backends: Backends,
     deadline: float | None,
-) -> Iterator[Floats]:
+) -> Generator[Floats, None, None]:
     """Each regime's table, by figure and option. Past the deadline, only the first is awaited.
 
     RISK is the subsystem's own PFDavg, and COST that of its equipment alone. An option whose tests
