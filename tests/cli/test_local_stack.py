@@ -15,7 +15,7 @@ import pytest
 
 import sisopt_costing
 from sisopt.client import Client, ServiceError
-from tests.support.jobs import EXAMPLES
+from tests.support.examples import EXAMPLES
 from tests.support.processes import clean_environment, wait_until
 from tests.support.stack import run_sisctl, sisctl_command
 

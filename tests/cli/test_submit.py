@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import pty
@@ -7,7 +8,7 @@ import subprocess
 import pytest
 
 from sisctl.local.programs import free_address
-from tests.support.jobs import EXAMPLES
+from tests.support.examples import EXAMPLES
 from tests.support.processes import clean_environment
 from tests.support.stack import sisctl_command
 
@@ -43,12 +44,10 @@ def test_a_terminal_gets_a_live_panel_and_names_stay_text(stack, tmp_path):
     )
     os.close(terminal)
     shown = b""
-    with open(screen, "rb", buffering=0) as stream, pytest.raises((OSError, EOFError)):
-        while True:
-            chunk = stream.read(4096)
-            if not chunk:
-                raise EOFError
+    with contextlib.suppress(OSError):  # Linux's way to say that the terminal has closed
+        while chunk := os.read(screen, 4096):
             shown += chunk
+    os.close(screen)
     assert process.wait() == 0
     assert "\x1b[2K" in shown.decode()
     assert "Designs evaluated" in shown.decode()

@@ -45,7 +45,8 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_page_is_in_the_readme():
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in PAGES[0].read_text()] == []
+    readme = PAGES[0].read_text()
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
 
 
 def test_every_command_flag_and_setting_is_documented():

@@ -1,16 +1,14 @@
-import asyncio
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
-import nats
 import pytest
 
 from sisopt.client import InvalidInputError, ServiceError
 from sisopt.stored.v1.jobs_pb2 import JobResult
 from sisopt.v1 import events_pb2, optimiser_pb2, optimiser_pb2_grpc, results_pb2
 from sisopt_optimiser.paging import page_of_designs
-from tests.support.jobs import outcome, small_case
+from tests.support.jobs import on_nats, outcome, small_case
 
 
 @pytest.fixture(scope="module")
@@ -22,14 +20,6 @@ def finished(client):
 def stub(stack):
     with stack["optimiser"].channel() as channel:
         yield optimiser_pb2_grpc.OptimiserServiceStub(channel)
-
-
-def on_nats(stack, work):
-    async def run():
-        async with await nats.connect(stack["nats"].url) as connection:
-            return await work(connection.jetstream(timeout=60))
-
-    return asyncio.run(run())
 
 
 def test_a_request_id_gives_one_job_however_many_ask_at_once(client):

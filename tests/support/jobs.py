@@ -1,12 +1,13 @@
 """Small jobs, and ways to catch one at a known point."""
 
-from pathlib import Path
+import asyncio
+
+import nats
 
 from sisctl import load_case
 from sisopt.jobs import has_ended
 from sisopt.v1 import optimiser_pb2
-
-EXAMPLES = Path(__file__).parents[2] / "examples"
+from tests.support.examples import EXAMPLES
 
 
 def small_case(variant=0):
@@ -31,3 +32,13 @@ def await_phase(client, job_id, phase, attempt=1):
         if job.progress.phase == phase and job.attempts >= attempt:
             return job
     raise AssertionError("the watch ended early")
+
+
+def on_nats(stack, work):
+    """Await `work` with the stack's JetStream."""
+
+    async def run():
+        async with await nats.connect(stack["nats"].url) as connection:
+            return await work(connection.jetstream(timeout=60))
+
+    return asyncio.run(run())

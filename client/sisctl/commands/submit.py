@@ -1,6 +1,8 @@
 """`submit` and `watch`."""
 
+import contextlib
 import enum
+from collections.abc import Iterator
 from typing import Annotated
 
 import typer
@@ -63,7 +65,6 @@ def submit(
     from sisctl.session import connect
     from sisopt.jobs import state_name
     from sisopt.v1 import results_pb2
-    from sisopt.violations import InvalidInputError
 
     loaded = read_case(case, Purpose.SEARCH, method.number)
     loaded.print_warnings()
@@ -76,12 +77,9 @@ def submit(
     )
     outcome = "No job was submitted."
     try:
-        with connect(server) as client, loaded.locating_errors():
+        with connect(server) as client, loaded.locating_errors(), _naming_flags():
             outcome = f"The job may have been accepted; see {command_line(server, 'jobs')}"
             job = client.submit(loaded.case, options, request_id=request_id)
-    except InvalidInputError as error:
-        lines = (f"{_FLAGS.get(v.field, v.field)}: {v.description}" for v in error.violations)
-        raise BadInputError("\n".join(lines)) from None
     except KeyboardInterrupt:
         raise InterruptError(f"\nInterrupted. {outcome}") from None
     if not detach:
@@ -91,6 +89,21 @@ def submit(
     else:
         print(job.id, flush=True)
         tell(f"The job's state is {state_name(job)}. See {command_line(server, 'watch', job.id)}")
+
+
+@contextlib.contextmanager
+def _naming_flags() -> Iterator[None]:
+    from sisopt.violations import InvalidInputError
+
+    try:
+        yield
+    except InvalidInputError as error:
+        lines = [
+            f"{_FLAGS[v.field]}: {v.description}" for v in error.violations if v.field in _FLAGS
+        ]
+        if lines:
+            raise BadInputError("\n".join(lines)) from None
+        raise
 
 
 def watch(job: JobArgument, server: ServerOption = None, as_json: JsonOption = False) -> None:

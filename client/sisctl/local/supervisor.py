@@ -85,7 +85,8 @@ class Supervisor:
         config = {
             "listen": self._nats.address,
             "authorization": {"token": self._home.token()},
-            "jetstream": {"store_dir": self._home.store.name},
+            # With one copy only, an accepted job must be on the disk, not in its cache.
+            "jetstream": {"store_dir": self._home.store.name, "sync_interval": "always"},
         }
         write_private(self._home.nats_config, json.dumps(config, indent=2))
 
