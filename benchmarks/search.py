@@ -26,7 +26,7 @@ from tests.support.processes import clean_environment
 from tests.support.stack import run_sisctl, sisctl_command
 
 GB = 2**30
-SEEDS = (1, 2, 3)
+SEEDS = {1: "seed 1, empty cache", 2: "seed 2, cache kept", 3: "seed 3, cache kept"}
 
 
 class Run(NamedTuple):
@@ -127,10 +127,11 @@ def example() -> None:
     for workers in (1, 2):
         with new_home(workers) as home:
             by_workers[workers] = submit(home, EXAMPLE, "--search", "exact")
-    genetic = {}
-    for seed in SEEDS:
-        with new_home(2) as home:
-            genetic[seed] = submit(home, EXAMPLE, "--search", "nsga2", "--seed", seed)
+    with new_home(2) as home:
+        genetic = {
+            label: submit(home, EXAMPLE, "--search", "nsga2", "--seed", seed)
+            for seed, label in SEEDS.items()
+        }
 
     exact = by_workers[2]
     is_same = by_workers[1].result["designs"] == exact.result["designs"]
@@ -143,12 +144,12 @@ def example() -> None:
     ]
     print(table(["The oil terminal", *HEADINGS, "Target"], rows), end="\n\n")
 
-    rows = [["", *exact.cells(), *beside(exact, exact), ""]]
-    for seed, run in genetic.items():
+    rows = [["empty cache", *exact.cells(), *beside(exact, exact), ""]]
+    for label, run in genetic.items():
         is_met = run.seconds < 180 and run.peak_bytes < 2 * GB and run.cheapest <= 35.96e6
-        rows.append([seed, *run.cells(), *beside(exact, run), verdict(is_met and run.meets_sil_3)])
+        rows.append([label, *run.cells(), *beside(exact, run), verdict(is_met and run.meets_sil_3)])
     shares = ["Hypervolume", "Share of the front", "Designs that beat it"]
-    print(table(["Seed", *HEADINGS, *shares, "SIL 3, 35.96 million, 180 s, 2 GB"], rows))
+    print(table(["Run", *HEADINGS, *shares, "SIL 3, 35.96 million, 180 s, 2 GB"], rows))
 
 
 def growth() -> None:

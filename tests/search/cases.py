@@ -171,5 +171,6 @@ def assert_proof_holds(case, result, designs):
         hoped.lifecycle_cost = cost
         if is_feasible(case, hoped):
             hopes.append(hoped)
-    discounted = points(result.designs) * [1, 1, 1 - result.summary.cost_gap]
+    # The search also knows each demand's quick bound, which can be higher in its last digits.
+    discounted = points(result.designs) * [1, 1, 1 - result.summary.cost_gap - 1e-9]
     assert is_matched(points(hopes), discounted).all()

@@ -1,6 +1,7 @@
 import pytest
 
 from sisopt_optimiser.backends import Backends
+from sisopt_optimiser.search import exact, sketch
 
 
 @pytest.fixture(scope="module")
@@ -10,3 +11,11 @@ def backends(stack):
     yield Backends(*channels)
     for channel in channels:
         channel.close()
+
+
+@pytest.fixture
+def in_miniature(monkeypatch):
+    """Else the sketch alone would solve a small case, and the merge never bound or split it."""
+    monkeypatch.setattr(sketch, "WIDTH", 2)
+    monkeypatch.setattr(exact, "_WORTH_A_CALL", 5)
+    monkeypatch.setattr(exact, "_RIVALS_AT_ONCE", 20)

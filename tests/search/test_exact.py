@@ -7,7 +7,7 @@ import pytest
 
 from sisopt.case.choices import subsystem_choices
 from sisopt.v1 import case_pb2, results_pb2
-from sisopt_optimiser.search import exact, sketch, strategy
+from sisopt_optimiser.search import strategy
 from tests.search.cases import (
     CAPPED,
     EXACT,
@@ -21,13 +21,7 @@ from tests.search.cases import (
     search,
 )
 
-
-@pytest.fixture(autouse=True)
-def poor_sketch(monkeypatch):
-    """Cases this small would be solved by the sketch alone, and never be bounded midway."""
-    monkeypatch.setattr(sketch, "WIDTH", 3)
-    monkeypatch.setattr(exact, "_WORTH_A_CALL", 5)
-    monkeypatch.setattr(exact, "_RIVALS_AT_ONCE", 20)
+pytestmark = pytest.mark.usefixtures("in_miniature")
 
 
 def tighten(case, designs, rng):

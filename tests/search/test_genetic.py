@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sisopt.violations import InvalidInputError
-from sisopt_optimiser.search import genetic, sketch, strategy
+from sisopt_optimiser.search import genetic, strategy
 from tests.search.cases import (
     EXACT,
     NSGA2,
@@ -19,11 +19,7 @@ from tests.search.cases import (
     search,
 )
 
-
-@pytest.fixture(autouse=True)
-def poor_sketch(monkeypatch):
-    """So that NSGA-II has to find the designs itself."""
-    monkeypatch.setattr(sketch, "WIDTH", 1)
+pytestmark = pytest.mark.usefixtures("in_miniature")
 
 
 def test_a_design_that_it_misses_is_not_called_infeasible(backends, monkeypatch):

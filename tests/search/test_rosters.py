@@ -6,7 +6,6 @@ import random
 import pytest
 
 from sisopt.v1 import scheduling_pb2
-from sisopt_optimiser.search import sketch
 from tests.search.cases import (
     EXACT,
     NSGA2,
@@ -19,10 +18,7 @@ from tests.search.cases import (
 )
 from tests.support.stack import Stack
 
-
-@pytest.fixture(autouse=True)
-def poor_sketch(monkeypatch):
-    monkeypatch.setattr(sketch, "WIDTH", 3)
+pytestmark = pytest.mark.usefixtures("in_miniature")
 
 
 def altering(backends, change):
@@ -71,7 +67,7 @@ def test_a_design_that_a_better_roster_would_bring_under_the_cap_voids_the_proof
     result = search(case, wasteful)
     assert result.designs
     assert not result.summary.proven
-    assert any("better roster" in note for note in result.summary.notes)
+    assert any("did not find" in note for note in result.summary.notes)
 
 
 @pytest.mark.parametrize(("status", "proven"), [("NOT_FOUND", False), ("INFEASIBLE", True)])

@@ -133,3 +133,12 @@ def test_an_indicator_out_of_reach(backends):
     result = search(case, backends, method=PUBLISHED, population=40)
     assert shortfalls(result)["functions[0].max_pfd"].best == pytest.approx(lowest)
     assert not result.summary.proven
+
+
+def test_more_crews_than_can_be_planned_prove_nothing(backends, case):
+    case.workforce.max_repair_time_hours = 1 / 3600
+    case.subsystems[0].architectures[0].CopyFrom(case_pb2.Architecture(required=1, channels=2))
+    del case.subsystems[0].architectures[1:]
+    result = search(case, backends)
+    assert "can be planned" in shortfalls(result)["workforce"].description
+    assert not result.summary.proven

@@ -113,20 +113,19 @@ class Crews:
         self._records[plan] = (least_cost, least_staff, cost, staff, True, is_optimal)
 
     def _register(self, demands: list[Demand]) -> None:
-        # A demand cut down to what can be planned still gives a lower bound.
-        plannable = [
-            d if max(d) <= MAX_CREWS else np.minimum(d, MAX_CREWS).tolist() for d in demands
-        ]
-        bounds = self._backends.bound_rosters(self._case, plannable)
         records = []
-        for demand, bounded, bound in zip(demands, plannable, bounds, strict=True):
+        for demand, bound in zip(
+            demands, self._backends.bound_rosters(self._case, demands), strict=True
+        ):
             plan = self._by_demand[demand] = len(self.demands)
             self.demands.append(demand)
             if bound.infeasible_reason:
                 self.reasons[plan] = bound.infeasible_reason
                 records.append((np.inf, np.inf, np.inf, np.inf, True, False))
-            elif bounded is not demand:
-                self.reasons[plan] = f"at most {MAX_CREWS} crews at once can be planned"
+            elif max(demand) > MAX_CREWS:
+                self.reasons[plan] = (
+                    f"{max(demand)} crews are needed at once; at most {MAX_CREWS} can be planned"
+                )
                 records.append((bound.cost, bound.staff, np.inf, np.inf, True, False))
             else:
                 records.append((bound.cost, bound.staff, bound.cost, bound.staff, False, False))

@@ -115,7 +115,7 @@ def _add_front(result: jobs_pb2.JobResult, outcome: Outcome) -> None:
     if is_complete and doubtful:
         summary.notes.append(
             f"The search was complete, but is not proven: {doubtful:,} of the designs left out "
-            "might be feasible with a better roster than the solver found."
+            "might be feasible with a roster that the solver did not find, or cannot plan."
         )
 
 
