@@ -133,8 +133,9 @@ class RosterStore:
     async def take(self, lane: Lane) -> Msg | None:
         """The lane's next task, without waiting for one, which nats-py's `fetch` cannot do."""
         message = await self._pull(lane, {"no_wait": True})
-        # `no_wait` trusts the server's count of waiting tasks, which deletions can leave too low
-        # (seen in NATS 2.15). A pull that lingers reads the stream itself, and mends the count.
+        # `no_wait` trusts the server's count of waiting tasks, which a deletion during a
+        # consumer_info leaves too low (NATS 2.15). A pull that lingers reads the stream itself,
+        # and mends the count.
         if message is None and time.monotonic() > self._next_recount[lane]:
             self._next_recount[lane] = time.monotonic() + _RECOUNT_SECONDS
             message = await self._pull(lane, {"expires": _LINGER_NANOSECONDS})

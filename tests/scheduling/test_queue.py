@@ -152,15 +152,17 @@ def test_an_interactive_request_overtakes_a_backlog_and_a_cancelled_call_leaves_
 
 
 def test_a_task_is_taken_after_many_withdrawals(site):
-    """Withdrawals can make the server undercount, and deny that a task is waiting."""
+    """A deletion during an inspection can make the server deny that a later task is waiting."""
+
+    async def inspect(bus):
+        for _ in range(2):
+            await bus.jetstream().consumer_info("SISOPT_ROSTER_TASKS", "rosters-background")
 
     async def churn(bus):
         store = RosterStore(bus, replicas=1)
-        for turn in range(300):
-            keys = [f"withdrawn-{turn}-{index}" for index in range(6)]
-            await asyncio.gather(*(store.enqueue(key, Lane.BACKGROUND, b"") for key in keys))
-            await asyncio.gather(*(store.enqueue(key, Lane.INTERACTIVE, b"") for key in keys[:2]))
-            await asyncio.gather(*map(store.withdraw, keys))
+        for key in map(str, range(200)):
+            await store.enqueue(key, Lane.BACKGROUND, b"")
+            await asyncio.gather(store.withdraw(key), *(inspect(bus) for _ in range(3)))
 
     site.on_nats(churn)
     site.start("worker")

@@ -10,9 +10,8 @@ from sisctl.reports.requirements import requirements
 from sisctl.reports.result_tables import front_table
 from sisctl.reports.summary import summary
 from sisctl.reports.tables import Cell, Number
+from sisctl.views.spreadsheet import inert
 
-# With their full-width forms, which some spreadsheets also read as the start of a formula.
-_FORMULA_STARTS = tuple("=+-@＝＋－＠")
 # Inline syntax, then what GitHub's dialect turns into a link: e-mail, "http://" and "www.".
 _INLINE_MARKUP = re.compile(
     r"[\\`*\[\]<>&|~#$]|(?<![^\W_])_|_(?![^\W_])|@|:(?=//)|(?<=www)\.", re.I
@@ -56,7 +55,7 @@ def requirements_markdown(report: Report) -> bytes:
 def _csv_cell(cell: Cell) -> str | float | None:
     if isinstance(cell, Number):
         return int(cell.value) if float(cell.value).is_integer() else cell.value
-    return f"'{cell}" if cell and cell.lstrip().startswith(_FORMULA_STARTS) else cell
+    return cell and inert(cell)
 
 
 def _escaped(text: str) -> str:
