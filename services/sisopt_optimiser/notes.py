@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from google.protobuf.message import Message
 
+from sisopt.case.choices import common_cause_shares
 from sisopt.case.parts import DEVICE_COSTS, PLANT_COSTS, PLANT_TIMES
 from sisopt.sil import band_limit, pfd_limit
 from sisopt.v1 import case_pb2, reliability_pb2, results_pb2, scheduling_pb2
@@ -23,6 +24,7 @@ OVERHAUL_FORCED = (
     "interval."
 )
 _NAMES_IN_A_NOTE = 6
+_SHORTFALL_TO_NOTE = 0.05
 _LIMITED = {
     "max_lifecycle_cost": "lifecycle cost",
     "max_procurement_cost": "procurement cost",
@@ -60,13 +62,25 @@ def missed_targets(
 
 def thin_margins(case: case_pb2.Case, design: results_pb2.DesignResult) -> Iterator[str]:
     """Warn where the model's known optimism (docs/model.md) could decide a target or a SIL."""
+    shortfalls = _repair_shortfalls(case, design)
     for function, result in zip(case.functions, design.functions, strict=True):
         limit = pfd_limit(function)
         if math.isinf(limit) and result.sil:
             limit = band_limit(result.sil)
-        if not (1 - THIN_MARGIN) * limit <= result.pfd_avg < limit:
-            continue
-        if any(
+        is_thin = (1 - THIN_MARGIN) * limit <= result.pfd_avg < limit
+        if names := [name for name in function.subsystems if name in shortfalls]:
+            likely = min(1.0, result.pfd_avg + sum(shortfalls[name] for name in names))
+            decides = result.pfd_avg < limit <= likely
+            if decides or likely > (1 + _SHORTFALL_TO_NOTE) * result.pfd_avg:
+                margin = f" {THIN_MARGIN_WORDS}, and" if is_thin else ""
+                verdict = f", which is not below {limit_text(limit)}" if decides else ""
+                yield (
+                    f"{function.name}{margin} may really have a PFDavg of "
+                    f"{pfd_text(likely, limit if decides else None)}{verdict}. The model gives a "
+                    f"common cause one repair, but most channels of "
+                    f"{listed(names, _NAMES_IN_A_NOTE)} must be repaired."
+                )
+        if is_thin and any(
             subsystem.name in function.subsystems
             and not subsystem.cross_check
             and each.choice.policy == case_pb2.TEST_POLICY_STAGGERED
@@ -80,6 +94,22 @@ def thin_margins(case: case_pb2.Case, design: results_pb2.DesignResult) -> Itera
             )
 
 
+def _repair_shortfalls(case: case_pb2.Case, design: results_pb2.DesignResult) -> dict[str, float]:
+    """To first order, the PFDavg left out where M of N repairs take longer than one."""
+    shortfalls = {}
+    for subsystem, each in zip(case.subsystems, design.subsystems, strict=True):
+        choice, vote = each.choice, each.choice.architecture
+        spare = vote.channels - vote.required
+        repairs = sum(1 / down for down in range(spare + 1, vote.channels + 1))
+        if spare and repairs > 1:
+            device = next(one for one in case.devices if one.name == choice.device)
+            separation = next(one for one in case.separations if one.name == choice.separation)
+            beta, beta_d = common_cause_shares(separation, vote)
+            rate = beta * device.du_rate_per_hour + beta_d * device.dd_rate_per_hour
+            shortfalls[subsystem.name] = rate * (repairs - 1) * subsystem.repair_time_hours
+    return shortfalls
+
+
 def unstaffed(roster: scheduling_pb2.Roster) -> str:
     certain = roster.status == scheduling_pb2.ROSTER_STATUS_INFEASIBLE
     verdict = "the design cannot be staffed" if certain else "no roster was found"
@@ -87,7 +117,6 @@ def unstaffed(roster: scheduling_pb2.Roster) -> str:
 
 
 def exceeded_limits(limits: case_pb2.Limits, design: results_pb2.DesignResult) -> Iterator[str]:
-    """A figure that was left out reads as 0 here, and so exceeds nothing."""
     figures = {
         "max_lifecycle_cost": design.lifecycle_cost,
         "max_procurement_cost": design.costs.procurement,
@@ -95,7 +124,10 @@ def exceeded_limits(limits: case_pb2.Limits, design: results_pb2.DesignResult) -
         "max_spurious_trips_per_year": design.spurious_trips_per_year,
     }
     for field, limit in limits.ListFields():
-        if figures[field.name] > limit:
+        source = "costs" if field.name.endswith("cost") else field.name.removeprefix("max_")
+        if _is_unset(design, source):
+            yield f"The limit on {_LIMITED[field.name]} is not checked: that figure is left out."
+        elif figures[field.name] > limit:
             excess = f", by {figures[field.name] / limit - 1:.1%}" if limit else ""
             yield f"It is above the case's limit on {_LIMITED[field.name]}{excess}."
 

@@ -1,12 +1,13 @@
 """`evaluate`: the figures of a case's own designs."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from sisctl.errors import BadInputError, InfeasibleError
 from sisctl.options import CaseArgument, JsonOption, MethodName, MethodOption, ServerOption
-from sisctl.terminal import output, print_json
+from sisctl.terminal import output, print_json, tell
 
 if TYPE_CHECKING:
     from sisopt.v1.case_pb2 import Case
@@ -40,10 +41,8 @@ def evaluate(
     loaded = read_case(case_file, Purpose.EVALUATE, method.number)
     loaded.print_warnings()
     case = own_designs_named(loaded.case, names) if names else loaded.case
-    if check and not any(each.target_sil or each.max_pfd for each in case.functions):
-        raise BadInputError(
-            f"{case_file}: --check has nothing to check; give a function a target_sil or max_pfd."
-        )
+    if check:
+        _require_something_to_check(case, case_file)
     with connect(server) as client, loaded.locating_errors():
         designs = client.evaluate(
             case, method=method.number, reliability_only=reliability_only, include_curves=curves
@@ -58,6 +57,18 @@ def evaluate(
         print_evaluation(output(), case, designs)
     if check:
         _require_targets(case, designs)
+
+
+def _require_something_to_check(case: "Case", case_file: Path) -> None:
+    from sisopt.wording import listed
+
+    unchecked = [each.name for each in case.functions if not (each.target_sil or each.max_pfd)]
+    if len(unchecked) == len(case.functions):
+        raise BadInputError(
+            f"{case_file}: --check has nothing to check; give a function a target_sil or max_pfd."
+        )
+    if unchecked:
+        tell(f"Warning: --check passes over {listed(unchecked)}, with no target_sil or max_pfd.")
 
 
 def _require_targets(case: "Case", designs: list["DesignResult"]) -> None:
