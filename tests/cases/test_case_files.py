@@ -129,8 +129,8 @@ def test_a_design_that_show_writes_reads_back_exactly(read, name, hours):
         ("1250 FIT", "2e-6 FIT", "11: devices.XV.du_rate = 2e-6 FIT: gives 2e-15 /h"),
         (
             "1250 FIT",
-            "1.250 FIT",
-            "11: devices.XV.du_rate = 1.250 FIT: is read as 1.25; write 1250",
+            "12.500 FIT",
+            "11: devices.XV.du_rate = 12.500 FIT: is read as 12.5; write 12500",
         ),
         ("75%", "100%", "10: devices.LT.dangerous_rate = 2e-6 /h: λDU is 0"),
         ("10%", "0", "8: separations.usual.beta = 0: β = 0% with redundancy"),

@@ -80,9 +80,9 @@ def test_a_stated_encoding_is_not_guessed(read):
 
 
 def test_a_point_that_may_mark_thousands_is_told_even_among_decimal_points(read):
-    write_csv("name;DU (FIT);DD (/h)\nLT;500;1.5e-6\nXV;1.250;0\n")
+    write_csv("name;DU (FIT);DD (/h)\nLT;500;1.5e-6\nXV;12.500;0\n")
     [warning] = read(CSV_CASE).warnings
-    assert warning.startswith("list.csv:3: devices.XV.du_rate = 1.250 fit: is read as 1.25; write")
+    assert warning.startswith("list.csv:3: devices.XV.du_rate = 12.500 fit: is read as 12.5; write")
 
 
 def test_every_kind_of_column(read):
@@ -230,3 +230,51 @@ def test_a_damaged_or_old_workbook_is_explained(refused):
     assert "is not a readable xlsx workbook" in refused(XLSX_CASE)[0]
     Path("list.xlsx").write_bytes(b"\xd0\xcf\x11\xe0")
     assert "save it as xlsx with no password" in refused(XLSX_CASE)[0]
+
+
+def test_a_unit_column_may_not_contradict_the_headings(read, refused):
+    text = "name,λDU (FIT),λDD (FIT),Unit\nLT,500,1500,1e-9/h\nXV,{},0,fpmh\n"
+    write_csv(text.format("1.25"))
+    (line,) = refused(CSV_CASE)
+    assert line.startswith("list.csv:3: fpmh: is not the unit of 'λDU (FIT)'")
+    write_csv(text.format("1.25 fpmh"))
+    assert rates(read(CSV_CASE)) == RATES
+    write_csv(text.format("1250").replace("fpmh", "Crude unit 2"))
+    assert rates(read(CSV_CASE)) == RATES
+
+
+@pytest.mark.parametrize(
+    ("stored", "shown_as"),
+    [
+        (1.25, '0.00" fpmh"'),
+        (1.25, r"General\ \f\p\m\h"),
+        (1.25, '0.00"E-06 /h";@'),
+        (1250, '0" *"'),
+    ],
+)
+def test_a_unit_that_a_cells_format_shows_is_read(read, stored, shown_as):
+    write_workbook({"B3": shown_as}, Data=[*ROWS[:2], ["XV", stored, 0]])
+    assert rates(read(XLSX_CASE)) == RATES
+
+
+def test_headings_merged_over_two_rows_are_read(read):
+    header = [["Tag", "Failure rates", None, "PTC %"], [None, "λDU (FIT)", "λDD (FIT)"]]
+    write_workbook(Data=[*header, [*ROWS[1], 90], [*ROWS[2], 70]])
+    loaded = read(XLSX_CASE)
+    assert rates(loaded) == RATES
+    assert [device.proof_test_coverage for device in loaded.case.devices] == [0.9, 0.7]
+
+
+def test_rows_lost_to_an_unclosed_quotation_mark_are_pointed_out(read):
+    text = 'name,λDU (FIT),λDD (FIT),Notes\nLT,500,1500,\nXV,1250,0,"6 inch\n{}\n'
+    write_csv(text.format("PT,30,200,"))
+    (warning,) = read(CSV_CASE).warnings
+    assert warning.startswith("list.csv:3: a quoted cell takes in later rows")
+    write_csv(text.format('ball, flanged"'))
+    assert read(CSV_CASE).warnings == []
+
+
+def test_a_needed_column_that_is_not_understood_is_named_once(refused):
+    write_csv(CLEAN.replace("λDU (FIT)", "λDU per 106 h"))
+    (line,) = refused(CSV_CASE)
+    assert line.startswith("list.csv:1: not read") and "'λDU per 106 h'" in line

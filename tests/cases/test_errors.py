@@ -37,7 +37,7 @@ from tests.cases.samples import FULL, LT_RATES, SMALL, changed
         ("0 FIT}", "0 FIT, test_cost: 1,400}", 11, "a comma inside { } ends a value"),
         (" separation: usual,", "", 19, "level.separation: is required with more than one channel"),
         ("usual, policy: parallel", "usual, policy: staggered", 13, "level.test_time: is required"),
-        ("role: sensor", "role: censor", 13, "did you mean 'sensor'?"),
+        ("role: sensor", "role: censor", 13, "choose from sensor, logic"),
         ("8 h}", "8 h, policies: []}", 13, "is empty"),
         ("{duration: 15 years}", "15 years", 4, "must be a section with keys such as duration"),
         ("24 h", "[24 h]", 14, "must be one value, not a list"),

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from sisctl.reading.problems import Origin, UnreadableError
+from sisctl.reading.problems import Origin, Problem, UnreadableError
 from sisctl.reading.shapes import Fields, Key, Reading, Section, Spot
 from sisctl.reading.values import MONEY, MTTF, NAME, RATE, SHARE
 
@@ -14,6 +14,8 @@ SAFE_KEYS = ("spurious_rate", "spurious_mttf", "sd_rate", "su_rate")
 # Sources round their figures, so two statements of one figure may differ by this much.
 _RATE_SLACK = Fraction(5, 100)
 _COVERAGE_SLACK = Fraction(1, 100)
+# At high coverage that slack can hide a manifold difference in λDU, which sets PFDavg.
+_DU_FACTOR_TO_WARN = 2
 
 
 def _finish(fields: Fields, spot: Spot, reading: Reading) -> Fields:
@@ -29,6 +31,8 @@ def _finish(fields: Fields, spot: Spot, reading: Reading) -> Fields:
             continue
         try:
             fields.update(zip(targets, derive(given), strict=False))
+            if DU in targets and (doubt := _doubt_about_du(given, fields[DU], fields[DD])):
+                reading.warnings.append(Problem(Origin(spot.place, spot.label), doubt))
         except UnreadableError as error:
             reading.unread.update(paths)
             reading.report(Origin(spot.place, spot.label), str(error))
@@ -56,6 +60,17 @@ def _dangerous_rates(given: dict[str, Fraction]) -> tuple[Fraction, ...]:
             f"{float(dd / (du + dd)):.1%}; correct or remove one"
         )
     return du, dd
+
+
+def _doubt_about_du(given: dict[str, Fraction], du: Fraction, dd: Fraction) -> str:
+    total = _agreed(given, _TOTAL, "dangerous_mttf") or du + dd
+    implied = max(total - given.get(DD, dd), total * (1 - given.get(_COVERAGE, Fraction(1))))
+    if implied <= _DU_FACTOR_TO_WARN * du:
+        return ""
+    return (
+        f"λDU is taken as {float(du):.3g} /h, but the other figures imply {float(implied):.3g} /h; "
+        "check them, or give du_rate and dd_rate alone"
+    )
 
 
 def _split(

@@ -1,11 +1,16 @@
 """Figures that are valid but more likely a slip of unit than the truth."""
 
+from sisopt.case.choices import partial_test_count
+from sisopt.case.fields import quoted
 from sisopt.units import HOURS_PER_MONTH, HOURS_PER_YEAR
 from sisopt.v1 import case_pb2
 from sisopt.violations import Checks, Violation
 
 _HIGHEST_USUAL_RATE_PER_HOUR = 1e-3
 _LOWEST_USUAL_RATE_PER_HOUR = 1e-11
+# A valve's rate that is read per year for per hour, or as FIT for fpmh, falls below this.
+_LOWEST_USUAL_FIELD_RATE_PER_HOUR = 5e-9
+_LOWEST_USUAL_BETA_FACTOR = 0.15
 _USUAL_BETA = (0.001, 0.25)
 _LOWEST_USUAL_COVERAGE = 0.01
 _FEWEST_USUAL_DEMANDS_PER_YEAR = 1e-4
@@ -17,8 +22,11 @@ def implausible_figures(case: case_pb2.Case) -> list[Violation]:
     """Return doubts about a valid case, by path in the case."""
     doubts = Checks()
     _doubt_lifecycle(doubts.at("lifecycle"), case)
+    in_the_field = _field_devices(case)
     for index, device in enumerate(case.devices):
         _doubt_device(doubts.at("devices", index), device)
+        if device.name in in_the_field:
+            _doubt_field_device(doubts.at("devices", index), device)
     redundant = _separations_with_redundancy(case)
     for index, separation in enumerate(case.separations):
         if separation.name in redundant:
@@ -72,6 +80,24 @@ def _doubt_device(doubts: Checks, device: case_pb2.Device) -> None:
         _doubt_coverage(doubts, "proof_test_coverage", device.proof_test_coverage)
 
 
+def _field_devices(case: case_pb2.Case) -> set[str]:
+    field = {each.name: each for each in case.subsystems if each.role != case_pb2.ROLE_LOGIC_SOLVER}
+    choices = (choice for design in case.designs for choice in design.subsystems)
+    return {
+        *(choice.device for choice in choices if choice.name in field),
+        *(name for each in field.values() for name in (*each.devices, each.installed.device)),
+    }
+
+
+def _doubt_field_device(doubts: Checks, device: case_pb2.Device) -> None:
+    if _LOWEST_USUAL_RATE_PER_HOUR <= device.du_rate_per_hour < _LOWEST_USUAL_FIELD_RATE_PER_HOUR:
+        doubts.fail(
+            "du_rate_per_hour",
+            f"λDU is {device.du_rate_per_hour * 1e9:.3g} FIT, which few sensors or final elements "
+            "reach; check the unit",
+        )
+
+
 def _doubt_coverage(doubts: Checks, name: str, coverage: float) -> None:
     if coverage <= _LOWEST_USUAL_COVERAGE:
         doubts.fail(name, f"such a test reveals next to nothing; {_PERCENT_HINT}")
@@ -107,6 +133,13 @@ def _doubt_separation(doubts: Checks, separation: case_pb2.Separation) -> None:
             )
         elif beta > highest:
             doubts.fail(name, f"β = {beta:.0%} is unusually high; {_PERCENT_HINT}")
+    for index, each in enumerate(separation.beta_factors):
+        doubts.at("beta_factors", index).require(
+            each.factor >= _LOWEST_USUAL_BETA_FACTOR,
+            "factor",
+            f"multiplies β, taking it to {separation.beta * each.factor * 100:g}%; "
+            "give the factor, not the architecture's own β",
+        )
 
 
 def _doubt_function(doubts: Checks, function: case_pb2.SafetyFunction) -> None:
@@ -139,3 +172,17 @@ def _doubt_design(doubts: Checks, design: case_pb2.Design, case: case_pb2.Case) 
         "test_interval_hours",
         "is longer than the lifecycle, so no proof test would take place",
     )
+    interval = design.test_interval_hours
+    for subsystem in case.subsystems:
+        name, partial = quoted(subsystem.name), subsystem.partial_test
+        if subsystem.HasField("partial_test") and not partial_test_count(partial, interval):
+            doubts.fail(
+                "test_interval_hours",
+                f"is no longer than the partial-test interval of {name}, so no partial test counts",
+            )
+        if 0 < subsystem.mission_time_hours < interval:
+            doubts.fail(
+                "test_interval_hours",
+                f"is longer than the mission_time of {name}, so its devices count as renewed at "
+                "every proof test, whatever the test's coverage; check the unit",
+            )

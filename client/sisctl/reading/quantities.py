@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from sisctl.reading.numbers import Notation, plain, split_number, starts_with_number
+from sisctl.reading.numbers import Notation, bare_number, plain, split_number, starts_with_number
 from sisctl.reading.problems import UnreadableError
 from sisopt.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR
 
@@ -79,10 +79,9 @@ def rate(text: str, notation: Notation) -> Fraction:
     if unit in _NAMED_RATES:
         return number * _NAMED_RATES[unit]
     if unit in _HOURS_IN:
-        raise UnreadableError(
-            f"is a duration, not a rate; write {float(number):g} /{unit}, "
-            f"or MTTF {text} for a mean time"
-        )
+        # 60 years is a mean time, whereas 2e-6 h has lost its slash.
+        mend = f"1 per {text}" if number > 1 else f"{float(number):g} /{unit}"
+        raise UnreadableError(f"is a duration, not a rate; if you mean {mend}, write that")
     if period := _PER.fullmatch(unit) or _INVERSE.fullmatch(unit):
         return number / _period(period[1], notation)
     raise UnreadableError(f"{unit!r} is no unit of a rate; write {_A_RATE}")
@@ -100,6 +99,15 @@ def share(text: str, notation: Notation) -> Fraction:
     if value > 1:
         raise UnreadableError("is more than the whole; write a share from 0% to 100%")
     return value
+
+
+def probability(text: str, notation: Notation) -> Fraction:
+    if (factor := bare_number(text, notation)) and factor > 1:
+        raise UnreadableError(
+            f"a probability is at most 1; for a risk reduction of {text}, "
+            f"write {float(1 / factor):.6g}"
+        )
+    return share(text, notation)
 
 
 def open_share(text: str, notation: Notation) -> Fraction:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Protocol
 
 from sisctl.reading.document import Mapping, Node, Scalar, Sequence
 from sisctl.reading.limits import MAX_PROBLEMS
+from sisctl.reading.misnomers import ADVICE, SYNONYMS
 from sisctl.reading.numbers import Notation, doubt_about_point
 from sisctl.reading.problems import CaseError, Origin, Place, Problem, UnreadableError
 from sisopt.case.fields import quoted, suggestion
@@ -170,9 +171,13 @@ class Section:
     def _refuse_key(self, name: str, node: Mapping, spot: Spot, reading: Reading) -> None:
         place, child = node.entries[name]
         unused = [known for known in self.by_name if known not in node.entries]
+        word = name[:40].lower()
+        meant = SYNONYMS.get(word, word)
         if _is_blank(child) and name[:1].isdigit():
             mend = "a comma inside { } ends a value, so write numbers like 1400 or 3.5"
-        elif close := difflib.get_close_matches(name[:40].lower(), unused, n=1):
+        elif meant not in self.by_name and (advice := ADVICE.get(meant) or ADVICE.get(word)):
+            mend = advice
+        elif close := difflib.get_close_matches(meant if meant in unused else word, unused, n=1):
             mend = f"did you mean {quoted(close[0])}?"
             reading.unread.add(_joined(spot.path, self.by_name[close[0]].target))
         else:

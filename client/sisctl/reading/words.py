@@ -6,7 +6,6 @@ from typing import TypeVar
 
 from sisctl.reading.numbers import Notation, plain
 from sisctl.reading.problems import UnreadableError
-from sisopt.case.fields import suggestion
 from sisopt.case.limits import MAX_NAME_LENGTH
 
 _VOTE = re.compile(r"([0-9]{1,4})[ -]?(?:oo|out[ -]of|of)[ -]?([0-9]{1,4}) ?(d?)")
@@ -54,7 +53,8 @@ def one_of(names: Mapping[Meaning, str]) -> Callable[[str, Notation], Meaning]:
 
     def parse(text: str, _: Notation) -> Meaning:
         if _squeezed(text) not in meanings:
-            raise UnreadableError(f"is not known; {suggestion(text, list(names.values()))}")
+            # The nearest spelling may be another standard's table, so all are offered.
+            raise UnreadableError(f"is not known; choose from {', '.join(names.values())}")
         return meanings[_squeezed(text)]
 
     return parse

@@ -97,7 +97,13 @@ def check_device(checks: Checks, device: case_pb2.Device) -> None:
     """Check its figures. Its name is for the caller."""
     require_fields(checks, device, "du_rate_per_hour", "dd_rate_per_hour")
     for name in ("du_rate_per_hour", "dd_rate_per_hour", "spurious_rate_per_hour"):
-        checks.number(name, getattr(device, name), high=limits.MAX_RATE_PER_HOUR)
+        rate, most = getattr(device, name), limits.MAX_RATE_PER_HOUR
+        if rate > most:
+            checks.fail(
+                name, f"is {rate:.4g} failures an hour; at most {most:g}, so check the unit"
+            )
+        else:
+            checks.number(name, rate, high=most)
     check_optional(checks, device, "proof_test_coverage", high=1)
     check_money(checks, device, *DEVICE_COSTS, "renewal_cost")
     check_text(checks, "vendor", device.vendor)

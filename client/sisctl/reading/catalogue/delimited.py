@@ -21,7 +21,7 @@ def delimited_tables(text: str, file: str) -> list[Table]:
     present = [each for each in _DELIMITERS if each in text] or [","]
     return [
         # Only a comma between cells vouches for decimal points.
-        Table(Place(file), _rows(text, each, file), Notation("." if each == "," else ""))
+        Table(Place(file), _rows(text, each, file), Notation("." if each == "," else ""), each)
         for each in present
     ]
 

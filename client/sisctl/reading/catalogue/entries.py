@@ -5,7 +5,7 @@ import itertools
 import re
 
 from sisctl.reading import values
-from sisctl.reading.catalogue.headings import looks_like_figure
+from sisctl.reading.catalogue.headings import heads_units, looks_like_figure, rate_scale
 from sisctl.reading.catalogue.layout import Column, Layout
 from sisctl.reading.catalogue.table import Cell, Row, column_letters
 from sisctl.reading.devices import DANGEROUS_KEYS, DEVICE, SAFE_KEYS
@@ -38,6 +38,7 @@ class Entries:
         try:
             self._check_columns(rows)
             self._check_row_lengths(rows)
+            self._check_unit_columns(rows)
             if len(self.reading.errors) > errors_before:
                 return None
             return [self._device(row, spot, index) for index, row in enumerate(rows)]
@@ -89,8 +90,37 @@ class Entries:
                 place = self.table.place_of(header, column.position)
                 self.reading.report(Origin(place, written=column.text), fault)
         if doubtful := [quoted(text) for text in self.layout.ignored if looks_like_figure(text)]:
+            origin = Origin(self.table.place_of(header))
             cause = f"not read, since no key of a device matches: {listed(doubtful, 8)}"
-            self.reading.warnings.append(Problem(Origin(self.table.place_of(header)), cause))
+            if len(self._columns(DANGEROUS_KEYS)) > 1:
+                self.reading.warnings.append(Problem(origin, cause))
+            else:
+                mend = "a device needs two of λDU, λDD, λD and DC, headed like 'λDU (FIT)'"
+                self.reading.report(origin, f"{cause}; {mend}")
+
+    def _check_unit_columns(self, rows: list[Row]) -> None:
+        """A column of units must not say otherwise than the headings, by which rates are read."""
+        headed = enumerate(self.layout.header.cells)
+        positions = [index for index, cell in headed if heads_units(cell.text)]
+        rates = [
+            (column, rate_scale(column.heading.unit))
+            for column in self.layout.figures
+            if DEVICE.by_name[column.heading.key].shape is values.RATE and column.heading.unit
+        ]
+        for position, row in itertools.product(positions, rows):
+            unit = row.at(position).text
+            if not (stated := rate_scale(unit)):
+                continue
+            if others := [
+                quoted(column.text)
+                for column, scale in rates
+                if scale != stated
+                and bare_number(_figure(row.at(column.position)), self.reading.notation)
+            ]:
+                self.reading.report(
+                    Origin(self.table.place_of(row, position), written=unit),
+                    f"is not the unit of {listed(others)}; write it beside each rate of this row",
+                )
 
     def _unit_fault(self, column: Column, rows: list[Row]) -> str:
         """A fault of the whole column, told once and not for each cell."""
@@ -123,6 +153,10 @@ class Entries:
                 self.reading.report(origin, f"{cause}; quote any value that holds the delimiter")
             elif count <= last_read:
                 self.reading.report(origin, f"{cause}; keep the delimiter of each empty cell")
+            enclosed = (line for cell in row.cells for line in cell.text.split("\n")[1:])
+            if any(line.count(self.table.delimiter) >= width - 1 for line in enclosed):
+                cause = "a quoted cell takes in later rows; look for an unclosed quotation mark"
+                self.reading.warnings.append(Problem(origin, cause))
 
     def _device(self, row: Row, devices: Spot, index: int) -> Fields:
         name = self._name(row)

@@ -1,6 +1,8 @@
 """What a column's heading means: which key of a device, and in what unit."""
 
+import functools
 import re
+from fractions import Fraction
 from typing import NamedTuple
 
 from sisctl.reading import quantities, values
@@ -72,7 +74,10 @@ _SYNONYMS = {
 }
 _NEGATIVE_POWER = re.compile(r"x? ?(?:1?e|10 ?\^?)-([0-9]{1,2}) ?(.+)")
 _BARE_SHARE = ("0-1", "0..1", "fraction", "share")
-_FIGURE_WORDS = re.compile(r"cover|proof|ptc|lambda|λ|rate\b|mt[tb]f|beta|β|mission|cost|price")
+_FIGURE_WORDS = re.compile(
+    r"cover|proof|ptc|lambda|λ|rate\b|mt[tb][fr]|beta|β|mission|useful life|cost|price"
+)
+_UNIT_COLUMN = re.compile(r"(?:(?:failure )?rate |lambda )?(?:units?|uom)(?: of measure)?")
 
 
 class Heading(NamedTuple):
@@ -113,6 +118,19 @@ def heading_words(text: str) -> str:
 
 def looks_like_figure(text: str) -> bool:
     return bool(_FIGURE_WORDS.search(text.lower()))
+
+
+def heads_units(text: str) -> bool:
+    return bool(_UNIT_COLUMN.fullmatch(heading_words(text)))
+
+
+@functools.lru_cache(maxsize=256)
+def rate_scale(unit: str) -> Fraction | None:
+    """One of this unit as a rate per hour, or None if it is no unit of a rate."""
+    try:
+        return quantities.rate(f"1 {_rate_unit(plain(unit))}", Notation())
+    except UnreadableError:
+        return None
 
 
 def _unit(key: str, text: str, notation: Notation) -> str:

@@ -73,7 +73,9 @@ def find_layout(tables: list[Table], file: str, notation: Notation) -> Layout:
 
 def _layout(table: Table, notation: Notation) -> Layout | _Miss:
     miss = _Miss(table.place, _EMPTY)
-    for row in itertools.islice(table.rows, MAX_TITLE_ROWS):
+    above = Row(0, [])
+    for written in itertools.islice(table.rows, MAX_TITLE_ROWS):
+        row, above = _with_headings_above(written, above, notation), written
         columns = _columns(row.cells, notation)
         names = [column for column in columns if column.heading.key == NAME]
         has_rates = any(column.heading.key in DANGEROUS_KEYS for column in columns)
@@ -84,6 +86,18 @@ def _layout(table: Table, notation: Notation) -> Layout | _Miss:
             cause = _NO_NAMES if has_rates else _NO_RATES if columns else _NO_HEADER
             miss = _Miss(table.place_of(row), cause, len(columns))
     return miss
+
+
+def _with_headings_above(row: Row, above: Row, notation: Notation) -> Row:
+    """In a header of two rows, a heading that is merged over both is stored in the upper."""
+    if above.line != row.line - 1:
+        return row
+    cells = list(row.cells)
+    for column in _columns(above.cells, notation):
+        if not row.at(column.position).text:
+            cells += [Cell()] * (column.position + 1 - len(cells))
+            cells[column.position] = above.at(column.position)
+    return Row(row.line, cells)
 
 
 def _under(table: Table, header: Row, name: Column, notation: Notation) -> Layout:

@@ -32,6 +32,7 @@ class Table:
     """Those that are not empty."""
     notation: Notation
     """What its kind of file suggests, unless its cells prove otherwise."""
+    delimiter: str = ""
 
     def place_of(self, row: Row, index: int | None = None) -> Place:
         column = "" if index is None else column_letters(index)

@@ -1,6 +1,7 @@
 """xlsx workbooks. openpyxl is used because it tells a cell shown as 60% from one that holds 0.6."""
 
 import contextlib
+import functools
 import io
 import itertools
 import re
@@ -20,7 +21,12 @@ from sisctl.reading.problems import CaseError, Place, UnreadableError, refusal
 from sisopt.case.fields import quoted, suggestion
 
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].')
+_SUFFIX = re.compile(r'[^;]*?[0#?l]((?:"[^"]*"|\\.| )+)(?:;|$)')
+_UNIT_OR_SCALE = re.compile(
+    r" ?(?:fit|fpmh|1?/|per |e-[0-9]|[x×*] ?10|(?:h|hrs?|hours|yrs?|years)$)", re.IGNORECASE
+)
 _FORMULA = re.compile(rb"<(\w+:)?f[ >]")
+_LONGEST_FORMAT = 255
 _EMPTY = Cell()
 _UNCALCULATED = Cell(
     "a formula",
@@ -131,6 +137,16 @@ def _cell(stored: Any) -> Cell:
         return Cell(f"{Decimal(digits).scaleb(2):f}%", is_number=True)
     if re.search(r'\\%|"[^"]*%', shown_as):
         return Cell(f"{digits}%", is_number=True)
+    if unit := _unit_shown(shown_as):
+        return Cell(f"{digits}{unit}", is_number=True)
     if re.fullmatch("0+", shown_as) and digits.isdigit():
         digits = digits.zfill(len(shown_as))
     return Cell(digits, is_number=True)
+
+
+@functools.lru_cache(maxsize=256)
+def _unit_shown(number_format: str) -> str:
+    """A format such as 0.0" fpmh" shows a unit or a scale that the stored number lacks."""
+    suffix = _SUFFIX.match(number_format[:_LONGEST_FORMAT])
+    text = re.sub(r'["\\]', "", suffix[1]).rstrip() if suffix else ""
+    return text if _UNIT_OR_SCALE.match(text) else ""
