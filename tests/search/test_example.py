@@ -29,6 +29,8 @@ def test_its_front_is_proven_and_evaluates_to_the_same_figures(backends, exact):
     assert exact.designs[0].lifecycle_cost == pytest.approx(35.6e6, rel=0.003)
     assert {design.functions[0].sil for design in exact.designs} == {3}
     assert evaluate_again(CASE, exact.designs, backends) == list(exact.designs)
+    front = points(exact.designs)
+    assert (front[None] <= front[:, None]).all(axis=2).sum() == len(front)
 
 
 def test_no_design_of_nsga2_beats_it(backends, exact):

@@ -22,6 +22,7 @@ _FIGURES_AT_ONCE = 1_000_000
 _RIVALS_AT_ONCE = 30_000
 _WORTH_A_CALL = 200
 """Fewer partial designs than this are quicker to carry along than to bound afresh."""
+_CANDIDATES_PER_BRANCH = 200
 _OUTLOOK_POINTS = 12
 _TIME_SHARE = 0.75
 
@@ -93,7 +94,10 @@ class Merge:
             sums, workforce, mark_of = sums[:, kept], workforce[:, kept], mark_of[kept]
             trail.append((parents[kept], choices[kept]))
         designs = branch.designs(trail)
+        known = len(archive.designs)
         archive.add(designs, self._context.space.figures(designs), groups[kept])
+        new = np.arange(known, len(archive.designs))
+        archive.publish(new[:: 1 + len(new) // _CANDIDATES_PER_BRANCH])
         archive.tidy()
         self._hold(len(archive.designs) * len(sums) + archive.designs.size)
 

@@ -15,6 +15,8 @@ from sisopt_optimiser.search.space import Space
 MAX_BATCH_BYTES = 400_000
 MAX_CANDIDATE_BYTES = 16_000_000
 """Of one job. Later candidates are not published."""
+_FINAL_CANDIDATE_BYTES = 4_000_000
+"""The part that is kept for the final front."""
 _PROGRESS_SECONDS = 0.2
 
 
@@ -54,7 +56,7 @@ class Reporter:
         self._clock = clock
         self._report = report
         self._due = 0.0
-        self._bytes_left = MAX_CANDIDATE_BYTES
+        self._bytes_left = MAX_CANDIDATE_BYTES - _FINAL_CANDIDATE_BYTES
         self._shows_front = True
 
     def without_designs(self) -> "Reporter":
@@ -62,6 +64,9 @@ class Reporter:
         quiet = copy.copy(self)
         quiet._bytes_left, quiet._shows_front = 0, False
         return quiet
+
+    def allow_final_candidates(self) -> None:
+        self._bytes_left += _FINAL_CANDIDATE_BYTES
 
     def enter(self, phase: results_pb2.Phase.ValueType) -> None:
         if phase != self.progress.phase:

@@ -90,15 +90,19 @@ def _add_front(result: jobs_pb2.JobResult, outcome: Outcome) -> None:
     front = archive.front()
     unsettled = archive.unsettled()
     is_complete = outcome.ending is Ending.COMPLETE and not unsettled
+    if is_complete:
+        # Whatever an early stage left undone for lack of time, a later one has made up.
+        context.clock.cut_short = False
     most = (MAX_COMPLETE_RESULT if is_complete else MAX_RESULT) // len(context.case.subsystems)
     shown = front[pareto.thinned(archive.figures(front)[[RISK, DOWNTIME, COST]], most)]
     result.designs.extend(_evaluated(archive, shown))
     demands = dict.fromkeys(tuple(design.crew_demand) for design in result.designs)
     result.rosters.extend(context.crews.rosters[demand] for demand in demands)
     context.reporter.show_front(archive.figures(shown))
+    context.reporter.allow_final_candidates()
     archive.publish(shown)
 
-    summary.design_count = len(shown)
+    summary.design_count = context.reporter.progress.front_size = len(result.designs)
     is_complete &= len(shown) == len(front)
     gap, doubtful = archive.cost_gap() if is_complete else (0.0, 0)
     summary.proven = is_complete and not doubtful
@@ -151,7 +155,9 @@ def _evaluated(archive: Archive, indices: Integers) -> list[results_pb2.DesignRe
     figures = np.array([figures_of(design) for design in designs]).T
     if not np.allclose(figures, archive.figures(indices), rtol=_AGREEMENT, atol=0):
         raise RuntimeError("the search's sums disagree with the services' figures for a design")
-    designs = [designs[i] for i in np.lexsort(figures[[DOWNTIME, RISK, COST]])]
+    # The services add in another order, which can make one of two near twins beat the other.
+    kept = pareto.nondominated(figures[[RISK, DOWNTIME, COST]])
+    designs = [designs[i] for i in kept[np.lexsort(figures[[DOWNTIME, RISK, COST]][:, kept])]]
     for number, design in enumerate(designs, start=1):
         design.name = f"D{number}"
     return designs
