@@ -1,5 +1,7 @@
 """What a search says when nothing is feasible, against brute force."""
 
+import re
+
 import pytest
 
 from sisopt.v1 import case_pb2
@@ -68,6 +70,10 @@ def test_a_cap_out_of_reach(backends, case, feasible, field):
     assert shortfalls(result)[f"limits.{field}"].best == pytest.approx(best, rel=1e-12)
     assert CAPPED[field](result.summary.infeasibility.nearest) == pytest.approx(best, rel=1e-12)
     assert result.summary.proven
+    sentence = shortfalls(result)[f"limits.{field}"].description
+    said_best, said_limit = map(float, re.findall(r"is ([\d.]+)", sentence.replace(",", "")))
+    assert best <= said_best <= best * 1.001
+    assert said_limit == 0.9 * best
 
 
 @pytest.mark.parametrize("field", CAPPED)

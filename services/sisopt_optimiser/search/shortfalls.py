@@ -1,7 +1,9 @@
 """Why no design is feasible: which requirement binds, and how near a design can come."""
 
 import dataclasses
+import decimal
 from collections.abc import Iterator
+from decimal import Decimal
 
 import numpy as np
 
@@ -108,8 +110,8 @@ def _cap_infeasibility(
             found = "that meets" if best.is_proven else "found that meets"
             sentence = (
                 f"The lowest {_CAP_WORDS[cap]} of a design {found} the SIL targets{others} is "
-                f"{_amount(context.case, cap, value, limit)}; the limit is "
-                f"{_amount(context.case, cap, limit, value)}."
+                f"{_amount(context.case, cap, _rounded_up(value))}; the limit is "
+                f"{_amount(context.case, cap, limit)}."
             )
             shortfalls.append(_shortfall(f"limits.{CAPS[cap]}", sentence, limit, value))
     if not shortfalls:
@@ -117,8 +119,8 @@ def _cap_infeasibility(
             if value > (limit := goal.limits[cap]):
                 sentence = (
                     f"Each limit can be met alone, but not all at once: the nearest design's "
-                    f"{_CAP_WORDS[cap]} is {_amount(context.case, cap, value, limit)}; the limit "
-                    f"is {_amount(context.case, cap, limit, value)}."
+                    f"{_CAP_WORDS[cap]} is {_amount(context.case, cap, _rounded_up(value))}; "
+                    f"the limit is {_amount(context.case, cap, limit)}."
                 )
                 shortfalls.append(_shortfall(f"limits.{CAPS[cap]}", sentence, limit, value))
     return _infeasibility(nearest, shortfalls)
@@ -214,13 +216,16 @@ def _pfd_shortfall(
     return _shortfall(f"functions[{index}].{field}", sentence, float(limit_text(limit)), best)
 
 
-def _amount(case: case_pb2.Case, figure: int, value: float, other: float) -> str:
-    """With its unit, and enough decimals to tell it from `other`."""
+def _rounded_up(value: float) -> float:
+    """To four digits or whole units, so that a limit copied from the sentence can be met."""
+    exact = Decimal(repr(value))
+    digits = max(4, exact.adjusted() + 1)
+    return float(decimal.Context(digits, decimal.ROUND_CEILING).plus(exact))
+
+
+def _amount(case: case_pb2.Case, figure: int, value: float) -> str:
     unit = {DOWNTIME: "h", TRIPS: "a year"}.get(figure, case.currency)
-    decimals = {DOWNTIME: 1, TRIPS: 3}.get(figure, 0)
-    while decimals < 12 and round(value, decimals) == round(other, decimals):
-        decimals += 1
-    return f"{value:,.{decimals}f} {unit}".rstrip()
+    return f"{Decimal(repr(value)).normalize():,f} {unit}".rstrip()
 
 
 def _shortfall(field: str, sentence: str, required: float, best: float) -> results_pb2.Shortfall:
