@@ -121,6 +121,11 @@ def test_load_is_even_where_a_peak_sets_the_staff():
             "4-week .* longer than max_time_away",
         ),
         (paper(max_average_weekly_hours=1), [1] * 52, "more hours than max_average_weekly_hours"),
+        (
+            paper([2], max_average_weekly_hours=3, max_staff=2),
+            [1] * 52,
+            "12-hour schedule holds more hours .* 8-hour schedule needs 3 people; max_staff is 2",
+        ),
     ],
 )
 def test_infeasibility_is_explained(workforce, demand, reason):

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linprog
 
+from sisopt.wording import listed
 from sisopt_scheduling.solver.allowances import allowances, usable_kinds, why_unusable
 from sisopt_scheduling.solver.problem import Terms
 from sisopt_scheduling.solver.trip_model import solver_costs
@@ -78,11 +79,17 @@ def quick_bounds(terms: Terms, demands: Integers) -> list[Bound]:
 
 
 def _no_trip_reason(terms: Terms) -> str:
-    kind = min(terms.kinds, key=lambda each: (each.weeks, each.crew_size, each.work_ticks))
-    return (
-        f"no trip keeps to the rules: even a {kind.weeks}-week trip on the {kind.schedule} "
-        f"schedule {why_unusable(terms, kind)}"
+    """Name the rule that stops each schedule's shortest trip: lifting any may be enough."""
+    shortest = min(kind.weeks for kind in terms.kinds)
+    schedules: dict[str, list[str]] = {}
+    for kind in terms.kinds:
+        if kind.weeks == shortest:
+            schedules.setdefault(why_unusable(terms, kind), []).append(kind.schedule)
+    causes = (
+        f"on the {listed(names, conjunction='or')} schedule {why}"
+        for why, names in schedules.items()
     )
+    return f"no trip keeps to the rules: even a {shortest}-week trip {', and one '.join(causes)}"
 
 
 def _least_cost(terms: Terms, ordered: Integers, least_staff: Integers) -> Floats:
