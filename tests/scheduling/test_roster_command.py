@@ -5,6 +5,7 @@ from pathlib import Path
 
 import icalendar
 import pytest
+import yaml
 from rich.console import Console
 
 from sisctl.views.roster import print_roster, proof_text
@@ -103,7 +104,8 @@ def test_no_roster_exits_3_with_the_reason(sisctl, tmp_path):
         (["--demand", "1,-2"], "week 2 is '-2'"),
         (["--design", "paper-1", "--ical", "r.ics"], "--ical needs --start"),
         (["--design", "paper-1", "--start", "2027-02-30"], "is not a date"),
-        (["--design", "paper-1", "--csv", "case.yaml"], "must each be a different file"),
+        (["--design", "paper-1", "--csv", "case.yaml"], "the case is read from this file"),
+        (["--design", "paper-1", "--csv", "r", "--ical", "./r", "--start", MONDAY], "different"),
         (["--design", "paper-1", "--csv", "absent/r.csv"], "cannot write absent/r.csv"),
         (["--design", "paper1"], "did you mean 'paper-1'"),
     ],
@@ -113,3 +115,19 @@ def test_bad_input_exits_2(sisctl, tmp_path, arguments, message):
     done = sisctl("roster", "case.yaml", *arguments, cwd=tmp_path)
     assert done.returncode == 2
     assert message in done.stderr
+
+
+def test_an_export_spares_the_catalogue(sisctl, tmp_path):
+    case = yaml.safe_load(EXAMPLE.with_name("starter.yaml").read_text())
+    catalogue = tmp_path / "devices.csv"
+    with catalogue.open("w", newline="") as file:
+        writer = csv.DictWriter(file, ["name", *case["devices"]["radar"]])
+        writer.writeheader()
+        writer.writerows({"name": name} | device for name, device in case["devices"].items())
+    (tmp_path / "case.json").write_text(json.dumps(case | {"devices": catalogue.name}))
+    (tmp_path / "link.csv").hardlink_to(catalogue)
+    before = catalogue.read_bytes()
+    done = sisctl("roster", "case.json", "--design", "proposed", "--csv", "link.csv", cwd=tmp_path)
+    assert done.returncode == 2
+    assert "link.csv: the case is read from this file" in done.stderr
+    assert catalogue.read_bytes() == before

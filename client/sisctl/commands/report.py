@@ -70,8 +70,7 @@ def _of_case(
 
     loaded = read_case(case_file, Purpose.EVALUATE, method.number)
     loaded.print_warnings()
-    inputs = {origin.place.file for origin in loaded.origins.values()}
-    if file.resolve() in {Path(each).resolve() for each in inputs}:
+    if loaded.is_read_from(file):
         raise BadInputError(f"{file}: the case is read from this file; write the report elsewhere.")
     with connect(server) as client, loaded.locating_errors():
         return report_of_case(client, loaded.case, method.number, design)

@@ -1,6 +1,7 @@
 """`roster`: plan one year, person by person."""
 
 import datetime
+import os
 import re
 from pathlib import Path
 from typing import Annotated
@@ -42,7 +43,7 @@ def roster(
         raise BadInputError("give either --design NAME or --demand with 52 numbers")
     crews = None if demand is None else _read_demand(demand)
     first_day = None if start is None else _read_date(start)
-    _check_files(case, csv_file, calendar_file, first_day)
+    _check_files(csv_file, calendar_file, first_day)
 
     from sisctl.reading import Purpose, read_case
     from sisctl.session import connect
@@ -51,6 +52,11 @@ def roster(
 
     loaded = read_case(case, Purpose.ROSTER)
     loaded.print_warnings()
+    for file in (csv_file, calendar_file):
+        if file and loaded.is_read_from(file):
+            raise BadInputError(
+                f"{file}: the case is read from this file; write the roster elsewhere"
+            )
     with loaded.locating_errors(), connect(server) as client:
         planned = client.roster(loaded.case, crews or design or "")
 
@@ -98,15 +104,14 @@ def _read_date(text: str) -> datetime.date:
 
 
 def _check_files(
-    case: Path, csv_file: Path | None, calendar_file: Path | None, start: datetime.date | None
+    csv_file: Path | None, calendar_file: Path | None, start: datetime.date | None
 ) -> None:
     if calendar_file and not start:
         raise BadInputError("--ical needs --start, the first day of week 1")
     if start and not (csv_file or calendar_file):
         raise BadInputError("--start dates a file; add --csv or --ical")
-    paths = [path.resolve() for path in (case, csv_file, calendar_file) if path]
-    if len(set(paths)) < len(paths):
-        raise BadInputError("the case, --csv and --ical must each be a different file")
+    if csv_file and calendar_file and os.path.realpath(csv_file) == os.path.realpath(calendar_file):
+        raise BadInputError("--csv and --ical must each be a different file")
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -48,6 +48,11 @@ class LoadedCase:
         for warning in self.warnings:
             tell(f"Warning: {warning}")
 
+    def is_read_from(self, file: Path) -> bool:
+        """Whether writing `file` would destroy the case or its catalogue, by whatever link."""
+        inputs = map(Path, {origin.place.file for origin in self.origins.values()})
+        return file.exists() and any(each.exists() and file.samefile(each) for each in inputs)
+
     @contextlib.contextmanager
     def locating_errors(self) -> Iterator[None]:
         """Turn a server's refusal of a request's `case` field into errors by file and line."""
