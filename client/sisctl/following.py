@@ -1,6 +1,9 @@
 """Follows a job to its end, and prints what came of it."""
 
 import shlex
+import shutil
+import sys
+from pathlib import Path
 
 from sisctl.errors import FailureError, InfeasibleError, InterruptError
 from sisctl.local import control
@@ -32,7 +35,10 @@ def follow(job_id: str, server: str | None, as_json: bool) -> None:
 
 def command_line(server: str | None, *words: str) -> str:
     """A command that reaches the same optimiser as the one that is running."""
-    return shlex.join(["sisctl", *words, *(("--server", server) if server else ())])
+    # After `make run`, sisctl is not on the path.
+    is_hidden = Path(sys.argv[0]).name == "sisctl" and not shutil.which("sisctl")
+    program = sys.argv[0] if is_hidden else "sisctl"
+    return shlex.join([program, *words, *(("--server", server) if server else ())])
 
 
 def _ways_on(job_id: str, server: str | None) -> str:

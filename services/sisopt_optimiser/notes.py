@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 
 from google.protobuf.message import Message
 
-from sisopt.case.choices import common_cause_shares
 from sisopt.case.parts import DEVICE_COSTS, PLANT_COSTS, PLANT_TIMES
 from sisopt.sil import band_limit, pfd_limit
 from sisopt.v1 import case_pb2, reliability_pb2, results_pb2, scheduling_pb2
@@ -24,7 +23,6 @@ OVERHAUL_FORCED = (
     "interval."
 )
 _NAMES_IN_A_NOTE = 6
-_SHORTFALL_TO_NOTE = 0.05
 _LIMITED = {
     "max_lifecycle_cost": "lifecycle cost",
     "max_procurement_cost": "procurement cost",
@@ -62,24 +60,11 @@ def missed_targets(
 
 def thin_margins(case: case_pb2.Case, design: results_pb2.DesignResult) -> Iterator[str]:
     """Warn where the model's known optimism (docs/model.md) could decide a target or a SIL."""
-    shortfalls = _repair_shortfalls(case, design)
     for function, result in zip(case.functions, design.functions, strict=True):
         limit = pfd_limit(function)
         if math.isinf(limit) and result.sil:
             limit = band_limit(result.sil)
         is_thin = (1 - THIN_MARGIN) * limit <= result.pfd_avg < limit
-        if names := [name for name in function.subsystems if name in shortfalls]:
-            likely = min(1.0, result.pfd_avg + sum(shortfalls[name] for name in names))
-            decides = result.pfd_avg < limit <= likely
-            if decides or likely > (1 + _SHORTFALL_TO_NOTE) * result.pfd_avg:
-                margin = f" {THIN_MARGIN_WORDS}, and" if is_thin else ""
-                verdict = f", which is not below {limit_text(limit)}" if decides else ""
-                yield (
-                    f"{function.name}{margin} may really have a PFDavg of "
-                    f"{pfd_text(likely, limit if decides else None)}{verdict}. The model gives a "
-                    f"common cause one repair, but most channels of "
-                    f"{listed(names, _NAMES_IN_A_NOTE)} must be repaired."
-                )
         if is_thin and any(
             subsystem.name in function.subsystems
             and not subsystem.cross_check
@@ -92,22 +77,6 @@ def thin_margins(case: case_pb2.Case, design: results_pb2.DesignResult) -> Itera
                 "common-cause model can be several percent optimistic; set max_pfd or cross_check "
                 "for a margin."
             )
-
-
-def _repair_shortfalls(case: case_pb2.Case, design: results_pb2.DesignResult) -> dict[str, float]:
-    """To first order, the PFDavg left out where M of N repairs take longer than one."""
-    shortfalls = {}
-    for subsystem, each in zip(case.subsystems, design.subsystems, strict=True):
-        choice, vote = each.choice, each.choice.architecture
-        spare = vote.channels - vote.required
-        repairs = sum(1 / down for down in range(spare + 1, vote.channels + 1))
-        if spare and repairs > 1:
-            device = next(one for one in case.devices if one.name == choice.device)
-            separation = next(one for one in case.separations if one.name == choice.separation)
-            beta, beta_d = common_cause_shares(separation, vote)
-            rate = beta * device.du_rate_per_hour + beta_d * device.dd_rate_per_hour
-            shortfalls[subsystem.name] = rate * (repairs - 1) * subsystem.repair_time_hours
-    return shortfalls
 
 
 def unstaffed(roster: scheduling_pb2.Roster) -> str:

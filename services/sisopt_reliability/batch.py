@@ -28,6 +28,14 @@ class Shape(NamedTuple):
     def failures_to_fail(self) -> int:
         return self.channels - self.required + 1
 
+    @property
+    def block_repairs(self) -> float:
+        """Mean repair times until M of N channels, all in repair at once, work again.
+
+        Never less than the one that IEC 61508-6 counts. It is more from 3oo4 on, for M near N.
+        """
+        return max(1.0, sum(1 / down for down in range(self.failures_to_fail, self.channels + 1)))
+
 
 def shape_of(group: VotingGroup) -> Shape:
     return Shape(
@@ -87,7 +95,7 @@ class _Share:
             tested_together = offsets.shape[1] == 1
             self._block = chains.solve_part(
                 batch.beta * block_rate,
-                repair_rate,
+                chains.repair_rate(batch.repair_time * shape.block_repairs),
                 period,
                 offsets[:, :, None] + tests[:, None, :],
                 1 if tested_together or shape.cross_check else shape.required,
@@ -119,7 +127,9 @@ class Batch:
         self.beta = column("beta") * redundant
         beta_d, dd_rate = column("beta_d") * redundant, column("dd_rate")
         self._detected_in_channel = _awaiting_repair((1 - beta_d) * dd_rate, self.repair_time)
-        self._detected_in_block = _awaiting_repair(beta_d * dd_rate, self.repair_time)
+        self._detected_in_block = _awaiting_repair(
+            beta_d * dd_rate, self.repair_time * shape.block_repairs
+        )
 
         self._bypass_time = column("test_time") * (shape.policy is not Policy.PARALLEL)
         self._offsets = offsets = _test_offsets(shape, interval, self._bypass_time)

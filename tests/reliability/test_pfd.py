@@ -2,6 +2,7 @@ import itertools
 import random
 import tracemalloc
 
+import numpy as np
 import pytest
 
 from sisopt_reliability.groups import Policy, VotingGroup
@@ -130,3 +131,22 @@ def test_a_group_with_many_tests_needs_little_memory():
         assert tracemalloc.get_traced_memory()[1] < 30e6
     finally:
         tracemalloc.stop()
+
+
+def _repaired_hardware_pfd(required, channels, rate, beta, repair_hours):
+    """The steady state of a chain on the number of channels down, each with its own repair."""
+    flows = np.zeros((channels + 1, channels + 1))
+    for down in range(channels):
+        flows[down, down + 1] += (channels - down) * (1 - beta) * rate
+        flows[down, channels] += beta * rate
+        flows[down + 1, down] = (down + 1) / repair_hours
+    balance = (flows - np.diag(flows.sum(axis=1))).T
+    balance[0] = 1
+    return np.linalg.solve(balance, np.eye(channels + 1)[0])[channels - required + 1 :].sum()
+
+
+@pytest.mark.parametrize(("required", "channels"), [(3, 4), (4, 5), (6, 8), (15, 16)])
+def test_a_common_cause_lasts_until_enough_channels_are_repaired(required, channels):
+    group = VotingGroup(required, channels, 0, 1e-6, 8760, beta_d=0.1, repair_time=24)
+    real = _repaired_hardware_pfd(required, channels, 1e-6, 0.1, 24)
+    assert pfds_of([group]) == pytest.approx([real], rel=0.001)

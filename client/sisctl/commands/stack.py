@@ -1,11 +1,12 @@
 """`up`, `status` and `down`: the local stack."""
 
+import os
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from sisctl.options import JsonOption
-from sisctl.terminal import print_json, printable
+from sisctl.terminal import print_json, printable, tell
 
 if TYPE_CHECKING:
     from sisctl.local.home import Home, StackState
@@ -58,6 +59,8 @@ def down(as_json: JsonOption = False) -> None:
 def _print_status(home: "Home", state: "StackState | None", as_json: bool) -> None:
     from sisctl.local.control import is_ready
 
+    if os.environ.get("SISCTL_SERVER"):
+        tell("This is the local stack. With a server named, other commands do not use it.")
     members = [*state.members, state.supervisor] if state else []
     processes = [
         {"name": each.name, "pid": each.pid, "address": each.address, "ready": is_ready(each)}

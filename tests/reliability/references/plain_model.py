@@ -66,13 +66,15 @@ def plain_curve(group):
     beta, beta_d = group.beta * redundant, group.beta_d * redundant
 
     def failed(du_share, dd_share, channels, needed, coverage):
-        down = dd_share * group.dd_rate * group.repair_time
+        repairs = sum(1 / (len(channels) - done) for done in range(group.required) if channels[1:])
+        repair_time = max(1, repairs) * group.repair_time
+        down = dd_share * group.dd_rate * repair_time
         total = np.full((len(phases), len(SHARES)), down / (1 + down))
         for share, times in revealed(coverage):
             own = [(time, i) for time, i in times if i in channels]
             if share * du_share:
                 rate = share * du_share * group.du_rate
-                total += (1 - total) * _part(rate, group.repair_time, own, needed, phases)
+                total += (1 - total) * _part(rate, repair_time, own, needed, phases)
         return total
 
     middles = np.array([start + length / 2 for start, length in phases])
