@@ -13,7 +13,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from benchmarks.verification import table, verdict
+from benchmarks.tables import table, verdict
 from sisopt.case.choices import subsystem_choices
 from sisopt.v1 import case_pb2, reliability_pb2
 from sisopt_optimiser.batches import batches

@@ -8,9 +8,7 @@ import argparse
 import contextlib
 import json
 import subprocess
-import tempfile
 import time
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,13 +17,12 @@ import numpy as np
 import psutil
 
 from benchmarks.search_cases import EXAMPLE, with_catalogue, with_tanks
-from benchmarks.verification import table, verdict
+from benchmarks.stacks import GB, local_client, new_home, resident_bytes
+from benchmarks.tables import table, verdict
 from sisctl.local.home import Home
-from sisopt.client import Client, Credentials
 from tests.support.processes import clean_environment
-from tests.support.stack import run_sisctl, sisctl_command
+from tests.support.stack import sisctl_command
 
-GB = 2**30
 SEEDS = {1: "seed 1, empty cache", 2: "seed 2, cache kept", 3: "seed 3, cache kept"}
 
 
@@ -64,18 +61,6 @@ class Run(NamedTuple):
 HEADINGS = ["Search", "Seconds", "GB", "Rosters", "Designs", "Cheapest, millions", "Proven"]
 
 
-@contextlib.contextmanager
-def new_home(workers: int = 0) -> Iterator[Home]:
-    """An empty cache, and a stack that is stopped unless `workers` is given."""
-    with tempfile.TemporaryDirectory() as folder:
-        try:
-            if workers:
-                run_sisctl("up", "--workers", workers, SISCTL_HOME=folder).check_returncode()
-            yield Home(Path(folder))
-        finally:
-            run_sisctl("down", SISCTL_HOME=folder)
-
-
 def submit(home: Home, case: Path, *flags: object) -> Run:
     command = sisctl_command("submit", case, "--json", *flags)
     output, log = home.root / "result.json", home.root / "progress.txt"
@@ -84,27 +69,15 @@ def submit(home: Home, case: Path, *flags: object) -> Run:
         environment = clean_environment(SISCTL_HOME=home.root)
         with psutil.Popen(command, env=environment, stdout=stdout, stderr=stderr) as sisctl:
             while sisctl.poll() is None:
-                peak = max(peak, _resident_bytes(home, sisctl))
+                peak = max(peak, resident_bytes(home, sisctl))
                 with contextlib.suppress(psutil.TimeoutExpired):
                     sisctl.wait(0.2)
     seconds = time.monotonic() - started
     if sisctl.returncode:
         raise subprocess.SubprocessError(log.read_text())
     result = json.loads(output.read_text())
-    address = home.read_state().address_of("optimiser")
-    with Client(address, Credentials(token=home.token())) as client:
+    with local_client(home) as client:
         return Run(seconds, peak, client.job(result["job"]).progress.rosters_solved, result)
-
-
-def _resident_bytes(home: Home, sisctl: psutil.Process) -> int:
-    state = home.read_state()
-    supervisor = state.supervisor.process() if state else None
-    total = 0
-    with contextlib.suppress(psutil.NoSuchProcess):
-        stack = [supervisor, *supervisor.children(recursive=True)] if supervisor else []
-        for process in (*stack, sisctl):
-            total += process.memory_info().rss
-    return total
 
 
 def beside(exact: Run, run: Run) -> list[str]:

@@ -4,9 +4,8 @@ import statistics
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-
-from benchmarks.search import GB, local_client, new_home, resident_bytes
 from benchmarks.search_cases import EXAMPLE
+from benchmarks.stacks import GB, local_client, new_home, resident_bytes
 from benchmarks.tables import table, verdict
 from sisctl import load_case
 from sisctl.local.home import Home

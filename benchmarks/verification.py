@@ -5,9 +5,10 @@ import csv
 import itertools
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from benchmarks.tables import MISSED, table, verdict
 from sisopt.v1 import case_pb2
 from sisopt_reliability.evaluation import evaluate_systems
 from sisopt_reliability.groups import Policy, VotingGroup
@@ -34,16 +35,6 @@ NUMBER_COLUMNS = (
 SIMULATED_INTERVALS = 200_000
 RANDOM_GROUPS = 1000
 NUMERICAL_TOLERANCE = 1e-4
-MISSED = "missed"
-
-
-def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [headings, ["---"] * len(headings), *rows]
-    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
-
-
-def verdict(holds: bool) -> str:
-    return "met" if holds else MISSED
 
 
 def allowed(comparison: Comparison) -> str:

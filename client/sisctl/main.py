@@ -11,6 +11,9 @@ from sisctl.errors import BadInputError, CommandError, FailureError
 from sisctl.options import ServerOption
 from sisctl.terminal import json_was_printed, print_json, tell
 
+# What a shell reports for a program whose output was closed, as by `head`.
+_READER_LEFT = 141
+
 app = typer.Typer(
     name="sisctl",
     help="Choose a safety instrumented system's design, proof tests and crews together.",
@@ -64,15 +67,25 @@ def run() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="sisctl")
+    except SystemExit as leaving:
+        if isinstance(leaving.__context__, BrokenPipeError):
+            sys.exit(_READER_LEFT)
+        if leaving.code == BadInputError.exit_status:
+            _end_json("the command line is not valid; standard error says why")
+        raise
     except Exception as error:
         if os.environ.get("SISCTL_DEBUG"):
             raise
         failure = _explained(error)
         if str(failure):
             tell(str(failure))
-        if "--json" in sys.argv and not json_was_printed():
-            print_json({"error": str(failure)})
+        _end_json(str(failure))
         sys.exit(failure.exit_status)
+
+
+def _end_json(error: str) -> None:
+    if "--json" in sys.argv and not json_was_printed():
+        print_json({"error": error})
 
 
 def _explained(error: Exception) -> CommandError:

@@ -6,8 +6,11 @@ import re
 import subprocess
 
 import pytest
+from rich.console import Console
 
 from sisctl.local.programs import free_address
+from sisctl.views.progress import progress_display
+from sisopt.v1 import optimiser_pb2, results_pb2
 from tests.support.examples import EXAMPLES
 from tests.support.processes import clean_environment
 from tests.support.stack import sisctl_command
@@ -103,12 +106,13 @@ def test_an_unreachable_target_exits_3_with_the_nearest_design(sisctl, tmp_path)
     [
         (["--search", "exact", "--population", "1"], "--population"),
         (["--time-limit", "nan"], "--time-limit"),
+        (["--seed", "-1"], "--seed"),
         (["--server", "nonsense"], "HOST:PORT"),
     ],
 )
 def test_a_bad_flag_is_named(sisctl, flags, named):
-    run = sisctl("submit", STARTER, *flags)
-    assert run.returncode == 2
+    run = sisctl("submit", STARTER, "--json", *flags)
+    assert (run.returncode, list(json.loads(run.stdout))) == (2, ["error"])
     assert named in run.stderr
 
 
@@ -117,3 +121,22 @@ def test_an_absent_server_exits_1_and_is_named(sisctl):
     run = sisctl("jobs", "--server", address)
     assert run.returncode == 1
     assert f"optimiser at {address} is unavailable" in run.stderr
+
+
+def test_a_reader_that_leaves_is_not_a_failure_of_the_system():
+    reader, writer = os.pipe()
+    os.close(reader)
+    run = subprocess.run(sisctl_command("validate", STARTER), stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (run.returncode, run.stderr) == (141, b"")
+
+
+def test_a_long_wait_for_a_roster_is_pointed_out(capsys):
+    job = optimiser_pb2.Job(state=optimiser_pb2.JOB_STATE_RUNNING)
+    job.progress.phase = results_pb2.PHASE_ROSTERS
+    with progress_display(Console(force_terminal=False)) as show:
+        for seconds, rosters in ((0, 0), (29, 1), (58, 1), (59, 1)):
+            job.progress.elapsed_seconds, job.progress.rosters_solved = seconds, rosters
+            show(job)
+    hints = [line for line in capsys.readouterr().out.splitlines() if "worker" in line]
+    assert [hint[:9] for hint in hints] == ["[ 59.0 s]"]

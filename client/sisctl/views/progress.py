@@ -24,18 +24,39 @@ _PHASES = {
 }
 _SEARCHES = {results_pb2.SEARCH_KIND_EXACT: "exact", results_pb2.SEARCH_KIND_NSGA2: "NSGA-II"}
 _LINE_SECONDS = 2
+_STALLED_SECONDS = 30
 
 Show = Callable[[optimiser_pb2.Job], None]
 
 
 @contextlib.contextmanager
 def progress_display(console: Console) -> Iterator[Show]:
+    describe = _Describer().describe
     if not console.is_terminal or console.is_dumb_terminal:
-        yield _PlainLines(console).show
+        lines = _PlainLines(console)
+        yield lambda job: lines.show(describe(job), job.progress)
         return
     spinner = Spinner("dots")
     with Live(console=console, refresh_per_second=8, transient=True) as live:
-        yield lambda job: live.update(_panel(job, spinner))
+        yield lambda job: live.update(_panel(describe(job), job.progress, spinner))
+
+
+class _Describer:
+    """Says what a job is doing, and notices when rosters have stopped coming."""
+
+    def __init__(self) -> None:
+        self._step: tuple[int, ...] = ()
+        self._step_began = 0.0
+
+    def describe(self, job: optimiser_pb2.Job) -> str:
+        progress = job.progress
+        step = (job.attempts, job.state, progress.phase, progress.rosters_solved)
+        if step != self._step:
+            self._step, self._step_began = step, progress.elapsed_seconds
+        is_stalled = progress.elapsed_seconds - self._step_began >= _STALLED_SECONDS
+        if is_stalled and progress.phase == results_pb2.PHASE_ROSTERS:
+            return "Waiting for a roster; check that a worker is running"
+        return _activity(job)
 
 
 class _PlainLines:
@@ -44,24 +65,23 @@ class _PlainLines:
         self._activities: set[str] = set()
         self._printed_at = 0.0
 
-    def show(self, job: optimiser_pb2.Job) -> None:
-        activity = _activity(job)
+    def show(self, activity: str, progress: results_pb2.Progress) -> None:
         is_due = time.monotonic() - self._printed_at >= _LINE_SECONDS
         if activity not in self._activities or is_due:
             self._activities.add(activity)
             self._printed_at = time.monotonic()
-            figures = ", ".join(f"{label} {value}" for label, value in _figures(job.progress))
-            line = f"[{job.progress.elapsed_seconds:5.1f} s] {activity}"
+            figures = ", ".join(f"{label} {value}" for label, value in _figures(progress))
+            line = f"[{progress.elapsed_seconds:5.1f} s] {activity}"
             self._console.print(f"{line}: {figures}" if figures else line, soft_wrap=True)
 
 
-def _panel(job: optimiser_pb2.Job, spinner: Spinner) -> RenderableType:
-    elapsed = f"  {job.progress.elapsed_seconds:.0f} s"
-    spinner.update(text=Text.assemble((_activity(job), "bold"), (elapsed, QUIET)))
+def _panel(activity: str, progress: results_pb2.Progress, spinner: Spinner) -> RenderableType:
+    elapsed = f"  {progress.elapsed_seconds:.0f} s"
+    spinner.update(text=Text.assemble((activity, "bold"), (elapsed, QUIET)))
     table = Table.grid(padding=(0, 2))
     table.add_column(style=QUIET)
     table.add_column(justify="right")
-    for label, value in _figures(job.progress):
+    for label, value in _figures(progress):
         table.add_row(f"  {label[0].upper()}{label[1:]}", value)
     return Group(spinner, table)
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import time
 from collections.abc import Callable
 
 from sisopt.jobs import has_ended
@@ -25,6 +26,7 @@ class Attempt:
         self._events = events
         self._claimed = claimed
         self._progress = results_pb2.Progress()
+        self._heard_at = time.monotonic()
 
     @classmethod
     async def claim(cls, store: JobStore, events: Events, job_id: str) -> "Attempt | None":
@@ -115,7 +117,7 @@ class Attempt:
         async with contextlib.aclosing(process.search(job.id, job_input)) as reports:
             async for report in reports:
                 if report.HasField("progress"):
-                    self._progress = report.progress
+                    self._progress, self._heard_at = report.progress, time.monotonic()
                     await self._events.progress(job, report.progress)
                 elif report.HasField("candidates"):
                     await self._events.candidates(job, report.candidates)
@@ -127,6 +129,8 @@ class Attempt:
         def save(record: JobRecord) -> None:
             if self._owns(record):
                 record.job.progress.CopyFrom(self._progress)
+                # The clock goes on while the search waits, so watchers see for how long.
+                record.job.progress.elapsed_seconds += int(time.monotonic() - self._heard_at)
 
         while self._owns(await self._store.change(self._claimed.job.id, save)):  # noqa: ASYNC110
             await asyncio.sleep(_SAVE_SECONDS)
