@@ -53,6 +53,8 @@ def show_job(client: Client, job_id: str, query: Query) -> None:
     designs = select(front, query.ceilings, wishes, query.order)
     if not designs:
         _show_nothing(job, case, query)
+    elif query.design in {each.name for each in front} - {each.name for each in designs}:
+        raise InfeasibleError(f"Design {query.design} does not pass the filters.")
     elif query.design or query.as_yaml:
         _show_one(client, job, case, designs, query)
     elif query.as_json:

@@ -8,7 +8,14 @@ from google.protobuf.message import Message
 from sisopt.case.parts import DEVICE_COSTS, PLANT_COSTS, PLANT_TIMES
 from sisopt.sil import band_limit, pfd_limit
 from sisopt.v1 import case_pb2, reliability_pb2, results_pb2, scheduling_pb2
-from sisopt.wording import THIN_MARGIN, THIN_MARGIN_WORDS, limit_text, listed, pfd_text
+from sisopt.wording import (
+    OVER_LIMIT_WORDS,
+    THIN_MARGIN,
+    THIN_MARGIN_WORDS,
+    limit_text,
+    listed,
+    pfd_text,
+)
 
 SCOPE = (
     "SIL covers PFDavg and hardware fault tolerance. Systematic capability and the quality of "
@@ -98,7 +105,7 @@ def exceeded_limits(limits: case_pb2.Limits, design: results_pb2.DesignResult) -
             yield f"The limit on {_LIMITED[field.name]} is not checked: that figure is left out."
         elif figures[field.name] > limit:
             excess = f", by {figures[field.name] / limit - 1:.1%}" if limit else ""
-            yield f"It is above the case's limit on {_LIMITED[field.name]}{excess}."
+            yield f"It {OVER_LIMIT_WORDS} {_LIMITED[field.name]}{excess}."
 
 
 class MissingInputs:

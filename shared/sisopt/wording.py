@@ -7,6 +7,8 @@ from sisopt.sil import band_sil
 THIN_MARGIN = 0.1
 THIN_MARGIN_WORDS = f"passes by less than {THIN_MARGIN:.0%}"
 """In a design's note. Summaries look for it, as that note must not be overlooked."""
+OVER_LIMIT_WORDS = "is above the case's limit on"
+"""Likewise."""
 
 
 def pfd_text(pfd: float, limit: float | None = None) -> str:

@@ -5,7 +5,9 @@ import pytest
 from sisctl.decision.decisions import Aspect, votes
 from sisctl.decision.shortlist import best_compromise, shortlist
 from sisctl.decision.steps import compare, safer_step, uptime_step
-from sisctl.views.advice_words import comparison_sentence, step_text
+from sisctl.views.advice_words import comparison_sentence, step_text, vote_words
+from sisopt.v1.case_pb2 import Case
+from sisopt.wording import THIN_MARGIN_WORDS
 from tests.decision.fronts import FRONT, design
 
 
@@ -46,11 +48,24 @@ def test_a_design_that_misses_its_target_is_no_compromise_and_beats_none_that_me
 
 
 def test_votes_tell_agreement_from_choice():
-    by_aspect = {vote.decision.aspect: vote for vote in votes(FRONT)}
+    by_aspect = {vote.decision.aspect: vote for vote in votes(Case(), FRONT)}
     assert by_aspect[Aspect.POLICY].agreed
     assert not by_aspect[Aspect.DEVICE].agreed
     shares = by_aspect[Aspect.ARCHITECTURE].shares
     assert list(shares.items()) == [("1oo2", 3 / 6), ("1oo3", 2 / 6), ("1oo4", 1 / 6)]
+
+
+def test_what_the_case_dictates_is_not_passed_off_as_agreement():
+    case = Case(subsystems=[{"name": "valve", "devices": ["A"]}], separations=[{}, {}])
+    words = {vote.decision.aspect: vote_words(vote) for vote in votes(case, FRONT[:4])}
+    assert words[Aspect.DEVICE] == ["A (given)"]
+    assert words[Aspect.SEPARATION] == ["apart 100%"]
+
+
+def test_a_single_channel_casts_no_vote_for_a_separation():
+    front = [design("D0", 50, 5e-3, 40, channels=1), *FRONT[:3]]
+    (vote,) = (each for each in votes(Case(), front) if each.decision.aspect is Aspect.SEPARATION)
+    assert vote_words(vote) == ["apart 75%", "none 25%"]
 
 
 def test_a_step_skips_gains_too_small_to_pay_for():
@@ -68,11 +83,41 @@ def test_a_small_step_is_offered_when_there_is_no_other():
     assert safer_step(FRONT[0], FRONT[:2]).design.name == "D2"
 
 
+def test_a_small_step_does_not_pay_for_the_last_crumb():
+    front = [FRONT[0], design("D2", 110, 8.01e-4, 50), design("D3", 900, 8e-4, 49.9)]
+    assert safer_step(front[0], front).design.name == "D2"
+    assert uptime_step(front[0], front) is None
+
+
+def two_functions(name, cost, first, second):
+    result = design(name, cost, (first + second) / 2, 10)
+    result.functions[0].pfd_avg = first
+    result.functions.add(name="vent", pfd_avg=second)
+    return result
+
+
+def test_a_mean_never_hides_a_function_that_gets_worse():
+    own = two_functions("own", 200, 9e-4, 1e-4)
+    front = [two_functions("D1", 100, 3e-4, 2e-4), two_functions("D2", 150, 3e-4, 1e-4)]
+    assert compare(own, front).better.design.name == "D2"
+    assert step_text(safer_step(own, front), "") == (
+        "D1 saves 100, with 50% lower mean PFDavg and the same downtime; "
+        "vent gets 2.00 times the PFDavg"
+    )
+
+
+def test_a_step_to_a_narrow_pass_says_so():
+    narrow = design("D1", 90, 9.9e-4, 5)
+    narrow.notes.append(f"trip {THIN_MARGIN_WORDS}.")
+    assert step_text(uptime_step(FRONT[1], [narrow]), "").startswith("D1, which only just passes,")
+
+
 @pytest.mark.parametrize(
     ("own", "start"),
     [
         # D1 and D2 are cheaper still, but less safe.
         (design("own", 200, 6e-4, 70), "own is beaten: D3 saves 80,"),
+        (design("D3", 200, 6e-4, 70), "D3 of the case is beaten: D3 saves 80,"),
         (design("own", 120, 3e-4, 30), "No design found beats own"),
         (design("own", 60, 5e-3, 5, meets_target=False), "own misses a target. Nothing"),
         (design("own", None, 2.5e-4, None), "own is beaten: D4 costs 150,"),

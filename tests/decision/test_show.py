@@ -88,6 +88,12 @@ def test_other_questions(sisctl, job, arguments, status, words):
     assert words in " ".join((run.stdout + run.stderr).split())
 
 
+def test_a_design_that_the_filters_remove_is_not_called_unknown(sisctl, job, front):
+    ceiling = front[0]["lifecycle_cost"]
+    run = sisctl("show", job, "--max-cost", ceiling, "--design", front[-1]["name"])
+    assert (run.returncode, "does not pass the filters" in run.stderr) == (3, True)
+
+
 def test_a_job_without_a_result_gives_its_state(sisctl, client, tmp_path):
     many = ("[26 weeks, 52 weeks]", "{from: 1 week, to: 104 weeks, step: 1 week}")
     unfinished = client.cancel(client.submit(loaded(tmp_path, PLANT, many)).id).id

@@ -24,7 +24,7 @@ def job_report(client, job):  # noqa: F811
 
 @pytest.fixture(scope="session")
 def odd_report(client, tmp_path_factory):
-    """Every text that a user can write looks like markup or a formula."""
+    """Every text that a user can write looks like markup or a formula, or is very long."""
     case = loaded(tmp_path_factory.mktemp("odd"), PLANT)
     case.name = "</title></script><script>alert(1)</script> {{ 7 * 7 }}"
     case.currency = "<b>€</b>"
@@ -38,6 +38,8 @@ def odd_report(client, tmp_path_factory):
     case.devices[0].name = case.subsystems[0].devices[0] = sensor.device = "@SUM(A1);=2"
     case.subsystems[1].name = case.functions[0].subsystems[1] = valve.name = "<i>_v_</i> &amp;"
     case.separations[0].name = sensor.separation = valve.separation = "-`x`|~~y~~"
+    sensors = case.functions[0].subsystems
+    case.subsystems[0].name = sensors[0] = sensor.name = "W" * 200
     other = case.designs.add()
     other.CopyFrom(design)
     other.name = "<u>%{x}</u>"

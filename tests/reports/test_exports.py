@@ -42,6 +42,7 @@ def test_the_workbook_holds_real_numbers(job_report, tmp_path):
     )
     inputs = {row[0]: row[1:] for row in book["Inputs"].values}
     assert inputs["PT"][:4] == ("Acme", 5e-7, 1.5e-6, 1e-6)
+    assert inputs["today"][:5] == (26 * 168, 52 * 168, "sensor", "2oo3", "PT")
 
 
 def test_csv_holds_the_front_in_full_precision(job_report, tmp_path):
@@ -71,6 +72,7 @@ def test_markdown_renders_users_text_as_written(odd_report, tmp_path):
     assert {token.type for token in tokens} == ours
     shown = "".join(token.content for token in tokens)
     assert odd_report.case.name in shown
+    assert "not certified" in shown
     for section in requirements(odd_report.case, odd_report.chosen):
         assert all(clause.text in shown for clause in section.clauses.values())
 

@@ -71,6 +71,9 @@ def test_users_text_stays_text(page, odd_report, tmp_path):
         for text in (case.currency, case.subsystems[1].name, case.designs[1].name, schedule):
             assert text in drawn
         assert page.locator("main img, main u, figure svg a").count() == 0
+        assert "W" * 200 not in drawn
+        page.emulate_media(media="print")
+        assert page.evaluate("document.querySelector('main').scrollWidth") <= 960
         assert events == []
 
 

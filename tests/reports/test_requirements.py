@@ -3,9 +3,11 @@
 import pytest
 
 from sisctl.reports.gathering import report_of_case
-from sisctl.reports.requirements import requirements
+from sisctl.reports.requirements import last_week_remark, requirements
 from sisctl.reports.summary import summary
+from sisctl.views.advice_words import margin_sentences
 from sisopt.v1 import case_pb2
+from sisopt.v1.results_pb2 import DesignResult
 from tests.evaluation.cases import PLANT, VERIFICATION, loaded
 
 
@@ -22,6 +24,9 @@ def test_every_credit_is_stated_with_its_figure(client, tmp_path):
     found = clauses(client, loaded(tmp_path, PLANT))
     expected = {
         ("trip", "Integrity"): ["SIL 2", "below 1e-2"],
+        ("trip", "Independence"): ["causes its demands", "one another"],
+        ("Operation", "Bypasses"): ["no channel shall be bypassed"],
+        ("Operation", "Validation"): ["before the plant starts"],
         ("sensor", "Equipment"): ["3 channels of PT from Acme", "2oo3"],
         ("sensor", "Failure rates"): ["5e-7 dangerous undetected", "1.5e-6 dangerous detected"],
         ("sensor", "Separation"): ["7.5% of undetected", "3% of detected"],
@@ -36,7 +41,7 @@ def test_every_credit_is_stated_with_its_figure(client, tmp_path):
         ("valve", "Test timing"): ["one straight after another", "at most 3 h"],
         ("valve", "Partial test"): ["every 4 weeks", "6 between", "60%"],
         ("valve", "Repair"): ["24 h"],
-        ("valve", "Renewal"): ["5 years"],
+        ("valve", "Renewal"): ["5 years", "within a proof test's time out of service"],
         ("Plant", "Overhaul"): ["every 52 weeks", "24 h"],
         ("Workforce", "Working time"): ["26 weeks", "vacation of 4 weeks", "at least 1 week"],
     }
@@ -52,6 +57,7 @@ def test_every_credit_is_stated_with_its_figure(client, tmp_path):
     [
         (("5 years", "overhaul"), ("valve", "Renewal"), "at each overhaul, after at most 52 weeks"),
         (("policy: sequential", "policy: parallel"), ("valve", "Test timing"), "plant is stopped"),
+        (("policy: sequential", "policy: staggered"), ("valve", "Renewal"), "together, while the"),
         (("repair_time: 24 h", "repair_time: 0 h"), ("valve", "Repair"), "held in its safe state"),
         (("target_sil: 2", "target_sil: 4"), ("trip", "Integrity"), "NOT MET"),
         (("target_sil: 2", "max_pfd: 0.005"), ("trip", "Integrity"), "PFDavg below"),
@@ -59,6 +65,42 @@ def test_every_credit_is_stated_with_its_figure(client, tmp_path):
 )
 def test_requirements_follow_the_case(client, tmp_path, change, key, phrase):
     assert phrase in clauses(client, loaded(tmp_path, PLANT, change))[key]
+
+
+@pytest.mark.parametrize(("weeks", "is_explained"), [(12, True), (13, False), (78, True)])
+def test_crews_in_a_last_week_without_tests_are_explained(weeks, is_explained):
+    design = DesignResult(test_interval_hours=168 * weeks, crew_demand=[1] * 51 + [3])
+    assert bool(last_week_remark(design)) == is_explained
+
+
+def test_a_sil_above_the_target_is_not_claimed(client, tmp_path):
+    case = loaded(tmp_path, VERIFICATION, ("target_sil: 2", "target_sil: 1"))
+    report = report_of_case(client, case, case_pb2.METHOD_STANDARD, "double")
+    assert summary(report).headline == "Design double meets its target of SIL 1."
+    assert "do not claim SIL 2" in " ".join(summary(report).paragraphs)
+    # The sensor's λDU·TI/2 alone is then 8.76e-3, and the valves add over 1.75e-3.
+    assert "still meets its target but loses SIL 2" in margin_sentences(report.margins[0])[1]
+
+
+def test_the_summary_names_partial_tests_renewals_and_exceeded_limits(client, tmp_path):
+    case = loaded(tmp_path, PLANT, ("designs:", "limits: {max_lifecycle_cost: 1000}\ndesigns:"))
+    words = summary(report_of_case(client, case, case_pb2.METHOD_STANDARD, None))
+    assert words.headline.endswith("but exceeds the case's limits.")
+    for phrase in ("partial tests every 4 weeks", "devices every 5 years", "limit on lifecycle"):
+        assert phrase in " ".join(words.paragraphs)
+
+
+def test_a_design_within_the_limits_is_preferred(client, tmp_path):
+    # One valve trips on 1e-6 an hour and two on nearly twice that: 0.018 and 0.025 a year in all.
+    changes = [
+        ("dd_rate: 0 /h", "dd_rate: 0 /h, spurious_rate: 1e-6 /h"),
+        ("target_sil: 2", "target_sil: 1"),
+        ("designs:", "limits: {max_spurious_trips_per_year: 0.02}\ndesigns:"),
+    ]
+    case = loaded(tmp_path, VERIFICATION, *changes)
+    report = report_of_case(client, case, case_pb2.METHOD_STANDARD, None)
+    assert report.chosen.name == "single"
+    assert "Of those not above the case's limits" in summary(report).paragraphs[0]
 
 
 def test_a_design_that_misses_its_target_is_never_recommended(client, tmp_path):

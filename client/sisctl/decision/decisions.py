@@ -2,7 +2,7 @@
 
 import enum
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from sisopt.case.names import POLICY_NAMES, architecture_name
@@ -41,6 +41,8 @@ class Vote:
     decision: Decision
     shares: dict[Value, float]
     """Each value's share of the designs, the most common first."""
+    fixed: bool
+    """True if the case offers no alternative, so that agreement tells nothing."""
 
     @property
     def favourite(self) -> Value:
@@ -63,15 +65,20 @@ def decisions_of(design: DesignResult) -> dict[Decision, Value]:
     return {Decision(*key): value for key, value in _values(design).items()}
 
 
-def votes(designs: Sequence[DesignResult]) -> list[Vote]:
+def votes(case: case_pb2.Case, designs: Sequence[DesignResult]) -> list[Vote]:
     """One vote for each decision, in the order of `decisions_of`."""
     counts: dict[tuple[str, Aspect], Counter[Value]] = {}
     for (key, value), count in Counter(
         item for design in designs for item in _values(design).items()
     ).items():
         counts.setdefault(key, Counter())[value] = count
+    fixed = {key for key, count in _options_offered(case) if count == 1}
     return [
-        Vote(Decision(*key), {value: n / tally.total() for value, n in tally.most_common()})
+        Vote(
+            Decision(*key),
+            {value: n / tally.total() for value, n in tally.most_common()},
+            fixed=key in fixed and len(tally) == 1,
+        )
         for key, tally in counts.items()
     ]
 
@@ -83,6 +90,11 @@ def changes(before: DesignResult, after: DesignResult) -> list[Change]:
         for decision, value in old.items()
         if new.get(decision, value) != value
     ]
+
+
+def separation_of(choice: case_pb2.SubsystemChoice) -> str:
+    """Empty for a single channel, which has no other to be kept apart from."""
+    return choice.separation if choice.architecture.channels > 1 else ""
 
 
 def as_design(result: DesignResult) -> case_pb2.Design:
@@ -104,13 +116,26 @@ def with_designs(case: case_pb2.Case, designs: Iterable[case_pb2.Design]) -> cas
     return copy
 
 
+def _options_offered(case: case_pb2.Case) -> Iterator[tuple[tuple[str, Aspect], int]]:
+    for subsystem in case.subsystems:
+        equipment = {
+            Aspect.DEVICE: len(subsystem.devices),
+            Aspect.ARCHITECTURE: len(subsystem.architectures),
+            Aspect.SEPARATION: len(subsystem.separations or case.separations) or 1,
+        }
+        for aspect, count in equipment.items():
+            yield (subsystem.name, aspect), 1 if subsystem.HasField("installed") else count
+        yield (subsystem.name, Aspect.POLICY), len(subsystem.policies or POLICY_NAMES)
+    yield ("", Aspect.TEST_INTERVAL), len(case.maintenance.test_intervals_hours)
+
+
 def _values(design: DesignResult) -> dict[tuple[str, Aspect], Value]:
     values: dict[tuple[str, Aspect], Value] = {}
     for subsystem in design.subsystems:
         choice = subsystem.choice
         values[choice.name, Aspect.DEVICE] = choice.device
         values[choice.name, Aspect.ARCHITECTURE] = architecture_name(choice.architecture)
-        values[choice.name, Aspect.SEPARATION] = choice.separation
+        values[choice.name, Aspect.SEPARATION] = separation_of(choice)
         values[choice.name, Aspect.POLICY] = POLICY_NAMES[choice.policy]
     values["", Aspect.TEST_INTERVAL] = design.test_interval_hours
     values["", Aspect.OVERHAUL_INTERVAL] = design.overhaul_interval_hours

@@ -56,7 +56,7 @@ def recommend(
         labels=next((pick.labels for pick in picks if pick.design.name == chosen.name), ()),
         shortlist=picks,
         design_count=len(front),
-        votes=votes(front),
+        votes=votes(case, front),
         margins=design_margins(case, chosen, evaluate),
         safer=safer_step(chosen, front),
         less_downtime=uptime_step(chosen, front),

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from sisctl.decision.decisions import with_designs
+from sisctl.decision.decisions import separation_of, with_designs
 from sisctl.decision.figure import Figure
 from sisctl.decision.recommendation import Evaluate
 from sisctl.decision.shortlist import objectives, shortlist
@@ -98,7 +98,7 @@ def select(
 def _grants(design: DesignResult, wish: Wish) -> bool:
     choice = next(s.choice for s in design.subsystems if s.choice.name == wish.subsystem)
     architecture, policy = architecture_name(choice.architecture), POLICY_NAMES[choice.policy]
-    return wish.value in (choice.device, architecture, choice.separation, policy)
+    return wish.value in (choice.device, architecture, separation_of(choice), policy)
 
 
 def _values_open_to(subsystem: case_pb2.Subsystem, case: case_pb2.Case) -> list[str]:

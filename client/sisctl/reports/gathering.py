@@ -6,7 +6,7 @@ from sisctl.decision.decisions import as_design, with_designs
 from sisctl.decision.recommendation import design_margins, own_comparisons, recommend
 from sisctl.decision.selection import find_design, own_designs_named
 from sisctl.decision.shortlist import Pick, best_compromise, objectives
-from sisctl.decision.targets import meets_targets
+from sisctl.decision.targets import exceeded_limit_notes, meets_targets
 from sisctl.errors import BadInputError, InfeasibleError
 from sisctl.reports.content import Report
 from sisopt.client import Client
@@ -56,8 +56,9 @@ def report_of_case(
 
 
 def _preferred(designs: Sequence[DesignResult]) -> DesignResult:
-    """The best compromise of the designs that meet their targets; without one, the safest."""
+    """The best compromise of the designs that do what the case asks; without one, the safest."""
     passing = [design for design in designs if meets_targets(design)]
+    passing = [design for design in passing if not exceeded_limit_notes(design)] or passing
     if priced := [design for design in passing if design.HasField("lifecycle_cost")]:
         return best_compromise(priced)
     return min(passing or designs, key=lambda design: (design.pfd_avg, objectives(design)))

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from sisctl.reports.tables import Cell, Kind, Number, Table, facts_table, known, table_of
 from sisctl.views.figures import duration_text, input_text
@@ -30,6 +30,9 @@ def input_tables(case: case_pb2.Case) -> list[Table]:
             table_of("Daily schedules", map(_schedule, workforce.schedules)),
             table_of("Trips", map(_trip, workforce.trips)),
         ]
+    tables.append(
+        table_of("The case's designs", (row for each in case.designs for row in _design(each)))
+    )
     return [table for table in tables if table.rows]
 
 
@@ -135,6 +138,24 @@ def _device(device: case_pb2.Device) -> Record:
             for item in ("purchase", "design", "yearly", "repair", "test", "renewal")
         },
     }
+
+
+def _design(design: case_pb2.Design) -> Iterator[Record]:
+    """A row for each subsystem. The first also holds what belongs to the whole design."""
+    whole: Record = {
+        "Design": design.name,
+        "Proof test every, h": Number(design.test_interval_hours),
+        "Overhaul every, h": known(design, "overhaul_interval_hours"),
+    }
+    for position, choice in enumerate(design.subsystems):
+        yield {
+            **(dict.fromkeys(whole) if position else whole),
+            "Subsystem": choice.name,
+            "Voting": architecture_name(choice.architecture),
+            "Device": choice.device,
+            "Separation": choice.separation,
+            "Policy": POLICY_NAMES[choice.policy],
+        }
 
 
 def _workforce(workforce: case_pb2.Workforce) -> Record:

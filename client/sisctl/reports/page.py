@@ -19,11 +19,11 @@ from sisctl.reports.content import Report
 from sisctl.reports.input_tables import input_tables
 from sisctl.reports.picker import picker_data
 from sisctl.reports.provenance import assumptions, run_table
-from sisctl.reports.requirements import requirements
-from sisctl.reports.summary import summary
+from sisctl.reports.requirements import last_week_remark, requirements
+from sisctl.reports.summary import CAVEAT, summary
 from sisctl.reports.tables import Cell, Kind, Number
 from sisctl.views import advice_words, design_words, figures
-from sisopt.case.names import POLICY_NAMES, architecture_name
+from sisopt.case.names import architecture_name
 from sisopt.wording import pfd_text
 
 _NUMBER_TEXTS: dict[Kind, Callable[[float], str]] = {
@@ -48,6 +48,7 @@ def page(report: Report) -> bytes:
             report=report,
             case=report.case,
             summary=summary(report),
+            caveat=CAVEAT,
             own=own,
             pareto=risk_charts.pareto_chart(report, plotted) if has_plot else None,
             picker=picker_data(report.case, plotted) if has_plot else None,
@@ -84,9 +85,9 @@ def _environment() -> jinja2.Environment:
         "agreement": AGREEMENT,
         "architecture_name": architecture_name,
         "cell_text": _cell_text,
+        "last_week_remark": last_week_remark,
         "misses_target": misses_target,
         "pfd_text": pfd_text,
-        "policy_names": POLICY_NAMES,
         "subsystem_shares": subsystem_shares,
     }
     environment.globals.update(helpers)

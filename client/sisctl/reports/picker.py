@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from sisctl.reports.chart_style import Json
-from sisctl.views.design_words import figure_rows
-from sisopt.case.names import POLICY_NAMES, architecture_name
+from sisctl.views.design_words import arrangement_text, figure_rows
+from sisopt.case.names import architecture_name
 from sisopt.v1 import case_pb2
 from sisopt.v1.results_pb2 import DesignResult
 
@@ -29,5 +29,4 @@ def picker_data(case: case_pb2.Case, designs: Sequence[DesignResult]) -> Json:
 
 def _choice_cells(choice: case_pb2.SubsystemChoice) -> tuple[str, ...]:
     equipment = f"{architecture_name(choice.architecture)} {choice.device}"
-    regime = ", ".join(filter(None, (choice.separation, POLICY_NAMES[choice.policy])))
-    return choice.name, equipment, regime
+    return choice.name, equipment, arrangement_text(choice)

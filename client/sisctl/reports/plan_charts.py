@@ -17,6 +17,7 @@ _MARGIN = {"l": 96, "r": 12, "t": 30, "b": 44}
 _DEMAND_PIXELS = 70
 _ROW_PIXELS = 13
 _ROSTER_PIXELS = 700
+_LONGEST_NAME = 32
 
 
 def calendar_chart(case: case_pb2.Case, design: DesignResult) -> Json:
@@ -142,7 +143,7 @@ def _bars(name: str, parts: Sequence[tuple[int, Spell]], colour: str) -> Json:
     return {
         "type": "bar",
         "orientation": "h",
-        "name": label(name),
+        "name": label(_shortened(name)),
         "y": [row for row, _, _ in pieces],
         "base": [start - 0.5 for _, start, _ in pieces],
         "x": [weeks for _, _, weeks in pieces],
@@ -151,6 +152,12 @@ def _bars(name: str, parts: Sequence[tuple[int, Spell]], colour: str) -> Json:
         "width": 0.8,
         "marker": {"color": colour, "line": {"color": "white", "width": 0.5}},
     }
+
+
+def _shortened(name: str) -> str:
+    """A longer label would squeeze its chart. Names often differ only at their ends."""
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[-half:]}"
 
 
 def _week(hours: float) -> int:
@@ -167,6 +174,6 @@ def _row_axis(names: Sequence[str], every: int = 1) -> Json:
         "",
         range=[len(names) - 0.4, -0.6],
         tickvals=list(range(len(names)))[::every],
-        ticktext=[label(name) for name in names][::every],
+        ticktext=[label(_shortened(name)) for name in names][::every],
         fixedrange=True,
     )

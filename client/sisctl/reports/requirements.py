@@ -17,11 +17,24 @@ from sisctl.views.figures import (
     sil_text,
 )
 from sisopt.sil import band_limit, pfd_limit
-from sisopt.units import HOURS_PER_YEAR
+from sisopt.units import HOURS_PER_WEEK, HOURS_PER_YEAR, WEEKS_PER_PLANNING_YEAR
 from sisopt.v1 import case_pb2
 from sisopt.v1.reliability_pb2 import FunctionReliability
 from sisopt.v1.results_pb2 import DesignResult
 from sisopt.wording import limit_text, listed, pfd_text
+
+_OPERATION = (
+    Clause(
+        "Validation",
+        "Every channel shall be shown to work before the plant starts, and after each repair or "
+        "renewal.",
+    ),
+    Clause(
+        "Bypasses",
+        "While the plant runs, no channel shall be bypassed, overridden or left out of service "
+        "except for the tests and repairs stated here.",
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -32,7 +45,7 @@ class Section:
 
 
 def requirements(case: case_pb2.Case, design: DesignResult) -> list[Section]:
-    """Each function, each subsystem, the plant, then the workforce."""
+    """Each function, each subsystem, their operation, the plant, then the workforce."""
     groups = [
         *(
             (f"Function {function.name}", list(_function(function, result)))
@@ -42,6 +55,7 @@ def requirements(case: case_pb2.Case, design: DesignResult) -> list[Section]:
             (f"Subsystem {subsystem.name}", SubsystemRequirements(case, design, index).clauses())
             for index, subsystem in enumerate(case.subsystems)
         ),
+        ("Operation", list(_OPERATION)),
         ("Plant", list(_plant(case, design))),
         ("Workforce", list(_workforce(case, design))),
     ]
@@ -74,6 +88,12 @@ def _function(function: case_pb2.SafetyFunction, result: FunctionReliability) ->
         "Structure",
         f"Function {name} shall depend on {listed(function.subsystems)} alone. Anything else that "
         "it needs in order to act shall fail to the safe state, or be added to the case.",
+    )
+    between = ", and of one another" if len(function.subsystems) > 1 else ""
+    yield Clause(
+        "Independence",
+        f"The subsystems of {name} shall be independent of whatever causes its demands{between}.",
+        "The PFDavg allows for common causes only among the channels of one subsystem.",
     )
     demands = input_text(function.demand_rate_per_hour * HOURS_PER_YEAR)
     yield Clause(
@@ -121,7 +141,7 @@ def _plant(case: case_pb2.Case, design: DesignResult) -> Iterator[Clause]:
 def _workforce(case: case_pb2.Case, design: DesignResult) -> Iterator[Clause]:
     if not design.crew_demand:
         return
-    yield Clause("Cover", _cover(list(design.crew_demand)))
+    yield Clause("Cover", _cover(list(design.crew_demand)), last_week_remark(design))
     if not design.HasField("staff"):
         return
     yield Clause(
@@ -145,6 +165,15 @@ def _workforce(case: case_pb2.Case, design: DesignResult) -> Iterator[Clause]:
             f"{listed(schedules, conjunction='or')}.",
         )
     yield Clause("Working time", f"Each person shall {listed(list(_rules(case.workforce.rules)))}.")
+
+
+def last_week_remark(design: DesignResult) -> str:
+    """Explains crews in a week for which the test calendar shows nothing to do."""
+    tests = WEEKS_PER_PLANNING_YEAR * HOURS_PER_WEEK / design.test_interval_hours
+    is_test_week = tests.is_integer() or (HOURS_PER_YEAR / design.test_interval_hours).is_integer()
+    if is_test_week or design.crew_demand[-1] == min(design.crew_demand):
+        return ""
+    return f"Week {WEEKS_PER_PLANNING_YEAR} is staffed for proof tests even if none falls in it."
 
 
 def _cover(demand: list[int]) -> str:

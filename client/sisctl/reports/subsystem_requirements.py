@@ -179,16 +179,27 @@ class SubsystemRequirements:
 
     def _renewal(self) -> Clause:
         overhaul = self._design.overhaul_interval_hours
-        mission = duration_text(choices.mission_time(self._case, self._subsystem, overhaul))
+        hours = choices.mission_time(self._case, self._subsystem, overhaul)
         when = "at each overhaul, " if self._subsystem.renewed_at_overhaul else ""
         return Clause(
             "Renewal",
-            f"{self._each} shall be replaced or restored as new {when}after at most {mission} in "
-            "service, or sooner if its useful life ends.",
+            f"{self._each} shall be replaced or restored as new {when}after at most "
+            f"{duration_text(hours)} in service, or sooner if its useful life ends."
+            + (self._renewal_timing() if hours < self._case.lifecycle.duration_hours else ""),
             "Only renewal removes the failures that proof tests miss."
             if self._coverage() < 1
             else "",
         )
+
+    def _renewal_timing(self) -> str:
+        """The model gives a renewal no time out of service of its own."""
+        if self._choice.policy == case_pb2.TEST_POLICY_SEQUENTIAL:
+            return (
+                " This shall be done within a proof test's time out of service, or while the "
+                "plant is stopped."
+            )
+        together = "for all channels together, " if self._channels > 1 else ""
+        return f" This shall be done {together}while the plant is stopped."
 
     def _coverage(self) -> float:
         given = self._device.HasField("proof_test_coverage")

@@ -8,7 +8,7 @@ from sisctl.reports.content import Report
 from sisctl.reports.provenance import assumptions, run_table
 from sisctl.reports.requirements import requirements
 from sisctl.reports.result_tables import front_table
-from sisctl.reports.summary import summary
+from sisctl.reports.summary import CAVEAT, summary
 from sisctl.reports.tables import Cell, Number
 from sisctl.views.spreadsheet import inert
 
@@ -36,7 +36,7 @@ def requirements_markdown(report: Report) -> bytes:
         "",
         f"**{_escaped(words.headline)}**",
     ]
-    for paragraph in words.paragraphs:
+    for paragraph in (*words.paragraphs, CAVEAT):
         lines += ["", _escaped(paragraph)]
     for position, section in enumerate(requirements(report.case, report.chosen), 1):
         lines += ["", f"## {position}. {_escaped(section.title)}", ""]

@@ -1,12 +1,13 @@
 """Advice as plain sentences, for the terminal and for reports."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from sisctl.decision.decisions import Aspect, Change, Decision, Value, Vote
 from sisctl.decision.margins import Margin
 from sisctl.decision.recommendation import Recommendation
-from sisctl.decision.steps import Comparison, Step
-from sisctl.decision.targets import meets_targets
+from sisctl.decision.steps import LEAST_STEP, Comparison, Step
+from sisctl.decision.targets import meets_targets, thin_margin_notes
 from sisctl.views.figures import (
     duration_text,
     factor_text,
@@ -17,6 +18,7 @@ from sisctl.views.figures import (
     sil_text,
 )
 from sisopt.v1.reliability_pb2 import FunctionReliability
+from sisopt.v1.results_pb2 import DesignResult
 from sisopt.wording import limit_text, listed, pfd_text
 
 _CHANGES_NAMED = 6
@@ -30,6 +32,8 @@ def value_text(decision: Decision, value: Value) -> str:
 
 def vote_words(vote: Vote, most: int = 3) -> list[str]:
     """The leading values with their shares, such as "1oo3 62%"; if agreed, only the first."""
+    if vote.fixed:
+        return [f"{value_text(vote.decision, vote.favourite)} (given)"]
     shares = list(vote.shares.items())[: 1 if vote.agreed else None]
     named = shares if len(shares) <= most + 1 else shares[:most]
     words = [f"{value_text(vote.decision, value)} {share_text(share)}" for value, share in named]
@@ -81,8 +85,7 @@ def step_text(step: Step, currency: str) -> str:
     """As in "D12 costs 1.20 million CU more, with 40% lower PFDavg and 12 h more downtime"."""
     effects = []
     if step.hazard_change is not None:
-        published = step.design.HasField("accident_probability")
-        effects.append(_hazard_change(step.hazard_change, "indicator" if published else "PFDavg"))
+        effects.append(_hazard_change(step.hazard_change, _measure(step.design)))
     if step.extra_downtime_hours is not None:
         hours = step.extra_downtime_hours
         effects.append(
@@ -96,17 +99,30 @@ def step_text(step: Step, currency: str) -> str:
         cost = f"saves {money_text(-step.extra_cost, currency)}"
     else:
         cost = f"costs {money_text(step.extra_cost, currency)} more"
+    words = f"{qualified_name(step.design)} {cost}"
+    if effects:
+        words += f", with {listed(effects)}"
+    if step.worst_function:
+        name, rise = step.worst_function
+        words += f"; {name} gets {_hazard_change(rise, 'PFDavg')}"
+    return words
+
+
+def qualified_name(design: DesignResult) -> str:
+    """A design as the subject of a sentence, with any doubt about its targets."""
     # Under the published method, a design can be on the front and still miss its target.
-    warning = "" if meets_targets(step.design) else ", which misses a target,"
-    return f"{step.design.name}{warning} {cost}" + (f", with {listed(effects)}" if effects else "")
+    if not meets_targets(design):
+        return f"{design.name}, which misses a target,"
+    return f"{design.name}, which only just passes," if thin_margin_notes(design) else design.name
 
 
 def step_sentences(advice: Recommendation, currency: str) -> Iterator[tuple[str, str]]:
     """For each step from the chosen design: what it costs and gains, and what it changes."""
     is_timed = advice.chosen.HasField("downtime_hours")
+    no_gain = f"no design gains as much as {share_text(LEAST_STEP)}"
     for label, step, otherwise in (
-        ("Safer", advice.safer, "no design is safer"),
-        ("Less downtime", advice.less_downtime, "no design has less" if is_timed else "not known"),
+        ("Safer", advice.safer, no_gain),
+        ("Less downtime", advice.less_downtime, no_gain if is_timed else "not known"),
         ("Cheapest", advice.cheapest, "no design is cheaper"),
     ):
         if step is None:
@@ -119,7 +135,8 @@ def step_sentences(advice: Recommendation, currency: str) -> Iterator[tuple[str,
 def changes_text(changes: Sequence[Change]) -> str:
     """What changes, as in "pump to PD2 1oo3; staff to 21"."""
     targets: dict[str, list[str]] = {}
-    for change in changes:
+    # That a single channel has no separation goes without saying.
+    for change in (each for each in changes if each.after != ""):
         subject = change.decision.subsystem or change.decision.aspect.value
         targets.setdefault(subject, []).append(value_text(change.decision, change.after))
     words = [f"{subject} to {' '.join(values)}" for subject, values in targets.items()]
@@ -130,6 +147,9 @@ def changes_text(changes: Sequence[Change]) -> str:
 
 def comparison_sentence(comparison: Comparison, currency: str) -> str:
     name = comparison.own.name
+    # A design pasted from an earlier front has a name that this front gives to another.
+    if re.fullmatch(r"D\d+", name):
+        name += " of the case"
     if comparison.better:
         verdict = "is beaten" if comparison.meets_targets else "misses a target and is beaten"
         return f"{name} {verdict}: {step_text(comparison.better, currency)}."
@@ -145,12 +165,20 @@ def _stress_sentence(margin: Margin, what: str, stressed: FunctionReliability) -
         verdict = "misses its target" if has_target else f"loses {sil_text(margin.function.sil)}"
     elif stressed.HasField("meets_target"):
         verdict = "still meets its target"
+        if stressed.sil < margin.function.sil:
+            verdict += f" but loses {sil_text(margin.function.sil)}"
     else:
         verdict = "is no worse off in SIL"
     return (
         f"With {what} doubled, {stressed.name} {verdict}: "
         f"PFDavg {pfd_text(stressed.pfd_avg, margin.limit)}, {sil_text(stressed.sil)}."
     )
+
+
+def _measure(design: DesignResult) -> str:
+    if design.HasField("accident_probability"):
+        return "indicator"
+    return "mean PFDavg" if len(design.functions) > 1 else "PFDavg"
 
 
 def _hazard_change(change: float, measure: str) -> str:

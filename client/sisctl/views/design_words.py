@@ -1,11 +1,12 @@
 """What there is to say of one design, as plain text for the terminal and for reports."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from google.protobuf.message import Message
 
-from sisctl.decision.targets import misses_target
+from sisctl.decision.decisions import separation_of
+from sisctl.decision.targets import misses_target, thin_margin_notes
 from sisctl.views.advice_words import margin_text
 from sisctl.views.figures import (
     amount_text,
@@ -23,7 +24,7 @@ from sisopt.sil import HIGHEST_SIL, pfd_limit
 from sisopt.v1 import case_pb2
 from sisopt.v1.reliability_pb2 import FunctionReliability
 from sisopt.v1.results_pb2 import DesignResult
-from sisopt.wording import THIN_MARGIN_WORDS, limit_text, listed, pfd_text
+from sisopt.wording import limit_text, listed, pfd_text
 
 MISSED = ", missed"
 CHOICE_HEADINGS = ("Subsystem", "Voting", "Device", "Separation", "Proof tests")
@@ -89,7 +90,7 @@ def figure_rows(case: case_pb2.Case, design: DesignResult) -> list[tuple[str, st
     return [
         *rows,
         ("Downtime", known_text(design, "downtime_hours", lambda hours: f"{number_text(hours)} h")),
-        ("Trips a year", known_text(design, "spurious_trips_per_year", number_text)),
+        ("False trips a year", known_text(design, "spurious_trips_per_year", number_text)),
         ("Staff", known_text(design, "staff", str)),
         ("Proof test", duration_text(design.test_interval_hours)),
         ("Overhaul", overhaul if overhauls_matter(case, design) else ""),
@@ -106,8 +107,15 @@ def sil_standing(function: FunctionReliability) -> str:
     return sil_text(function.sil) + (MISSED if misses_target(function) else "")
 
 
-def thin_margin_notes(design: DesignResult) -> list[str]:
-    return [note for note in design.notes if THIN_MARGIN_WORDS in note]
+def thin_margin_warnings(designs: Sequence[DesignResult]) -> Iterator[str]:
+    """Each warning once, with the designs that it concerns."""
+    for note in dict.fromkeys(note for design in designs for note in thin_margin_notes(design)):
+        yield f"In {listed([design.name for design in designs if note in design.notes])}, {note}"
+
+
+def arrangement_text(choice: case_pb2.SubsystemChoice) -> str:
+    """As in "electrical, staggered"."""
+    return ", ".join(filter(None, (separation_of(choice), POLICY_NAMES[choice.policy])))
 
 
 def cost_heading(case: case_pb2.Case) -> str:

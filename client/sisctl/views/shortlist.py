@@ -5,16 +5,17 @@ from collections.abc import Callable, Sequence
 from rich.console import Console
 from rich.text import Text
 
+from sisctl.decision.decisions import separation_of
 from sisctl.decision.shortlist import shortlist
 from sisctl.decision.targets import misses_target
-from sisctl.views.design_words import cost_heading, sil_standing, thin_margin_notes
+from sisctl.views.design_words import cost_heading, sil_standing, thin_margin_warnings
 from sisctl.views.figures import amount_text, duration_text, number_text
 from sisctl.views.layout import BAD, QUIET, Cell, print_paragraph, print_table
 from sisopt.case.names import POLICY_NAMES, architecture_name
 from sisopt.sil import pfd_limit
 from sisopt.v1 import case_pb2, reliability_pb2
 from sisopt.v1.results_pb2 import DesignResult
-from sisopt.wording import listed, pfd_text
+from sisopt.wording import pfd_text
 
 _SHORT_POLICIES = {
     case_pb2.TEST_POLICY_PARALLEL: "par",
@@ -46,9 +47,8 @@ def print_shortlist(console: Console, case: case_pb2.Case, designs: Sequence[Des
         legend.append("Proof tests: par parallel, seq sequential, stag staggered.")
     print_paragraph(console, " ".join(legend), QUIET)
     _print_published_warning(console, shown)
-    for note in dict.fromkeys(note for design in shown for note in thin_margin_notes(design)):
-        names = listed([design.name for design in shown if note in design.notes])
-        print_paragraph(console, f"In {names}, {note}", "yellow")
+    for warning in thin_margin_warnings(shown):
+        print_paragraph(console, warning, "yellow")
 
 
 def sil_cell(function: reliability_pb2.FunctionReliability) -> Text:
@@ -94,7 +94,7 @@ def _choice_rows(
     designs: Sequence[DesignResult], policies: dict[case_pb2.TestPolicy.ValueType, str]
 ) -> list[Row]:
     def cell(choice: case_pb2.SubsystemChoice) -> Text:
-        regime = f"{choice.separation} {policies[choice.policy]}".lstrip()
+        regime = f"{separation_of(choice)} {policies[choice.policy]}".lstrip()
         equipment = f"{architecture_name(choice.architecture)} {choice.device}"
         return Text.assemble(equipment, "\n", (regime, QUIET))
 
