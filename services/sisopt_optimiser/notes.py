@@ -1,6 +1,5 @@
 """The sentences that go with a design's figures: assumptions, misses and omissions."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 from google.protobuf.message import Message
@@ -68,11 +67,9 @@ def missed_targets(
 def thin_margins(case: case_pb2.Case, design: results_pb2.DesignResult) -> Iterator[str]:
     """Warn where the model's known optimism (docs/model.md) could decide a target or a SIL."""
     for function, result in zip(case.functions, design.functions, strict=True):
-        limit = pfd_limit(function)
-        if math.isinf(limit) and result.sil:
-            limit = band_limit(result.sil)
-        is_thin = (1 - THIN_MARGIN) * limit <= result.pfd_avg < limit
-        if is_thin and any(
+        limits = [pfd_limit(function), *([band_limit(result.sil)] if result.sil else [])]
+        thin = [each for each in limits if (1 - THIN_MARGIN) * each <= result.pfd_avg < each]
+        if thin and any(
             subsystem.name in function.subsystems
             and not subsystem.cross_check
             and each.choice.policy == case_pb2.TEST_POLICY_STAGGERED
@@ -80,9 +77,9 @@ def thin_margins(case: case_pb2.Case, design: results_pb2.DesignResult) -> Itera
             for subsystem, each in zip(case.subsystems, design.subsystems, strict=True)
         ):
             yield (
-                f"{function.name} {THIN_MARGIN_WORDS}. With staggered tests the "
-                "common-cause model can be several percent optimistic; set max_pfd or cross_check "
-                "for a margin."
+                f"{function.name} {THIN_MARGIN_WORDS} (PFDavg below {limit_text(thin[0])}). With "
+                "staggered tests the common-cause model can be several percent optimistic; set "
+                "max_pfd or cross_check for a margin."
             )
 
 

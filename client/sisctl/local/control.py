@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 import filelock
 import psutil
@@ -21,10 +22,15 @@ from sisopt.rpc import is_serving, open_channel
 _START_SECONDS = 120
 _STOP_SECONDS = 60
 _POLL_SECONDS = 0.05
+_homes_checked: set[Path] = set()
 
 
 def ensure_running(home: Home, workers: int | None = None, *, whole: bool = False) -> StackState:
     """Return once the optimiser is ready or, with `whole`, every process."""
+    # Only a command's first call replaces other code. Otherwise two installations that share a
+    # home, each watching a job, would keep replacing each other's stack.
+    is_first_call = home.root not in _homes_checked
+    _homes_checked.add(home.root)
     with _locked(home):
         code = programs.code_fingerprint()
         state = home.read_state()
@@ -33,7 +39,9 @@ def ensure_running(home: Home, workers: int | None = None, *, whole: bool = Fals
         if state is None:
             tell("Starting the local services.")
             _start_supervisor(home, code)
-        elif (has_died := state.failure or not state.supervisor.process()) or state.code != code:
+        elif (has_died := state.failure or not state.supervisor.process()) or (
+            is_first_call and state.code != code
+        ):
             cause = "they had died" if has_died else "sisopt has changed"
             tell(f"Restarting the local services: {cause}.")
             _end_processes(state)
@@ -73,6 +81,8 @@ def is_ready(member: Member) -> bool:
 def _locked(home: Home) -> Iterator[None]:
     if sys.platform == "win32":
         raise FailureError("The local stack needs Linux or macOS. Use WSL, or --server.")
+    if home.root.exists() and not home.root.is_dir():
+        raise BadInputError(f"SISCTL_HOME: {home.root} is not a folder.")
     home.prepare()
     with filelock.FileLock(home.lock_file, mode=0o600):
         home.lock_file.touch()

@@ -27,7 +27,7 @@ def check_destination(file: Path) -> None:
 def write_report(report: Report, file: Path) -> None:
     """Replace the file in one step, so that a failure leaves an earlier report whole."""
     content = _FORMATS[file.suffix.lower()](report)
-    target = file.resolve()
+    target = Path(os.path.realpath(file))
     draft = target.with_name(f".sisctl-{os.getpid()}.tmp")
     try:
         draft.write_bytes(content)
