@@ -37,7 +37,8 @@ class NewerFormatError(RefusalError):
 class JobStore:
     """Every method waits for NATS for as long as its caller lets it."""
 
-    def __init__(self, records: KeyValue, objects: ObjectStore) -> None:
+    def __init__(self, js: JetStreamContext, records: KeyValue, objects: ObjectStore) -> None:
+        self._js = js
         self._records = records
         self._objects = objects
 
@@ -48,6 +49,7 @@ class JobStore:
         await declare(js, f"KV_{RECORDS}", records, num_replicas=replicas)
         await declare(js, f"OBJ_{OBJECTS}", objects, num_replicas=replicas)
         return cls(
+            js,
             await insist(lambda: js.key_value(RECORDS)),
             await insist(lambda: js.object_store(OBJECTS)),
         )
@@ -87,12 +89,19 @@ class JobStore:
         """Every job, in whatever format: a later one only adds fields."""
 
         async def read() -> list[JobRecord]:
-            watcher: Any = await self._records.watchall(ignore_deletes=True, inactive_threshold=30)
+            # nats-py may mark the end of a watch's first values before they have arrived, so the
+            # stream says what to wait for: one message a key, of which it names up to 100,000.
+            state = (await self._js.stream_info(f"KV_{RECORDS}", subjects_filter=">")).state
+            unseen = {subject.rpartition(".")[2] for subject in state.subjects or ()}
+            values: dict[str, bytes] = {}
+            watcher: Any = await self._records.watchall(inactive_threshold=30)
             try:
-                records = {}
-                while (entry := await watcher.updates(_TRANSFER_SECONDS)) is not None:
-                    records[entry.key] = JobRecord.FromString(entry.value)
-                return list(records.values())
+                while unseen or len(values) < state.messages:
+                    if entry := await watcher.updates(_TRANSFER_SECONDS):
+                        values[entry.key] = entry.value
+                        unseen.discard(entry.key)
+                # A deleted job leaves an empty value.
+                return [JobRecord.FromString(value) for value in values.values() if value]
             finally:
                 await watcher.stop()
 

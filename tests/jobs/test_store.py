@@ -1,0 +1,61 @@
+import asyncio
+import itertools
+
+import pytest
+
+from sisopt.stored.v1.jobs_pb2 import JobInput, JobRecord
+from sisopt.v1.optimiser_pb2 import Job
+from sisopt_optimiser.jobs.store import JobStore
+from tests.support.jobs import on_nats
+from tests.support.processes import nats_server
+
+
+@pytest.fixture
+def bus(tmp_path):
+    server = nats_server(tmp_path)
+    server.start()
+    try:
+        server.wait_until_ready()
+        yield {"nats": server}
+    finally:
+        server.kill()
+
+
+async def stored_jobs(js, count):
+    store = await JobStore.open(js, replicas=1)
+    records = [JobRecord(job=Job(id=f"{n:012x}"), input_object=f"{n}") for n in range(count)]
+    return store, [await store.create(record, JobInput()) for record in records]
+
+
+async def listed(store):
+    return sorted(record.job.id for record in await store.all())
+
+
+def test_the_list_is_whole_while_its_jobs_change(bus):
+    async def work(js):
+        store, records = await stored_jobs(js, 20)
+
+        def touch(record):
+            record.job.attempts += 1
+
+        async def keep_changing():
+            for record in itertools.cycle(records):
+                await store.change(record.job.id, touch)
+
+        changing = asyncio.create_task(keep_changing())
+        lengths = [len(await listed(store)) for _ in range(600)]
+        changing.cancel()
+        return lengths
+
+    assert set(on_nats(bus, work)) == {20}
+
+
+def test_the_list_leaves_out_deleted_jobs(bus):
+    async def work(js):
+        empty = await listed(await JobStore.open(js, replicas=1))
+        store, records = await stored_jobs(js, 300)
+        for record in (records[0], records[-1]):
+            await store.delete(record)
+        return empty, await listed(store)
+
+    assert on_nats(bus, work) == ([], [f"{n:012x}" for n in range(1, 299)])
