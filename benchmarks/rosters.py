@@ -29,6 +29,7 @@ POLICIES = (
 )
 CAP_SECONDS = 60.0
 SPEED_UP = 100
+COMPARED_DEMANDS = 30
 
 
 class Run(NamedTuple):
@@ -124,7 +125,7 @@ def percentile_95(values: list[float]) -> float:
     return sorted(values)[math.ceil(0.95 * len(values)) - 1]
 
 
-def measure(rules: str, case: case_pb2.Case, demands: list[tuple[int, ...]], full: bool) -> None:
+def measure(rules: str, case: case_pb2.Case, demands: list[tuple[int, ...]]) -> None:
     runs = [timed_solve(case, demand) for demand in demands]
     seconds, gaps = [run.seconds for run in runs], [100 * run.roster.gap for run in runs]
     row(rules, "mean time", statistics.mean(seconds), None, "s")
@@ -151,13 +152,11 @@ def measure(rules: str, case: case_pb2.Case, demands: list[tuple[int, ...]], ful
     row(rules, f"{tenfold}, longest time", max(run.seconds for run in large), 10, "s")
     row(rules, f"{tenfold}, widest gap", max(100 * run.roster.gap for run in large), 1, "%")
 
-    # The quickest, middle and upper-quartile demands stand for all in a short run.
-    by_time = sorted(runs, key=lambda run: run.seconds)
-    sample = runs if full else [by_time[len(runs) * quarter // 4] for quarter in (0, 2, 3)]
-    ratios = []
-    for run in sample:
-        cap = CAP_SECONDS if full else min(CAP_SECONDS, 2 * SPEED_UP * run.seconds)
-        ratios.append(per_employee_seconds(case, run, cap) / run.seconds)
+    # Stopping the other model at twice the target gives a lower bound in minutes, not an hour.
+    ratios = [
+        per_employee_seconds(case, run, min(CAP_SECONDS, 2 * SPEED_UP * run.seconds)) / run.seconds
+        for run in runs[:COMPARED_DEMANDS]
+    ]
     for name, ratio in (("median", statistics.median(ratios)), ("least", min(ratios))):
         print(
             f"| {rules} | speed-up over the per-employee model, {name} of {len(ratios)} | "
@@ -168,12 +167,6 @@ def measure(rules: str, case: case_pb2.Case, demands: list[tuple[int, ...]], ful
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--demands", type=int, default=100, help="distinct demands to roster")
-    parser.add_argument(
-        "--full",
-        action="store_true",
-        help="give the per-employee model 60 s on every demand, in place of 200 times the "
-        "solver's time on three",
-    )
     arguments = parser.parse_args()
     case = load_case(EXAMPLE)
     request = scheduling_pb2.ComputeDemandsRequest(
@@ -194,8 +187,8 @@ def main() -> None:
         )
     )
     row("paper", "5,000 quick bounds, first call", time.process_time() - started, None, "s")
-    measure("paper", case, demands, arguments.full)
-    measure("Norwegian", norwegian(case), demands, arguments.full)
+    measure("paper", case, demands)
+    measure("Norwegian", norwegian(case), demands)
 
 
 if __name__ == "__main__":
