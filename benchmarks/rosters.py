@@ -162,6 +162,8 @@ def measure(rules: str, case: case_pb2.Case, demands: list[tuple[int, ...]]) -> 
             f"| {rules} | speed-up over the per-employee model, {name} of {len(ratios)} | "
             f"≥ {ratio:.0f} × | ≥ {SPEED_UP} × | {'met' if ratio >= SPEED_UP else 'missed'} |"
         )
+    slower = sum(ratio < SPEED_UP for ratio in ratios)
+    row(rules, f"speed-ups below {SPEED_UP} ×", slower, None, f"of {len(ratios)}")
 
 
 def main() -> None:

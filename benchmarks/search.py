@@ -17,7 +17,7 @@ import numpy as np
 import psutil
 
 from benchmarks.search_cases import EXAMPLE, with_catalogue, with_tanks
-from benchmarks.stacks import GB, local_client, new_home, resident_bytes
+from benchmarks.stacks import GB, local_client, new_home, resident_bytes, stolen_seconds
 from benchmarks.tables import table, verdict
 from sisctl.local.home import Home
 from tests.support.processes import clean_environment
@@ -28,6 +28,7 @@ SEEDS = {1: "seed 1, empty cache", 2: "seed 2, cache kept", 3: "seed 3, cache ke
 
 class Run(NamedTuple):
     seconds: float
+    stolen: float
     peak_bytes: int
     rosters: int
     result: dict[str, Any]
@@ -50,6 +51,7 @@ class Run(NamedTuple):
         return [
             self.result["search"],
             f"{self.seconds:.1f}",
+            f"{self.stolen / self.seconds:.0%}",
             f"{self.peak_bytes / GB:.2f}",
             self.rosters,
             len(self.result["designs"]),
@@ -58,13 +60,22 @@ class Run(NamedTuple):
         ]
 
 
-HEADINGS = ["Search", "Seconds", "GB", "Rosters", "Designs", "Cheapest, millions", "Proven"]
+HEADINGS = [
+    "Search",
+    "Seconds",
+    "Stolen",
+    "GB",
+    "Rosters",
+    "Designs",
+    "Cheapest, millions",
+    "Proven",
+]
 
 
 def submit(home: Home, case: Path, *flags: object) -> Run:
     command = sisctl_command("submit", case, "--json", *flags)
     output, log = home.root / "result.json", home.root / "progress.txt"
-    peak, started = 0, time.monotonic()
+    peak, started, stolen_before = 0, time.monotonic(), stolen_seconds()
     with output.open("w") as stdout, log.open("w") as stderr:
         environment = clean_environment(SISCTL_HOME=home.root)
         with psutil.Popen(command, env=environment, stdout=stdout, stderr=stderr) as sisctl:
@@ -72,12 +83,13 @@ def submit(home: Home, case: Path, *flags: object) -> Run:
                 peak = max(peak, resident_bytes(home, sisctl))
                 with contextlib.suppress(psutil.TimeoutExpired):
                     sisctl.wait(0.2)
-    seconds = time.monotonic() - started
+    seconds, stolen = time.monotonic() - started, stolen_seconds() - stolen_before
     if sisctl.returncode:
         raise subprocess.SubprocessError(log.read_text())
     result = json.loads(output.read_text())
     with local_client(home) as client:
-        return Run(seconds, peak, client.job(result["job"]).progress.rosters_solved, result)
+        rosters = client.job(result["job"]).progress.rosters_solved
+    return Run(seconds, stolen, peak, rosters, result)
 
 
 def beside(exact: Run, run: Run) -> list[str]:

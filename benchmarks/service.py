@@ -5,7 +5,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 from benchmarks.search_cases import EXAMPLE
-from benchmarks.stacks import GB, local_client, new_home, resident_bytes
+from benchmarks.stacks import GB, local_client, new_home, resident_bytes, stolen_seconds
 from benchmarks.tables import table, verdict
 from sisctl import load_case
 from sisctl.local.home import Home
@@ -106,5 +106,7 @@ def throughput(workers: int) -> list[object]:
 
 
 if __name__ == "__main__":
+    started, stolen_before = time.monotonic(), stolen_seconds()
     rows = [*quick_commands(), *load(), throughput(1), throughput(2)]
     print(table(["What", "Measured", "Target"], rows))
+    print(f"\nStolen: {(stolen_seconds() - stolen_before) / (time.monotonic() - started):.0%}")

@@ -39,3 +39,8 @@ def resident_bytes(home: Home, *others: psutil.Process) -> int:
         for process in (*stack, *others):
             total += process.memory_info().rss
     return total
+
+
+def stolen_seconds() -> float:
+    """Time since boot, per core, that a virtual machine's host gave to others."""
+    return getattr(psutil.cpu_times(), "steal", 0) / psutil.cpu_count()
