@@ -12,13 +12,8 @@ from tests.support.processes import nats_server
 
 @pytest.fixture
 def bus(tmp_path):
-    server = nats_server(tmp_path)
-    server.start()
-    try:
-        server.wait_until_ready()
+    with nats_server(tmp_path) as server:
         yield {"nats": server}
-    finally:
-        server.kill()
 
 
 async def stored_jobs(js, count):

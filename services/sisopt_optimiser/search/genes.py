@@ -12,7 +12,6 @@ class Genes:
     """A subsystem's option is one gene, so that crossover keeps together what works together."""
 
     def __init__(self, space: Space) -> None:
-        self._space = space
         self._first_option = np.array([options[0] for options in space.options])
         self._option_count = np.array([len(options) for options in space.options])
         # A subsystem's device, architecture, separation and policy can each change alone.
