@@ -47,13 +47,8 @@ async def _build(runtime: Runtime) -> AsyncIterator[None]:
                 for task in tasks:
                     task.cancel()
 
-        working = asyncio.create_task(work_until_stopping())
-        working.add_done_callback(lambda _: runtime.stopping.set())
-        try:
+        async with runtime.alongside(work_until_stopping()):
             yield
-        finally:
-            runtime.stopping.set()
-            await working
 
 
 def main() -> None:

@@ -144,15 +144,9 @@ def _failure(reason: str) -> bytes:
 async def _build(runtime: Runtime) -> AsyncIterator[None]:
     async with bus.connected(runtime, "worker") as connection:
         store = RosterStore(connection, runtime.settings.nats.replicas)
-        working = asyncio.create_task(Worker(store, runtime.stopping).run())
-        # A worker whose loop has failed must exit, so that it is replaced.
-        working.add_done_callback(lambda _: runtime.stopping.set())
         runtime.ready_when(lambda: store.declared)
-        try:
+        async with runtime.alongside(Worker(store, runtime.stopping).run()):
             yield
-        finally:
-            runtime.stopping.set()
-            await working
 
 
 def main() -> None:

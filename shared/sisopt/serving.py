@@ -6,7 +6,7 @@ import contextlib
 import dataclasses
 import os
 import signal
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import AbstractAsyncContextManager
 from typing import Any
 
@@ -62,6 +62,17 @@ class Runtime:
     def ready_when(self, condition: Callable[[], bool]) -> None:
         """Report SERVING only while `condition` holds. It must not block."""
         self._conditions.append(condition)
+
+    @contextlib.asynccontextmanager
+    async def alongside(self, work: Coroutine[Any, Any, None]) -> AsyncIterator[None]:
+        """Run work that ends at `stopping`. If it fails, the process ends and can be replaced."""
+        working = asyncio.create_task(work)
+        working.add_done_callback(lambda _: self.stopping.set())
+        try:
+            yield
+        finally:
+            self.stopping.set()
+            await working
 
     async def _run(self, build: "Build", listen: str) -> None:
         for number in (signal.SIGTERM, signal.SIGINT):
