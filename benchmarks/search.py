@@ -7,6 +7,7 @@ Memory is the peak sum of the resident sizes of sisctl and all the stack's proce
 import argparse
 import contextlib
 import json
+import math
 import subprocess
 import time
 from pathlib import Path
@@ -47,7 +48,9 @@ class Run(NamedTuple):
         return all(f["sil"] >= 3 for d in self.result["designs"] for f in d["functions"])
 
     def cells(self) -> list[object]:
-        proof = f"within {self.result['cost_gap']:.2%}" if self.result["proven"] else "no"
+        # Rounded up, as sisctl does, so that the claim stays true.
+        percent = math.ceil(self.result["cost_gap"] * 1e4) / 100
+        proof = f"within {percent:.2f}%" if self.result["proven"] else "no"
         return [
             self.result["search"],
             f"{self.seconds:.1f}",
