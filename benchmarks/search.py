@@ -7,7 +7,6 @@ Memory is the peak sum of the resident sizes of sisctl and all the stack's proce
 import argparse
 import contextlib
 import json
-import math
 import subprocess
 import time
 from pathlib import Path
@@ -21,6 +20,7 @@ from benchmarks.search_cases import EXAMPLE, with_catalogue, with_tanks
 from benchmarks.stacks import GB, local_client, new_home, resident_bytes, stolen_seconds
 from benchmarks.tables import table, verdict
 from sisctl.local.home import Home
+from sisctl.views.figures import gap_percent
 from tests.support.processes import clean_environment
 from tests.support.stack import sisctl_command
 
@@ -48,8 +48,7 @@ class Run(NamedTuple):
         return all(f["sil"] >= 3 for d in self.result["designs"] for f in d["functions"])
 
     def cells(self) -> list[object]:
-        # Rounded up, as sisctl does, so that the claim stays true.
-        percent = math.ceil(self.result["cost_gap"] * 1e4) / 100
+        percent = gap_percent(self.result["cost_gap"])
         proof = f"within {percent:.2f}%" if self.result["proven"] else "no"
         return [
             self.result["search"],

@@ -35,6 +35,11 @@ def share_text(share: float) -> str:
     return f"{share:.0%}"
 
 
+def gap_percent(gap: float) -> float:
+    """A proven gap in percent, rounded up to two decimals so that the claim stays true."""
+    return math.ceil(gap * 10_000) / 100
+
+
 def percent_text(share: float) -> str:
     """An input such as β or a coverage, with the digits that it was given."""
     return f"{input_text(share * 100)}%"

@@ -1,13 +1,12 @@
 """Jobs in the terminal: the list, and how one has ended."""
 
-import math
 from collections.abc import Sequence
 from datetime import UTC
 
 from rich.console import Console
 
 from sisctl.views.design import print_design
-from sisctl.views.figures import counted
+from sisctl.views.figures import counted, gap_percent
 from sisctl.views.layout import (
     BAD,
     QUIET,
@@ -44,8 +43,7 @@ def proof_text(summary: results_pb2.SearchSummary) -> str:
         return "Proven: every design was accounted for."
     if not summary.cost_gap:
         return "Proven: no feasible design beats this front."
-    # Rounded up, so that the claim stays true.
-    percent = math.ceil(summary.cost_gap * 1e4) / 100
+    percent = gap_percent(summary.cost_gap)
     return f"Proven: no feasible design beats this front by more than {percent:g}% in cost."
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from rich.console import Console
 from rich.text import Text
 
-from sisctl.views.figures import amount_text, counted, money_text, share_text
+from sisctl.views.figures import amount_text, counted, gap_percent, money_text, share_text
 from sisctl.views.layout import QUIET, print_heading, print_paragraph, print_table
 from sisctl.views.roster_grid import week_grid
 from sisopt.units import WEEKS_PER_PLANNING_YEAR
@@ -46,8 +46,7 @@ def print_roster(console: Console, case: case_pb2.Case, roster: scheduling_pb2.R
 def proof_text(roster: scheduling_pb2.Roster, currency: str) -> str:
     if roster.status == scheduling_pb2.ROSTER_STATUS_OPTIMAL:
         return "Optimal: no roster that keeps the rules costs less."
-    # Rounded up, so that the claim stays true.
-    percent = math.ceil(roster.gap * 10_000) / 100
+    percent = gap_percent(roster.gap)
     saving = money_text(math.ceil(roster.cost - roster.lower_bound), currency)
     return (
         f"Stopped at its limit, within {percent:.2f}% of the optimum: no roster that keeps the "
