@@ -14,12 +14,14 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from benchmarks.tables import table, verdict
-from sisopt.case.choices import subsystem_choices
+from sisopt.model.design_space import offered_choices
+from sisopt.model.schedule import Policy
+from sisopt.model.voting_group import VotingGroup
 from sisopt.v1 import case_pb2, reliability_pb2
+from sisopt.wire.cases import choice_message, read_case
+from sisopt.wire.parts import group_message
 from sisopt_optimiser.batches import batches
-from sisopt_optimiser.models import CaseModels
 from sisopt_reliability.evaluation import evaluate_subsystems, evaluate_systems
-from sisopt_reliability.groups import Policy, VotingGroup
 from sisopt_reliability.requests import checked_groups
 from tests.reliability.messages import designs_request, example, model_of, pfds_of
 from tests.reliability.references.peer import peer_pfd
@@ -44,12 +46,12 @@ def seconds(call: Callable[[Any], Any], requests: Sequence[Any]) -> float:
 
 
 def options(case: case_pb2.Case) -> Models:
-    models = CaseModels(case)
+    subsystems = read_case(case).subsystems
     return [
-        models.subsystem_model(choice, interval, interval)
+        group_message(choice.voting_group(interval))
         for interval in case.maintenance.test_intervals_hours
-        for subsystem in case.subsystems
-        for choice in subsystem_choices(case, subsystem, interval)
+        for subsystem in subsystems
+        for choice in offered_choices(subsystem, interval)
     ]
 
 
@@ -77,11 +79,15 @@ def with_real_tests() -> case_pb2.Case:
 
 def generation() -> reliability_pb2.EvaluateSystemsRequest:
     case, rng = example(), random.Random(0)
+    subsystems = read_case(case).subsystems
     designs = [
         case_pb2.Design(
             test_interval_hours=interval,
             overhaul_interval_hours=interval,
-            subsystems=[rng.choice(subsystem_choices(case, s, interval)) for s in case.subsystems],
+            subsystems=[
+                choice_message(rng.choice(offered_choices(each, interval)), interval)
+                for each in subsystems
+            ],
         )
         for interval in rng.choices(case.maintenance.test_intervals_hours, k=POPULATION)
     ]

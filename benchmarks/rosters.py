@@ -14,12 +14,12 @@ from ortools.sat.python import cp_model
 
 from benchmarks.per_employee import per_employee_model
 from sisctl import load_case
-from sisopt.units import HOURS_PER_WEEK
+from sisopt.model.units import HOURS_PER_WEEK
 from sisopt.v1 import case_pb2, scheduling_pb2
 from sisopt_scheduling.results import roster_message
 from sisopt_scheduling.servicer import bound_rosters, compute_demands
 from sisopt_scheduling.solver.roster import solve
-from sisopt_scheduling.terms import terms_of
+from tests.scheduling.workforces import terms_of
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "oil-terminal.yaml"
 POLICIES = (

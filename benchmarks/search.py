@@ -20,7 +20,7 @@ from benchmarks.search_cases import EXAMPLE, with_catalogue, with_tanks
 from benchmarks.stacks import GB, local_client, new_home, resident_bytes, stolen_seconds
 from benchmarks.tables import table, verdict
 from sisctl.local.home import Home
-from sisctl.views.figures import gap_percent
+from sisopt.wording import gap_percent
 from tests.support.processes import clean_environment
 from tests.support.stack import sisctl_command
 

@@ -10,8 +10,8 @@ from benchmarks.tables import table, verdict
 from sisctl import load_case
 from sisctl.local.home import Home
 from sisopt.client import Client
-from sisopt.jobs import has_ended
 from sisopt.v1 import optimiser_pb2, results_pb2
+from sisopt.wire.jobs import has_ended
 from tests.support.stack import run_sisctl
 
 RUNS = 7

@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from benchmarks.tables import MISSED, table, verdict
+from sisopt.model.schedule import Policy
+from sisopt.model.voting_group import VotingGroup
 from sisopt.v1 import case_pb2
 from sisopt_reliability.evaluation import evaluate_systems
-from sisopt_reliability.groups import Policy, VotingGroup
 from sisopt_reliability.requests import checked_groups
 from tests.reliability import evidence
 from tests.reliability.evidence import Comparison

@@ -6,6 +6,7 @@ import pytest
 # Tests start processes while gRPC runs; its fork handlers would only print warnings into them.
 os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
 
+from sisopt_optimiser.backends import Backends
 from tests.support.stack import Stack, run_sisctl
 
 
@@ -30,3 +31,12 @@ def sisctl(stack, tmp_path_factory):
         SISCTL_SERVER=stack["optimiser"].address,
         SISCTL_HOME=tmp_path_factory.mktemp("home"),
     )
+
+
+@pytest.fixture(scope="session")
+def backends(stack):
+    """The three services behind the optimiser, for tests of its parts."""
+    channels = [stack[name].channel() for name in ("reliability", "costing", "scheduling")]
+    yield Backends(*channels)
+    for channel in channels:
+        channel.close()

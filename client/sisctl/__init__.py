@@ -24,4 +24,4 @@ def load_case(path: str | os.PathLike[str]) -> Case:
     loaded = read_case(path)
     for warning in loaded.warnings:
         warnings.warn(warning, stacklevel=2)
-    return loaded.case
+    return loaded.message

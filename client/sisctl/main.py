@@ -89,8 +89,8 @@ def _end_json(error: str) -> None:
 
 
 def _explained(error: Exception) -> CommandError:
-    from sisopt.credentials import SettingError
-    from sisopt.violations import InvalidInputError
+    from sisopt.runtime.credentials import SettingError
+    from sisopt.validation.violations import InvalidInputError
 
     if isinstance(error, CommandError):
         return error

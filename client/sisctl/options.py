@@ -7,18 +7,20 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from sisopt.v1 import case_pb2
+    from sisopt.model.case import Method
 
 
 class MethodName(enum.StrEnum):
+    """Apart from the model's, so that the help need not load that."""
+
     standard = "standard"
     published = "published"
 
     @property
-    def number(self) -> "case_pb2.Method.ValueType":
-        from sisopt.v1 import case_pb2
+    def method(self) -> "Method":
+        from sisopt.model.case import Method
 
-        return case_pb2.Method.Value(f"METHOD_{self.name.upper()}")
+        return Method(self)
 
 
 CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="A case file, YAML or JSON.")]

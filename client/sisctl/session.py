@@ -9,8 +9,9 @@ import grpc
 from sisctl.errors import BadInputError, CommandError, FailureError
 from sisctl.local import control
 from sisctl.local.home import Home
+from sisctl.optimiser import Optimiser
 from sisopt.client import Client, ServiceError
-from sisopt.credentials import Credentials, credentials_from_environment, split_address
+from sisopt.runtime.credentials import Credentials, credentials_from_environment, split_address
 
 _CALLERS_FAULTS = (
     grpc.StatusCode.NOT_FOUND,
@@ -32,7 +33,7 @@ def remote_address(server: str | None) -> str | None:
 
 
 @contextlib.contextmanager
-def connect(server: str | None) -> Iterator[Client]:
+def connect(server: str | None) -> Iterator[Optimiser]:
     """A client of the named optimiser, or else of the local stack, which is started if need be."""
     address = remote_address(server)
     if address is None:
@@ -45,7 +46,7 @@ def connect(server: str | None) -> Iterator[Client]:
         hint = "Check the address and, for TLS, SISCTL_TLS_CA_FILE and SISCTL_TLS_CERT_FILE."
     try:
         with Client(address, credentials) as client:
-            yield client
+            yield Optimiser(client)
     except ServiceError as error:
         raise _explained(error, address, hint) from error
 
@@ -55,6 +56,8 @@ def _explained(error: ServiceError, address: str, hint: str) -> CommandError:
         return BadInputError(str(error))
     if error.code == grpc.StatusCode.UNAVAILABLE:
         return UnreachableError(f"The optimiser at {address} is unavailable: {error}\n{hint}")
+    if error.code == grpc.StatusCode.UNIMPLEMENTED:
+        return FailureError(f"The optimiser at {address} is older than this sisctl; upgrade it.")
     if error.code == grpc.StatusCode.UNAUTHENTICATED:
         return FailureError(
             f"{address} refused the call: {error}. SISCTL_TOKEN_FILE names the token's file."

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import AsyncIterator
 
-from sisopt.serving import Runtime, run_service
+from sisopt.runtime.serving import Runtime, run_service
 from sisopt.v1 import costing_pb2, costing_pb2_grpc
 from sisopt_costing.servicer import CostingServicer
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from sisopt.case import limits, parts
-from sisopt.case.fields import check_money, require_fields
 from sisopt.v1 import costing_pb2
-from sisopt.violations import Checks
+from sisopt.validation import limits, parts
+from sisopt.validation.fields import check_money, require_fields
+from sisopt.validation.violations import Checks
 
 _FOR_COST = "for a cost"
 _EMPLOYER_COSTS = (
@@ -19,10 +19,14 @@ _EMPLOYER_COSTS = (
 def check_designs_request(request: costing_pb2.PriceDesignsRequest) -> None:
     checks = Checks()
     _check_basis(checks.at("basis"), request.basis)
+    workforce = request.basis.workforce
+    has_staff = any(each.staff or each.yearly_trip_cost for each in request.designs)
     at_workforce = checks.at("basis").at("workforce")
-    require_fields(at_workforce, request.basis.workforce, *_EMPLOYER_COSTS, reason=_FOR_COST)
-    check_money(at_workforce, request.basis.workforce, *_EMPLOYER_COSTS)
-    _check_equipment_list(checks, request.equipment)
+    if workforce.HasField("hourly_cost"):
+        at_workforce.require(not has_staff, "hourly_cost", "is for designs without staff or trips")
+    elif has_staff or request.basis.HasField("workforce"):
+        require_fields(at_workforce, workforce, *_EMPLOYER_COSTS, reason=_FOR_COST)
+    _check_equipment_list(checks, request.equipment, request.basis)
     if checks.count("designs", request.designs):
         sizes = len(request.equipment), len(request.basis.functions)
         for index, design in enumerate(request.designs):
@@ -33,7 +37,7 @@ def check_designs_request(request: costing_pb2.PriceDesignsRequest) -> None:
 def check_parts_request(request: costing_pb2.PricePartsRequest) -> None:
     checks = Checks()
     _check_basis(checks.at("basis"), request.basis)
-    _check_equipment_list(checks, request.equipment)
+    _check_equipment_list(checks, request.equipment, request.basis)
     if checks.count("overhaul_intervals_hours", request.overhaul_intervals_hours):
         for index, hours in enumerate(request.overhaul_intervals_hours):
             parts.check_long_duration(checks, f"overhaul_intervals_hours[{index}]", hours)
@@ -45,6 +49,7 @@ def _check_basis(checks: Checks, basis: costing_pb2.CostBasis) -> None:
     require_fields(checks.at("lifecycle"), basis.lifecycle, "discount_rate", reason=_FOR_COST)
     require_fields(checks.at("plant"), basis.plant, *parts.PLANT_COSTS, reason=_FOR_COST)
     check_money(checks.at("plant"), basis.plant, *parts.PLANT_COSTS, "overhaul_cost")
+    check_money(checks.at("workforce"), basis.workforce, *_EMPLOYER_COSTS, "hourly_cost")
     if checks.count("functions", basis.functions, limits.MAX_FUNCTIONS):
         for index, function in enumerate(basis.functions):
             at_function = checks.at("functions", index)
@@ -52,17 +57,24 @@ def _check_basis(checks: Checks, basis: costing_pb2.CostBasis) -> None:
             require_fields(at_function, function, "hazard_cost", reason=_FOR_COST)
 
 
-def _check_equipment_list(checks: Checks, listed: Sequence[costing_pb2.Equipment]) -> None:
+def _check_equipment_list(
+    checks: Checks, listed: Sequence[costing_pb2.Equipment], basis: costing_pb2.CostBasis
+) -> None:
     if not checks.count("equipment", listed):
         return
     # A search sends each device thousands of times.
     sound_devices: set[bytes] = set()
+    is_hourly = basis.workforce.HasField("hourly_cost")
     for index, equipment in enumerate(listed):
         at_equipment = checks.at("equipment", index)
         device = equipment.device.SerializeToString()
         if device not in sound_devices and _check_device(at_equipment.at("device"), equipment):
             sound_devices.add(device)
         _check_upkeep(at_equipment, equipment)
+        if is_hourly:
+            require_fields(
+                at_equipment, equipment, "work_hours_per_year", reason="with hourly_cost"
+            )
 
 
 def _check_device(checks: Checks, equipment: costing_pb2.Equipment) -> bool:
@@ -74,6 +86,7 @@ def _check_device(checks: Checks, equipment: costing_pb2.Equipment) -> bool:
 def _check_upkeep(checks: Checks, equipment: costing_pb2.Equipment) -> None:
     checks.number("channels", equipment.channels, 1, limits.MAX_CHANNELS)
     parts.check_test_interval(checks, "test_interval_hours", equipment.test_interval_hours)
+    checks.number("work_hours_per_year", equipment.work_hours_per_year, high=limits.MAX_MONEY)
     if equipment.HasField("cost_factor"):
         checks.positive("cost_factor", equipment.cost_factor, high=limits.MAX_FACTOR)
     if equipment.HasField("mission_time_hours"):

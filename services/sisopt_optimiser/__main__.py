@@ -4,15 +4,15 @@ import asyncio
 import contextlib
 from collections.abc import AsyncIterator
 
-from sisopt import bus
-from sisopt.serving import Runtime, run_service
+from sisopt.runtime import bus
+from sisopt.runtime.serving import Runtime, run_service
 from sisopt.v1 import optimiser_pb2, optimiser_pb2_grpc
 from sisopt_optimiser.backends import Backends
-from sisopt_optimiser.jobs.desk import JobDesk
 from sisopt_optimiser.jobs.events import Events
+from sisopt_optimiser.jobs.job_queue import JobQueue
+from sisopt_optimiser.jobs.registry import JobRegistry
 from sisopt_optimiser.jobs.runner import JobRunner
 from sisopt_optimiser.jobs.store import JobStore
-from sisopt_optimiser.jobs.tickets import Tickets
 from sisopt_optimiser.neighbours import Neighbours
 from sisopt_optimiser.servicer import OptimiserServicer
 
@@ -25,24 +25,24 @@ async def _build(runtime: Runtime) -> AsyncIterator[None]:
     async with bus.connected(runtime, "optimiser") as connection:
         js = connection.jetstream()
         store = await JobStore.open(js, settings.nats.replicas)
-        tickets = await Tickets.open(js, settings)
+        queue = await JobQueue.open(js, settings)
         events = Events(connection)
         await events.declare(settings.nats.replicas)
         neighbours = Neighbours(settings)
         runtime.ready_when(neighbours.are_ready)
-        runtime.ready_when(tickets.are_reachable)
-        desk = JobDesk(store, tickets, events)
+        runtime.ready_when(queue.are_reachable)
+        registry = JobRegistry(store, queue, events)
         runtime.add(
             optimiser_pb2_grpc.add_OptimiserServiceServicer_to_server,
-            OptimiserServicer(desk, Backends.connect(settings), neighbours, runtime.stopping),
+            OptimiserServicer(registry, Backends.connect(settings), neighbours, runtime.stopping),
             optimiser_pb2.DESCRIPTOR,
         )
-        runner = JobRunner(store, tickets, events, settings.max_running_jobs, neighbours.are_ready)
+        runner = JobRunner(store, queue, events, settings.max_running_jobs, neighbours.are_ready)
 
         async def work_until_stopping() -> None:
             # A fault in any of these ends the process, so that it is restarted and not stuck.
             async with asyncio.TaskGroup() as group:
-                tasks = [group.create_task(each.run()) for each in (neighbours, tickets, runner)]
+                tasks = [group.create_task(each.run()) for each in (neighbours, queue, runner)]
                 await runtime.stopping.wait()
                 for task in tasks:
                     task.cancel()

@@ -1,16 +1,29 @@
-"""The reliability, costing and scheduling services as plain blocking methods."""
+"""The reliability, costing and scheduling services as plain blocking methods over the model."""
 
 import contextlib
 import copy
 import threading
 import time
 from collections.abc import Generator, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import grpc
 
-from sisopt.rpc import open_channel
-from sisopt.settings import Settings
+from sisopt.model.case import Case, Method
+from sisopt.model.design import Equipment
+from sisopt.model.plant import SafetyFunction
+from sisopt.model.results import (
+    Costs,
+    DesignQuantities,
+    PartPrices,
+    PfdCurve,
+    SubsystemReliability,
+    SystemReliability,
+)
+from sisopt.model.voting_group import VotingGroup
+from sisopt.model.workforce import CrewDemand, CrewLoad, Roster, RosterBound
+from sisopt.runtime.rpc import open_channel
+from sisopt.runtime.settings import Settings
 from sisopt.v1 import (
     case_pb2,
     costing_pb2,
@@ -20,7 +33,12 @@ from sisopt.v1 import (
     scheduling_pb2,
     scheduling_pb2_grpc,
 )
-from sisopt.violations import MAX_BATCH
+from sisopt.validation import limits
+from sisopt.validation.violations import MAX_BATCH
+from sisopt.wire.cases import workforce_message
+from sisopt.wire.codec import enum_number, read, write
+from sisopt.wire.enums import method_number
+from sisopt.wire.parts import equipment_message, group_message
 from sisopt_optimiser.batches import batches, pooled_batches
 
 CALL_TIMEOUT_SECONDS = 300.0
@@ -31,6 +49,19 @@ _REPLY_BYTES = 3_000_000
 
 Request = TypeVar("Request")
 Reply = TypeVar("Reply")
+
+
+class System(NamedTuple):
+    """One design, as an index into a list of voting groups for each of the case's subsystems."""
+
+    subsystem_indices: Sequence[int]
+    overhaul_interval_hours: float
+
+
+class StopPlan(NamedTuple):
+    stop_interval_hours: float | None
+    """Between parallel tests, if there are any."""
+    overhaul_interval_hours: float
 
 
 class CancelledError(Exception):
@@ -73,141 +104,133 @@ class Backends:
         self._calls.cancel()
 
     def evaluate_subsystems(
-        self, case: case_pb2.Case, subsystems: Sequence[reliability_pb2.SubsystemModel]
-    ) -> list[reliability_pb2.SubsystemReliability]:
-        results: list[reliability_pb2.SubsystemReliability] = []
-        for batch in batches(subsystems):
+        self, case: Case, groups: Sequence[VotingGroup]
+    ) -> list[SubsystemReliability]:
+        results: list[SubsystemReliability] = []
+        for batch in batches(groups):
             request = reliability_pb2.EvaluateSubsystemsRequest(
-                subsystems=batch,
-                fault_tolerance=case.fault_tolerance,
-                lifecycle=case.lifecycle,
-                plant=case.plant if case.HasField("plant") else None,
+                subsystems=map(group_message, batch), fault_tolerance=_rule(case), **_site(case)
             )
-            results += self._call(self._reliability.EvaluateSubsystems, request).subsystems
+            reply = self._call(self._reliability.EvaluateSubsystems, request)
+            results += (read(SubsystemReliability, each) for each in reply.subsystems)
         return results
 
-    def evaluate_plant_stops(
-        self, case: case_pb2.Case, plans: Sequence[reliability_pb2.StopPlan]
-    ) -> list[float]:
+    def evaluate_plant_stops(self, case: Case, plans: Sequence[StopPlan]) -> list[float]:
+        """Hours of the downtime that no subsystem's failure causes."""
         hours: list[float] = []
         for batch in batches(plans):
             request = reliability_pb2.EvaluatePlantStopsRequest(
-                plans=batch, lifecycle=case.lifecycle, plant=case.plant, functions=case.functions
+                functions=_function_messages(case.functions), **_site(case)
             )
+            for stop, overhaul in batch:
+                request.plans.add(
+                    test_interval_hours=stop or limits.MIN_TEST_INTERVAL_HOURS,
+                    overhaul_interval_hours=overhaul,
+                    any_parallel_test=stop is not None,
+                )
             hours += self._call(self._reliability.EvaluatePlantStops, request).downtime_hours
         return hours
 
     def evaluate_systems(
-        self,
-        case: case_pb2.Case,
-        subsystems: Sequence[reliability_pb2.SubsystemModel],
-        systems: Sequence[reliability_pb2.SystemModel],
-        method: case_pb2.Method.ValueType,
-    ) -> tuple[
-        dict[int, reliability_pb2.SubsystemReliability], list[reliability_pb2.SystemReliability]
-    ]:
-        """Evaluate systems whose indices into `subsystems` follow the case's subsystems.
-
-        Gives the subsystems that the systems use, by their index, and the systems.
-        """
-        groups: dict[int, reliability_pb2.SubsystemReliability] = {}
-        results: list[reliability_pb2.SystemReliability] = []
+        self, case: Case, groups: Sequence[VotingGroup], systems: Sequence[System], method: Method
+    ) -> tuple[dict[int, SubsystemReliability], list[SystemReliability]]:
+        """The figures of the groups that the systems use, by their index, and of the systems."""
+        by_group: dict[int, SubsystemReliability] = {}
+        results: list[SystemReliability] = []
+        functions = _function_messages(case.functions)
         # A function's result names no more subsystems than the function does.
-        system_bytes = 50 + sum(100 + function.ByteSize() for function in case.functions)
+        system_bytes = 50 + sum(100 + function.ByteSize() for function in functions)
         size = max(1, min(MAX_BATCH, _REPLY_BYTES // system_bytes))
         for span, used in pooled_batches([each.subsystem_indices for each in systems], size):
-            request = _systems_request(case, case.functions, [subsystems[i] for i in used])
-            request.method = method
-            request.systems.extend(systems[span.start : span.stop])
-            for system in request.systems:
-                system.subsystem_indices[:] = [used[i] for i in system.subsystem_indices]
+            request = _systems_request(case, functions, [groups[i] for i in used])
+            request.method = method_number(method)
+            for indices, overhaul in systems[span.start : span.stop]:
+                request.systems.add(
+                    subsystem_indices=[used[i] for i in indices], overhaul_interval_hours=overhaul
+                )
             reply = self._call(self._reliability.EvaluateSystems, request)
-            groups.update(zip(used, reply.subsystems, strict=True))
-            results += reply.systems
-        return groups, results
+            figures = (read(SubsystemReliability, each) for each in reply.subsystems)
+            by_group.update(zip(used, figures, strict=True))
+            results += (read(SystemReliability, each) for each in reply.systems)
+        return by_group, results
 
-    def pfd_curves(
-        self, case: case_pb2.Case, subsystems: Sequence[reliability_pb2.SubsystemModel]
-    ) -> list[reliability_pb2.PfdCurve]:
-        """PFD(t) of each function of the one system made of `subsystems`, in the case's order."""
+    def pfd_curves(self, case: Case, groups: Sequence[VotingGroup]) -> list[PfdCurve]:
+        """PFD(t) of each function of the one system made of `groups`, in the case's order."""
         curves = []
-        for function in case.functions:
-            request = _systems_request(case, [function], subsystems)
+        for function in _function_messages(case.functions):
+            request = _systems_request(case, [function], groups)
             request.include_curves = True
-            request.systems.add(subsystem_indices=range(len(subsystems)))
+            request.systems.add(subsystem_indices=range(len(groups)))
             reply = self._call(self._reliability.EvaluateSystems, request)
-            curves.append(reply.systems[0].functions[0].curve)
+            curves.append(read(PfdCurve, reply.systems[0].functions[0].curve))
         return curves
 
     def price_parts(
         self,
-        basis: costing_pb2.CostBasis,
-        equipment: Sequence[costing_pb2.Equipment],
-        overhaul_intervals_hours: Sequence[float],
-    ) -> costing_pb2.PricePartsResponse:
-        prices = costing_pb2.PricePartsResponse()
+        case: Case,
+        equipment: Sequence[Equipment] = (),
+        overhaul_intervals_hours: Sequence[float] = (),
+    ) -> PartPrices:
+        prices, basis = costing_pb2.PricePartsResponse(), _cost_basis(case)
         for start in range(0, max(len(equipment), len(overhaul_intervals_hours), 1), MAX_BATCH):
             request = costing_pb2.PricePartsRequest(
                 basis=basis,
-                equipment=equipment[start : start + MAX_BATCH],
+                equipment=map(equipment_message, equipment[start : start + MAX_BATCH]),
                 overhaul_intervals_hours=overhaul_intervals_hours[start : start + MAX_BATCH],
             )
             prices.ClearField("cost_per_pfd")  # every reply repeats it
             prices.MergeFrom(self._call(self._costing.PriceParts, request))
-        return prices
+        return read(PartPrices, prices)
 
     def price_designs(
-        self,
-        basis: costing_pb2.CostBasis,
-        equipment: Sequence[costing_pb2.Equipment],
-        designs: Sequence[costing_pb2.DesignQuantities],
-    ) -> list[costing_pb2.DesignPrice]:
-        prices: list[costing_pb2.DesignPrice] = []
-        design_bytes = 50 + 8 * len(basis.functions) + 2 * _longest_equipment_list(designs)
+        self, case: Case, equipment: Sequence[Equipment], designs: Sequence[DesignQuantities]
+    ) -> list[Costs]:
+        costs: list[Costs] = []
+        design_bytes = 50 + 8 * len(case.functions) + 2 * len(case.subsystems)
         size = max(1, min(MAX_BATCH, _REPLY_BYTES // 2 // design_bytes))
         for span, used in pooled_batches([each.equipment_indices for each in designs], size):
             request = costing_pb2.PriceDesignsRequest(
-                basis=basis,
-                equipment=[equipment[i] for i in used],
-                designs=designs[span.start : span.stop],
+                basis=_cost_basis(case), equipment=[equipment_message(equipment[i]) for i in used]
             )
-            for design in request.designs:
-                design.equipment_indices[:] = [used[i] for i in design.equipment_indices]
-            prices += self._call(self._costing.PriceDesigns, request).designs
-        return prices
+            for design in designs[span.start : span.stop]:
+                indices = [used[i] for i in design.equipment_indices]
+                request.designs.add(**design._asdict() | {"equipment_indices": indices})
+            reply = self._call(self._costing.PriceDesigns, request)
+            costs += (read(Costs, each.costs) for each in reply.designs)
+        return costs
 
-    def compute_demands(
-        self, case: case_pb2.Case, plans: Sequence[scheduling_pb2.MaintenancePlan]
-    ) -> list[tuple[int, ...]]:
-        demands: list[tuple[int, ...]] = []
-        plan_bytes = 20 + 20 * len(case.subsystems)
+    def compute_demands(self, case: Case, plans: Sequence[Sequence[CrewLoad]]) -> list[CrewDemand]:
+        """The crew demand of each plan, which is all the loads of one design."""
+        demands: list[CrewDemand] = []
+        plan_bytes = 20 + 30 * len(case.subsystems)
         for batch in batches(plans, max(1, min(MAX_BATCH, _REPLY_BYTES // plan_bytes))):
-            request = scheduling_pb2.ComputeDemandsRequest(plans=batch, workforce=case.workforce)
+            request = scheduling_pb2.ComputeDemandsRequest(workforce=workforce_message(case))
+            for loads in batch:
+                request.plans.add(loads=[load._asdict() for load in loads])
             reply = self._call(self._scheduling.ComputeDemands, request)
-            demands += (tuple(demand.crews) for demand in reply.demands)
+            demands += (tuple(demand.crews[:]) for demand in reply.demands)
         return demands
 
-    def bound_rosters(
-        self, case: case_pb2.Case, demands: Sequence[Sequence[int]]
-    ) -> list[scheduling_pb2.RosterBound]:
-        bounds: list[scheduling_pb2.RosterBound] = []
+    def bound_rosters(self, case: Case, demands: Sequence[CrewDemand]) -> list[RosterBound]:
+        bounds: list[RosterBound] = []
         for batch in batches(demands):
             request = scheduling_pb2.BoundRostersRequest(
                 demands=[scheduling_pb2.CrewDemand(crews=crews) for crews in batch],
-                workforce=case.workforce,
-                lifecycle=case.lifecycle,
+                workforce=workforce_message(case),
+                lifecycle=write(case_pb2.Lifecycle, case.lifecycle),
             )
-            bounds += self._call(self._scheduling.BoundRosters, request).bounds
+            reply = self._call(self._scheduling.BoundRosters, request)
+            bounds += (read(RosterBound, each) for each in reply.bounds)
         return bounds
 
     def solve_rosters(
         self,
-        case: case_pb2.Case,
-        demands: Sequence[Sequence[int]],
+        case: Case,
+        demands: Sequence[CrewDemand],
         *,
         background: bool = False,
         deadline: float | None = None,
-    ) -> Generator[tuple[int, scheduling_pb2.Roster], None, None]:
+    ) -> Generator[tuple[int, Roster], None, None]:
         """Give each demand's index and roster as it is ready. Closing the iterator ends the call.
 
         `deadline` is a `time.monotonic()` value, at which TimeoutError is raised.
@@ -218,8 +241,8 @@ class Backends:
             asked = list(missing)[:MAX_BATCH]
             request = scheduling_pb2.SolveRostersRequest(
                 demands=[scheduling_pb2.CrewDemand(crews=missing[index]) for index in asked],
-                workforce=case.workforce,
-                lifecycle=case.lifecycle,
+                workforce=workforce_message(case),
+                lifecycle=write(case_pb2.Lifecycle, case.lifecycle),
                 background=background,
             )
             timeout = None if deadline is None else max(0.0, deadline - time.monotonic())
@@ -230,7 +253,7 @@ class Backends:
                     for reply in stream:
                         broken_since = None
                         if missing.pop(asked[reply.index], None) is not None:
-                            yield asked[reply.index], reply.roster
+                            yield asked[reply.index], read(Roster, reply.roster)
             except grpc.RpcError as error:
                 if error.code() == grpc.StatusCode.DEADLINE_EXCEEDED and deadline is not None:
                     raise TimeoutError("the rosters were not ready in time") from error
@@ -282,20 +305,35 @@ class _Calls:
             call.cancel()
 
 
+def _site(case: Case) -> dict[str, Any]:
+    return {
+        "lifecycle": write(case_pb2.Lifecycle, case.lifecycle),
+        "plant": write(case_pb2.Plant, case.plant),
+    }
+
+
+def _rule(case: Case) -> Any:
+    return enum_number(case_pb2.FaultToleranceRule.DESCRIPTOR, case.fault_tolerance)
+
+
+def _function_messages(functions: Sequence[SafetyFunction]) -> list[case_pb2.SafetyFunction]:
+    return [write(case_pb2.SafetyFunction, each) for each in functions]
+
+
+def _cost_basis(case: Case) -> costing_pb2.CostBasis:
+    functions = _function_messages(case.functions)
+    return costing_pb2.CostBasis(
+        functions=functions, workforce=workforce_message(case), **_site(case)
+    )
+
+
 def _systems_request(
-    case: case_pb2.Case,
-    functions: Sequence[case_pb2.SafetyFunction],
-    subsystems: Sequence[reliability_pb2.SubsystemModel],
+    case: Case, functions: Sequence[case_pb2.SafetyFunction], groups: Sequence[VotingGroup]
 ) -> reliability_pb2.EvaluateSystemsRequest:
     return reliability_pb2.EvaluateSystemsRequest(
         subsystem_names=[subsystem.name for subsystem in case.subsystems],
         functions=functions,
-        subsystems=subsystems,
-        fault_tolerance=case.fault_tolerance,
-        lifecycle=case.lifecycle,
-        plant=case.plant if case.HasField("plant") else None,
+        subsystems=map(group_message, groups),
+        fault_tolerance=_rule(case),
+        **_site(case),
     )
-
-
-def _longest_equipment_list(designs: Sequence[costing_pb2.DesignQuantities]) -> int:
-    return max((len(design.equipment_indices) for design in designs), default=0)

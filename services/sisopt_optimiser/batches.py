@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-from sisopt.violations import MAX_BATCH
+from sisopt.validation.violations import MAX_BATCH
 
 T = TypeVar("T")
 

@@ -3,8 +3,8 @@
 import asyncio
 import time
 
-from sisopt.rpc import is_serving, open_channel
-from sisopt.settings import Settings
+from sisopt.runtime.rpc import is_serving, open_channel
+from sisopt.runtime.settings import Settings
 
 _CHECK_SECONDS = 1.0
 _RECHECK_SECONDS = 0.05

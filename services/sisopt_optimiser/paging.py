@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from sisopt.stored.v1.jobs_pb2 import JobResult
 from sisopt.v1 import optimiser_pb2, results_pb2
-from sisopt.violations import MAX_BATCH, Checks
+from sisopt.validation.violations import MAX_BATCH, Checks
 
 _MAX_JOBS = 200
 _PAGE_BYTES = 3_000_000
@@ -59,7 +59,7 @@ def _with_rosters(
 ) -> Iterator[results_pb2.DesignResult]:
     rosters = {tuple(roster.crew_demand): roster for roster in result.rosters}
     for design in designs:
-        whole = results_pb2.DesignResult(roster=rosters[tuple(design.crew_demand)])
+        whole = results_pb2.DesignResult(roster=rosters.get(tuple(design.crew_demand)))
         whole.MergeFrom(design)
         yield whole
 

@@ -3,10 +3,10 @@
 import contextlib
 from collections.abc import AsyncIterator
 
-from sisopt.serving import Runtime, run_service
+from sisopt.runtime.serving import Runtime, run_service
 from sisopt.v1.reliability_pb2 import DESCRIPTOR
 from sisopt.v1.reliability_pb2_grpc import add_ReliabilityServiceServicer_to_server
-from sisopt_reliability.service import ReliabilityServicer
+from sisopt_reliability.servicer import ReliabilityServicer
 
 DEFAULT_PORT = 50052
 

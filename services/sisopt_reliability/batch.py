@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sisopt.model.schedule import Policy
+from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability import chains
-from sisopt_reliability.groups import Floats, Indices, Policy, VotingGroup
+from sisopt_reliability.arrays import Floats, Indices
 
 SHORTEST_PHASE_HOURS = 1e-8
 """Two moments closer than this are one moment, split by rounding."""
@@ -131,7 +133,7 @@ class Batch:
             beta_d * dd_rate, self.repair_time * shape.block_repairs
         )
 
-        self._bypass_time = column("test_time") * (shape.policy is not Policy.PARALLEL)
+        self._bypass_time = column("test_time") * (not shape.policy.stops_plant)
         self._offsets = offsets = _test_offsets(shape, interval, self._bypass_time)
         self._tests = once = np.zeros((len(groups), 1))
         coverage, partial_coverage = column("proof_test_coverage"), column("partial_coverage")
@@ -152,8 +154,13 @@ class Batch:
         self._missed = None
         if shape.has_missed_part:
             mission, rate = interval * self.intervals_per_mission, self.missed_rate
-            renewals = offsets if shape.policy is Policy.SEQUENTIAL else once
+            renewals = once if shape.policy.spreads_tests else offsets
             self._missed = _Share(self, rate, rate - as_if_tested, mission, renewals, once)
+
+    @property
+    def first_tests(self) -> Floats:
+        """By row: when the first channel's proof test starts."""
+        return self._offsets[:, 0]
 
     def jump_times(self) -> Floats:
         """Return by row the moments of a test interval at which PFD(t) may jump, from 0 on."""
@@ -171,7 +178,7 @@ class Batch:
         """
         rows = panels.rows[panels.phase]
         channels, block = self._detected_in_channel[rows], self._detected_in_block[rows]
-        if self.shape.policy is not Policy.PARALLEL:
+        if not self.shape.policy.stops_plant:
             channels = np.maximum(channels, self._bypassed(panels)[:, None, panels.phase])
         for share in self._tested:
             (found,) = share.at(panels, [np.zeros(len(panels.rows))])
@@ -200,18 +207,15 @@ class Batch:
 
 def _renewal_outruns_tests(shape: Shape, intervals_per_mission: Floats) -> Floats:
     """Return 1 where a block waits less for renewal, TI/2, than for M tests, (M − ½)·TI/N."""
-    is_slow = shape.policy is Policy.STAGGERED and 2 * shape.required > shape.channels
+    is_slow = shape.policy.spreads_tests and 2 * shape.required > shape.channels
     return np.where(intervals_per_mission == 1, float(is_slow and not shape.cross_check), 0.0)
 
 
 def _test_offsets(shape: Shape, test_interval: Floats, test_time: Floats) -> Floats:
     """Return when each channel's proof test starts; one column stands for a parallel test."""
-    channel = np.arange(shape.channels, dtype=float)
-    if shape.policy is Policy.SEQUENTIAL:
-        return test_time[:, None] * channel
-    if shape.policy is Policy.STAGGERED:
-        return test_interval[:, None] * ((channel + 0.5) / shape.channels)
-    return np.zeros((len(test_interval), 1))
+    shares, test_times = np.array(shape.policy.test_starts(shape.channels)).T
+    offsets: Floats = test_interval[:, None] * shares + test_time[:, None] * test_times
+    return offsets
 
 
 def _unavailability(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sisopt_reliability.groups import Floats, Indices
+from sisopt_reliability.arrays import Floats, Indices
 
 _SHORTEST_REPAIR_HOURS = 1e-30
 """Stands in for an instant repair, whose rate would be infinite."""

@@ -3,12 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
+from sisopt.model.schedule import common_cycle, repeat_ratio
+from sisopt.model.voting_group import VotingGroup
+from sisopt_reliability.arrays import Checkpoint, Floats
 from sisopt_reliability.batch import Batch, Panels
-from sisopt_reliability.groups import Checkpoint, Floats, VotingGroup
 
 MAX_POINTS = 2000
 _COLUMNS = MAX_POINTS // 4
@@ -33,13 +36,14 @@ class Curve(NamedTuple):
 
 
 def intervals_shown(groups: Sequence[VotingGroup], lifecycle: float) -> int:
-    """Return the test intervals until PFD(t) repeats or, if sooner, the plant's life ends.
+    """Count the shortest test intervals until PFD(t) repeats or, if sooner, the plant's life ends.
 
     Groups with different mission times are at their worst together only late in that span.
     """
-    missions = [group.intervals_per_mission for group in groups]
-    life = math.ceil(lifecycle / groups[0].test_interval)
-    return min(math.lcm(*missions), max(life, *missions))
+    shortest = min(group.test_interval for group in groups)
+    missions = [repeat_ratio(g.test_interval, shortest) * g.intervals_per_mission for g in groups]
+    life = Fraction(math.ceil(lifecycle / shortest))
+    return math.ceil(min(common_cycle(missions), max(life, *missions)))
 
 
 def pfd_curve(
@@ -48,9 +52,9 @@ def pfd_curve(
     band_limit: float,
     checkpoint: Checkpoint = lambda: None,
 ) -> Curve:
-    """Follow the sum of the groups' PFD(t), capped at 1, over `intervals` test intervals."""
+    """Follow the sum of the groups' PFD(t), capped at 1, for `intervals` shortest intervals."""
     function = _Function(groups, checkpoint)
-    horizon = intervals * groups[0].test_interval
+    horizon = intervals * function.interval
     hours, pfd = np.empty(0), np.empty(0)
     hours_outside = 0.0
     for starts, ends in function.phases(intervals):
@@ -64,35 +68,58 @@ def pfd_curve(
     return Curve(hours, pfd, float(pfd.max()), min(1.0, hours_outside / horizon))
 
 
+class _Member(NamedTuple):
+    batch: Batch
+    copies: int
+    delay: float
+    """Hours by which its tests come later than the batch has them."""
+    jumps: Floats
+
+
 class _Function:
     def __init__(self, groups: Sequence[VotingGroup], checkpoint: Checkpoint) -> None:
         self._checkpoint = checkpoint
-        self._interval = groups[0].test_interval
-        self._batches = []
-        for group, count in Counter(groups).items():
+        self.interval = min(group.test_interval for group in groups)
+        self._members = []
+        for group, copies in Counter(groups).items():
             checkpoint()
-            self._batches.append((Batch([group]), count))
+            batch = Batch([group])
+            delay = 0.0 if group.first_test is None else group.first_test - batch.first_tests[0]
+            self._members.append(_Member(batch, copies, delay, batch.jump_times()[0] + delay))
 
     def phases(self, intervals: int) -> Iterator[tuple[Floats, Floats]]:
         """Yield the starts and ends of the stretches in which no group's PFD(t) jumps."""
-        jumps = np.unique(np.concatenate([batch.jump_times()[0] for batch, _ in self._batches]))
-        jumps = jumps[np.diff(jumps, append=self._interval) > _SHORTEST_PHASE_HOURS]
-        total = intervals * len(jumps)
-        for first in range(0, total, _PHASES_PER_STEP):
-            last = min(first + _PHASES_PER_STEP, total)
-            interval, jump = np.divmod(np.arange(first, last + 1), len(jumps))
-            edges = interval * self._interval + jumps[jump]
-            yield edges[:-1], edges[1:]
+        edges = np.empty(0)
+        for interval in range(intervals):
+            start = interval * self.interval
+            edges = np.append(edges, start + self._jumps_after(start))
+            while len(edges) > _PHASES_PER_STEP:
+                yield edges[:_PHASES_PER_STEP], edges[1 : _PHASES_PER_STEP + 1]
+                edges = edges[_PHASES_PER_STEP:]
+        yield edges, np.append(edges[1:], intervals * self.interval)
+
+    def _jumps_after(self, start: float) -> Floats:
+        """Hours from `start` to each jump within one shortest interval, beginning with 0."""
+        own = [
+            (member.jumps - start % member.batch.test_interval) % member.batch.test_interval
+            for member in self._members
+        ]
+        jumps = np.unique(np.concatenate([[0.0], *own]))
+        jumps = jumps[jumps < self.interval]
+        jumps = jumps[np.diff(jumps, append=self.interval) > _SHORTEST_PHASE_HOURS]
+        jumps[0] = 0
+        return jumps
 
     def sample(self, starts: Floats, lengths: Floats) -> Floats:
         """Return PFD(t) by phase and sample, from just after each start to its end."""
         count = len(starts)
         since = np.maximum(_SHARES[:, None] * lengths, _JUST_AFTER_HOURS)
-        panels = Panels(np.zeros(count, np.intp), starts, lengths, np.arange(count), since)
+        rows, phases = np.zeros(count, np.intp), np.arange(count)
         total = np.zeros(since.shape)
-        for batch, copies in self._batches:
+        for batch, copies, delay, _ in self._members:
             self._checkpoint()
-            ((pfd, _),) = batch.pfd(panels, [np.zeros(count)])
+            panels = Panels(rows, starts - delay, lengths, phases, since)
+            ((pfd, _common_cause),) = batch.pfd(panels, [np.zeros(count)])
             total += copies * pfd
         return np.clip(total.T, 0, 1)
 

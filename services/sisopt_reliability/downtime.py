@@ -1,9 +1,12 @@
 """How often, and for how long, the safety system stops the plant."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sisopt_reliability.groups import VotingGroup
+from sisopt.model.plant import Plant, SafetyFunction
+from sisopt.model.schedule import extra_stops_per_hour
+from sisopt.model.voting_group import VotingGroup
 
 
 def spurious_trip_rate(group: VotingGroup) -> float | None:
@@ -41,27 +44,47 @@ def _group_failure_rate(
     return (beta * rate + first_failure * absorbed) / (1 + first_failure * stay)
 
 
+def trip_downtime(
+    lifecycle_hours: float, stops_per_hour: float, group: VotingGroup, restart_hours: float
+) -> float:
+    """Each stop lasts a repair and a restart, and counts by the share of production lost."""
+    hours = lifecycle_hours * stops_per_hour * (group.repair_time + restart_hours)
+    return hours * group.production_loss
+
+
 @dataclass(frozen=True)
-class PlantTimes:
-    """The plant's life and the lengths of its stops, in hours."""
+class PlantStops:
+    """The downtime that no subsystem's failure causes. All times are hours."""
 
     lifecycle: float
-    restoration: float
-    trip_restart: float
+    demand_downtime: float
     test_stop: float
     overhaul_stop: float
 
-    def trip_downtime(self, stops_per_hour: float, repair_time: float) -> float:
-        return self.lifecycle * stops_per_hour * (repair_time + self.trip_restart)
+    @classmethod
+    def of(
+        cls, plant: Plant, lifecycle_hours: float, functions: Sequence[SafetyFunction]
+    ) -> "PlantStops | None":
+        """None unless the plant gives all its times."""
+        restoration = plant.restoration_time_hours
+        if (
+            restoration is None
+            or plant.test_stop_hours is None
+            or plant.overhaul_stop_hours is None
+        ):
+            return None
+        stopping_rate = sum(each.demand_rate_per_hour * each.production_loss for each in functions)
+        demands = lifecycle_hours * stopping_rate * restoration
+        return cls(lifecycle_hours, demands, plant.test_stop_hours, plant.overhaul_stop_hours)
 
-    def demand_downtime(self, demand_rate: float) -> float:
-        return self.lifecycle * demand_rate * self.restoration
+    def downtime(self, parallel_intervals: frozenset[float], overhaul_interval: float) -> float:
+        return self.demand_downtime + self.planned_downtime(parallel_intervals, overhaul_interval)
 
     def planned_downtime(
-        self, test_interval: float, overhaul_interval: float, any_parallel_test: bool
+        self, parallel_intervals: frozenset[float], overhaul_interval: float
     ) -> float:
-        """Overhauls, and the parallel tests that do not fall in one."""
-        test_stops = max(0.0, 1 / test_interval - 1 / overhaul_interval) * any_parallel_test
+        """Overhauls, and the stops for parallel tests that do not fall in one."""
+        test_stops = extra_stops_per_hour(parallel_intervals, overhaul_interval)
         return self.lifecycle * (
             self.overhaul_stop / overhaul_interval + self.test_stop * test_stops
         )

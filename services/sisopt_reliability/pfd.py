@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability import quadrature
+from sisopt_reliability.arrays import Checkpoint, Floats
 from sisopt_reliability.batch import SHORTEST_PHASE_HOURS, Batch, Panels, Shape, shape_of
-from sisopt_reliability.groups import Checkpoint, Floats, Policy, VotingGroup
 
 _MATRIX_ENTRIES_PER_BATCH = 500_000
 """Bounds the memory of the chains that are solved together."""
@@ -44,7 +45,7 @@ def _integrate(batch: Batch, checkpoint: Checkpoint) -> Floats:
     """Return the means of PFD(t) and of the block's part in it, by Gauss rules phase by phase."""
     shape = batch.shape
     # Staggered channels take turns, so the pattern of tests repeats N times in an interval.
-    windows_per_interval = shape.channels if shape.policy is Policy.STAGGERED else 1
+    windows_per_interval = shape.policy.visits_per_interval(shape.channels)
     window = batch.test_interval / windows_per_interval
     jumps = np.minimum(batch.jump_times(), window[:, None])
     gaps = np.diff(jumps, axis=1, append=window[:, None])

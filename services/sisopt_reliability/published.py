@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, assert_never
 
 import numpy as np
 
-from sisopt_reliability.groups import Checkpoint, Floats, Policy, VotingGroup
+from sisopt.model.schedule import Policy
+from sisopt.model.voting_group import VotingGroup
+from sisopt_reliability.arrays import Checkpoint, Floats
 
 _SHORTEST_STAY_HOURS = 1e-12
 """Stands in for an instant repair or restoration."""
@@ -140,15 +142,18 @@ def _undetected_at_end(groups: Sequence[VotingGroup], interval: Floats) -> Float
     """Solve equation 2, with the tests of equations 5 and 6."""
     channels, policy = groups[0].channels, groups[0].policy
     rates = _failure_rates(groups, [group.du_rate for group in groups])
-    if policy is Policy.PARALLEL:
-        return _evolve(rates, interval)[0][:, 0]
-    if policy is Policy.SEQUENTIAL:
-        test_time = np.array([group.test_time for group in groups])
-        before_tests = [_evolve(rates, test_time)[0]] * (channels - 1)
-        last = _evolve(rates, interval - (channels - 1) * test_time)[0]
-    else:
-        last = _evolve(rates, interval / (2 * channels))[0]
-        before_tests = [last] + [last @ last] * (channels - 1)
+    match policy:
+        case Policy.PARALLEL:
+            return _evolve(rates, interval)[0][:, 0]
+        case Policy.SEQUENTIAL:
+            test_time = np.array([group.test_time for group in groups])
+            before_tests = [_evolve(rates, test_time)[0]] * (channels - 1)
+            last = _evolve(rates, interval - (channels - 1) * test_time)[0]
+        case Policy.STAGGERED:
+            last = _evolve(rates, interval / (2 * channels))[0]
+            before_tests = [last] + [last @ last] * (channels - 1)
+        case _:
+            assert_never(policy)
     size = rates.shape[1]
     mended = np.append(np.arange(size - 1) / channels, 1)
     test = np.diag(1 - mended) + np.diag(mended[1:], -1)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sisopt_reliability.groups import Floats, Indices
+from sisopt_reliability.arrays import Floats, Indices
 
 _GROWTH = 3.5
 """Each panel ends this many times later than the one before."""

@@ -1,11 +1,13 @@
 """What the reliability service refuses, each fault by its field, and its inputs once checked."""
 
 import itertools
-import math
 from collections.abc import Sequence
 
-from sisopt.case import limits, parts
-from sisopt.case.fields import (
+from sisopt.model.units import ROUNDING
+from sisopt.model.voting_group import VotingGroup
+from sisopt.v1 import case_pb2, reliability_pb2
+from sisopt.validation import limits, parts
+from sisopt.validation.fields import (
     check_enum,
     check_known,
     check_optional,
@@ -14,10 +16,10 @@ from sisopt.case.fields import (
     quoted,
     require_fields,
 )
-from sisopt.case.names import FAULT_TOLERANCE_NAMES, METHOD_NAMES, POLICY_NAMES, ROLE_NAMES
-from sisopt.v1 import case_pb2, reliability_pb2
-from sisopt.violations import Checks
-from sisopt_reliability.groups import Policy, VotingGroup
+from sisopt.validation.violations import Checks
+from sisopt.wire.cases import given
+from sisopt.wire.enums import FAULT_TOLERANCE_RULES, METHODS, POLICIES, ROLES
+from sisopt.wire.parts import read_group
 
 MAX_CURVES = 20
 _MAX_TESTS_PER_CURVE = 200_000
@@ -25,7 +27,6 @@ _MAX_TESTS_PER_CURVE = 200_000
 _MAX_SYSTEM_RESULT_BYTES = 3_000_000
 """With the groups' results and the curves, a reply then stays under gRPC's 4 MiB."""
 
-_POLICIES = {number: Policy(name) for number, name in POLICY_NAMES.items()}
 _RATES = ("du_rate_per_hour", "dd_rate_per_hour", "spurious_rate_per_hour")
 
 GroupsRequest = reliability_pb2.EvaluateSubsystemsRequest | reliability_pb2.EvaluateSystemsRequest
@@ -41,12 +42,9 @@ def check_stops_request(request: reliability_pb2.EvaluatePlantStopsRequest) -> N
             parts.check_function(checks.at("functions", index), function)
     if checks.count("plans", request.plans):
         for index, plan in enumerate(request.plans):
-            at_plan, interval = checks.at("plans", index), plan.test_interval_hours
-            if parts.check_test_interval(at_plan, "test_interval_hours", interval):
-                overhaul = plan.overhaul_interval_hours
-                parts.check_overhaul_interval(
-                    at_plan, "overhaul_interval_hours", overhaul, interval
-                )
+            at_plan, overhaul = checks.at("plans", index), plan.overhaul_interval_hours
+            parts.check_test_interval(at_plan, "test_interval_hours", plan.test_interval_hours)
+            parts.check_long_duration(at_plan, "overhaul_interval_hours", overhaul)
     checks.raise_if_any()
 
 
@@ -54,7 +52,7 @@ def checked_groups(request: GroupsRequest) -> list[VotingGroup]:
     """Check what both kinds of request hold, and return their voting groups."""
     checks = Checks()
     rule = request.fault_tolerance
-    check_enum(checks, "fault_tolerance", rule, FAULT_TOLERANCE_NAMES, optional=True)
+    check_enum(checks, "fault_tolerance", rule, FAULT_TOLERANCE_RULES, optional=True)
     if request.lifecycle.ByteSize():
         parts.check_lifecycle(checks.at("lifecycle"), request.lifecycle)
     parts.check_plant(checks.at("plant"), request.plant)
@@ -70,7 +68,7 @@ def check_systems(
 ) -> None:
     """Check the rest of a request whose groups are sound."""
     checks = Checks()
-    check_enum(checks, "method", request.method, METHOD_NAMES, optional=True)
+    check_enum(checks, "method", request.method, METHODS, optional=True)
     names = request.subsystem_names
     checks.require(bool(names), "subsystem_names", "needs at least one name")
     checks.require(bool(request.functions), "functions", "needs at least one function")
@@ -82,13 +80,13 @@ def check_systems(
     for index, name in enumerate(names):
         check_text(checks, f"subsystem_names[{index}]", name)
     check_unique(checks, "subsystem_names", names)
-    known = dict.fromkeys(names)
+    known, is_published = dict.fromkeys(names), request.method == case_pb2.METHOD_PUBLISHED
     for index, function in enumerate(request.functions):
         _check_function(checks.at("functions", index), function, known)
     for index, system in enumerate(request.systems):
-        _check_system(checks.at("systems", index), system, len(names), groups)
+        _check_system(checks.at("systems", index), system, len(names), groups, is_published)
     _check_reply_size(checks, request)
-    if request.method == case_pb2.METHOD_PUBLISHED:
+    if is_published:
         _check_published(checks, request, groups)
     checks.raise_if_any()
     if request.include_curves:
@@ -108,7 +106,7 @@ def _read_groups(
         untimed.test_interval_hours = 0
         key, at_model = untimed.SerializeToString(), checks.at("subsystems", index)
         if key not in sound and _check_equipment(at_model, model, rule):
-            sound[key] = _group(model)
+            sound[key] = read_group(model)
         interval = model.test_interval_hours
         if parts.check_test_interval(at_model, "test_interval_hours", interval) and key in sound:
             groups.append(sound[key]._replace(test_interval=interval))
@@ -122,15 +120,16 @@ def _check_equipment(checks: Checks, model: reliability_pb2.SubsystemModel, rule
     for name in _RATES:
         checks.number(name, getattr(model, name), high=limits.MAX_RATE_PER_HOUR)
     checks.number("beta", model.beta, high=1)
-    check_optional(checks, model, "beta_d", "proof_test_coverage", high=1)
+    check_optional(checks, model, "beta_d", "proof_test_coverage", "production_loss", high=1)
+    check_optional(checks, model, "first_test_hours", high=limits.MAX_TEST_INTERVAL_HOURS)
     for name in ("repair_time_hours", "test_time_hours"):
         parts.check_task_time(checks, name, getattr(model, name))
     needs_role = rule == case_pb2.FAULT_TOLERANCE_RULE_IEC61511_2003
-    check_enum(checks, "role", model.role, ROLE_NAMES, optional=not needs_role)
-    has_policy = check_enum(checks, "policy", model.policy, POLICY_NAMES)
-    if has_policy and model.policy != case_pb2.TEST_POLICY_PARALLEL:
+    check_enum(checks, "role", model.role, ROLES, optional=not needs_role)
+    has_policy = check_enum(checks, "policy", model.policy, POLICIES)
+    if has_policy and not POLICIES[model.policy].stops_plant:
         require_fields(checks, model, "test_time_hours", reason="unless tests are parallel")
-    coverage = _coverage(model)
+    coverage = given(model, "proof_test_coverage", 1.0)
     if model.HasField("mission_time_hours"):
         parts.check_long_duration(checks, "mission_time_hours", model.mission_time_hours)
     elif coverage < 1:
@@ -138,47 +137,17 @@ def _check_equipment(checks: Checks, model: reliability_pb2.SubsystemModel, rule
     at_partial = checks.at("partial_test")
     if model.HasField("partial_test") and parts.check_partial_test(at_partial, model.partial_test):
         at_partial.require(
-            not model.partial_test.coverage > coverage * (1 + parts.ROUNDING),
+            not model.partial_test.coverage > coverage * (1 + ROUNDING),
             "coverage",
             f"must be at most the proof test's coverage, {coverage:g}",
         )
     return len(checks.violations) == faults_before
 
 
-def _coverage(model: reliability_pb2.SubsystemModel) -> float:
-    return model.proof_test_coverage if model.HasField("proof_test_coverage") else 1.0
-
-
-def _group(model: reliability_pb2.SubsystemModel) -> VotingGroup:
-    policy, coverage = _POLICIES[model.policy], _coverage(model)
-    has_spurious_rate = model.HasField("spurious_rate_per_hour")
-    return VotingGroup(
-        required=model.architecture.required,
-        channels=model.architecture.channels,
-        du_rate=model.du_rate_per_hour,
-        dd_rate=model.dd_rate_per_hour,
-        test_interval=model.test_interval_hours,
-        policy=policy,
-        beta=model.beta,
-        beta_d=model.beta_d if model.HasField("beta_d") else model.beta,
-        repair_time=model.repair_time_hours,
-        test_time=0.0 if policy is Policy.PARALLEL else model.test_time_hours,
-        proof_test_coverage=coverage,
-        mission_time=model.mission_time_hours if coverage < 1 else 0.0,
-        partial_coverage=min(model.partial_test.coverage, coverage),
-        partial_interval=model.partial_test.interval_hours or math.inf,
-        cross_check=model.cross_check,
-        spurious_rate=model.spurious_rate_per_hour if has_spurious_rate else None,
-    )
-
-
 def _check_timing(checks: Checks, group: VotingGroup) -> None:
-    if group.channels * group.test_time > group.test_interval:
-        checks.fail(
-            "policy",
-            f"{group.channels} tests of {group.test_time:g} h do not fit in the test interval of "
-            f"{group.test_interval:g} h; test in parallel, or less often",
-        )
+    if not group.policy.fits(group.channels, group.test_time, group.test_interval):
+        cause = parts.tests_do_not_fit(group.channels, group.test_time, group.test_interval)
+        checks.fail("policy", cause)
     tests = group.tests_per_interval * group.intervals_per_mission
     if tests > limits.MAX_TESTS_PER_CYCLE:
         checks.fail(
@@ -200,7 +169,11 @@ def _check_function(
 
 
 def _check_system(
-    checks: Checks, system: reliability_pb2.SystemModel, places: int, groups: Sequence[VotingGroup]
+    checks: Checks,
+    system: reliability_pb2.SystemModel,
+    places: int,
+    groups: Sequence[VotingGroup],
+    is_published: bool,
 ) -> None:
     indices = list(system.subsystem_indices)
     if len(indices) != places:
@@ -210,11 +183,10 @@ def _check_system(
             "subsystem_indices",
             f"holds {max(indices)}, but subsystems has {len(groups)} entries, counted from 0",
         )
-    elif len({groups[index].test_interval for index in indices}) > 1:
-        checks.fail("subsystem_indices", "must name subsystems that have one test interval")
+    elif is_published and len({groups[index].test_interval for index in indices}) > 1:
+        checks.fail("subsystem_indices", "must have one test interval under the published method")
     elif system.HasField("overhaul_interval_hours"):
-        overhaul, interval = system.overhaul_interval_hours, groups[indices[0]].test_interval
-        parts.check_overhaul_interval(checks, "overhaul_interval_hours", overhaul, interval)
+        parts.check_long_duration(checks, "overhaul_interval_hours", system.overhaul_interval_hours)
 
 
 def _check_reply_size(checks: Checks, request: reliability_pb2.EvaluateSystemsRequest) -> None:
@@ -254,10 +226,14 @@ def _check_published(
 
     if len(request.functions) > 1:
         refuse("functions", "several functions")
+    if given(request.functions[0], "production_loss", 1) != 1:
+        refuse("functions[0].production_loss", "a partial loss of production")
     for index, group in enumerate(groups):
         if group.proof_test_coverage < 1:
             refuse(f"subsystems[{index}].proof_test_coverage", "imperfect proof tests")
         if group.partial_coverage > 0:
             refuse(f"subsystems[{index}].partial_test", "partial tests")
+        if group.production_loss != 1:
+            refuse(f"subsystems[{index}].production_loss", "a partial loss of production")
         if group.beta_d != group.beta:
             refuse(f"subsystems[{index}].beta_d", "a β_D other than β")

@@ -3,8 +3,8 @@
 import contextlib
 from collections.abc import AsyncIterator
 
-from sisopt import bus
-from sisopt.serving import Runtime, run_service
+from sisopt.runtime import bus
+from sisopt.runtime.serving import Runtime, run_service
 from sisopt.v1 import scheduling_pb2, scheduling_pb2_grpc
 from sisopt_scheduling.dispatch import Dispatcher
 from sisopt_scheduling.jetstream import RosterStore

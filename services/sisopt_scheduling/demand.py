@@ -2,11 +2,14 @@
 
 import functools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sisopt.units import HOURS_PER_WEEK, WEEKS_PER_PLANNING_YEAR
+from sisopt.model.schedule import Policy, ProofTestSchedule, planned_weeks
+from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
+from sisopt.model.workforce import CrewLoad, Workforce
 from sisopt_scheduling.solver.problem import round_up
 
 Weekly = NDArray[np.int64]
@@ -15,42 +18,35 @@ MOST_CREWS = 1_000_000
 """Continuous cover is cut off here, far above what can be rostered, so that counts stay small."""
 
 
-def continuous_crews(repair_effort_hours: float, max_repair_time_hours: float, least: int) -> int:
-    """Crews that can repair every tolerated failure in time; the effort is Σ (N − M) · effort."""
-    return max(least, round_up(min(repair_effort_hours / max_repair_time_hours, MOST_CREWS)))
+def weekly_crews(loads: Sequence[CrewLoad], workforce: Workforce) -> Weekly:
+    """Crews in each week. Unlike the paper, test weeks keep the continuous cover.
 
-
-def weekly_crews(
-    test_interval_hours: float, continuous: int, test_crews: int, staggered_channels: list[int]
-) -> Weekly:
-    """Crews in each week. Unlike the paper, test weeks keep the continuous cover."""
-    crews = continuous + max(0, test_crews - continuous) * _test_weeks(test_interval_hours)
-    for channels in staggered_channels:
-        crews += _staggered_weeks(test_interval_hours, channels)
+    That cover can repair every tolerated failure within `max_repair_time`, and it does the parallel
+    and sequential tests as far as it suffices. Each staggered test gets a crew of its own.
+    """
+    repairing = (
+        math.fsum(load.repair_effort_hours for load in loads) / workforce.max_repair_time_hours
+    )
+    continuous = max(workforce.min_crews, round_up(min(repairing, MOST_CREWS)))
+    testing, staggered = np.zeros((2, WEEKS_PER_PLANNING_YEAR), dtype=np.int64)
+    for hours, start_week, _, test_crews, staggered_channels in loads:
+        testing += test_crews * _test_weeks(Policy.SEQUENTIAL, 1, hours, start_week)
+        for channels in staggered_channels:
+            staggered += _test_weeks(Policy.STAGGERED, channels, hours, start_week)
+    crews: Weekly = np.maximum(continuous, testing) + staggered
     return crews
 
 
-@functools.lru_cache(maxsize=4096)
-def _test_weeks(test_interval_hours: float) -> Weekly:
-    weeks = _weeks_holding(test_interval_hours, first=1.0)
-    weeks[-1] = 1
-    return weeks
-
-
-@functools.lru_cache(maxsize=16384)
-def _staggered_weeks(test_interval_hours: float, channels: int) -> Weekly:
-    weeks = _weeks_holding(test_interval_hours / channels, first=0.5)
-    if not weeks.any():
-        weeks[-1] = 1
-    return weeks
-
-
-def _weeks_holding(step_hours: float, first: float) -> Weekly:
-    """Mark the weeks of the times (first + k) · step. A time t falls in week ⌈t / 168⌉."""
-    weeks = np.zeros(WEEKS_PER_PLANNING_YEAR, dtype=np.int64)
-    step_weeks = step_hours / HOURS_PER_WEEK
-    for k in range(math.ceil(WEEKS_PER_PLANNING_YEAR / step_weeks) + 1):
-        week = round_up((first + k) * step_weeks)
-        if week <= WEEKS_PER_PLANNING_YEAR:
-            weeks[week - 1] = 1
-    return weeks
+@functools.lru_cache(maxsize=2**14)
+def _test_weeks(policy: Policy, channels: int, hours: float, start_week: int | None) -> Weekly:
+    """Mark the weeks of a year that must be staffed for these tests, since the roster repeats."""
+    schedule, year = ProofTestSchedule(policy, channels, hours, start_week), WEEKS_PER_PLANNING_YEAR
+    if start_week is None:
+        weeks = schedule.proof_test_weeks(year)
+        # The paper staffs the year's last week for the tests that later years hold.
+        weeks += [year] * (not weeks or not policy.spreads_tests)
+    else:
+        weeks = schedule.proof_test_weeks(max(year, planned_weeks(hours)))
+    marks = np.zeros(year, dtype=np.int64)
+    marks[[(week - 1) % year for week in weeks]] = 1
+    return marks

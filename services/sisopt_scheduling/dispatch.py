@@ -8,11 +8,11 @@ from typing import NamedTuple
 from nats.aio.msg import Msg
 from prometheus_client import Gauge
 
-from sisopt.bus import heeding_cancel
+from sisopt.runtime.bus import heeding_cancel
 from sisopt.stored.v1 import rosters_pb2
 from sisopt_scheduling.jetstream import FAULTS, OUTCOME_SUBJECTS, Lane, RosterStore
 from sisopt_scheduling.records import unpack
-from sisopt_scheduling.solver.problem import Demand
+from sisopt_scheduling.solver.problem import CrewDemand
 
 WINDOW = 32
 """Most tasks that one call has on the queue, so that calls take turns and leave little behind."""
@@ -46,7 +46,7 @@ class Dispatcher:
                 await asyncio.wait(self._resolving, timeout=_WATCH_SECONDS)
 
     async def answers(
-        self, template: rosters_pb2.RosterTask, demands: Mapping[str, Demand], lane: Lane
+        self, template: rosters_pb2.RosterTask, demands: Mapping[str, CrewDemand], lane: Lane
     ) -> AsyncGenerator[Answer, None]:
         """Answer each key as it is ready. Closing this withdraws what nobody else waits for."""
         unasked = iter(demands.items())

@@ -12,7 +12,7 @@ from nats.aio.client import Client
 from nats.aio.msg import Msg
 from nats.js import api, errors
 
-from sisopt.bus import BUS_ERRORS
+from sisopt.runtime.bus import BUS_ERRORS
 
 STREAM = "SISOPT_ROSTER_TASKS"
 BUCKET = "SISOPT_ROSTERS"

@@ -7,7 +7,7 @@ from importlib import metadata
 from pathlib import Path
 
 from sisopt.stored.v1 import rosters_pb2
-from sisopt_scheduling.solver.problem import Demand, Terms
+from sisopt_scheduling.solver.problem import CrewDemand, Terms
 
 FORMAT = 1
 
@@ -22,7 +22,7 @@ def solver_version() -> str:
     return digest.hexdigest()[:16]
 
 
-def problem_keys(terms: Terms, demands: list[Demand]) -> list[str]:
+def problem_keys(terms: Terms, demands: list[CrewDemand]) -> list[str]:
     """Name each problem by everything that decides its roster, and by nothing else."""
     shared = hashlib.sha256(f"{solver_version()} {terms!r}".encode()).hexdigest()
     digests = (hashlib.sha256(f"{shared} {demand}".encode()) for demand in demands)

@@ -5,26 +5,39 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from sisopt.case import limits, parts
-from sisopt.case.fields import check_enum, require_fields
-from sisopt.case.names import POLICY_NAMES
+from sisopt.model.equipment import Architecture
+from sisopt.model.plant import Lifecycle
+from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
+from sisopt.model.workforce import CrewLoad, Workforce, crew_load
 from sisopt.stored.v1 import rosters_pb2
-from sisopt.units import WEEKS_PER_PLANNING_YEAR
 from sisopt.v1 import case_pb2, scheduling_pb2
-from sisopt.violations import Checks
+from sisopt.validation import limits, parts
+from sisopt.validation.fields import check_enum, check_no_unknown_fields, require_fields
+from sisopt.validation.violations import Checks
+from sisopt.wire.codec import read
+from sisopt.wire.enums import POLICIES
 from sisopt_scheduling.records import FORMAT
-from sisopt_scheduling.terms import min_crews_of
+from sisopt_scheduling.solver.problem import Terms
+from sisopt_scheduling.terms import terms_of
 
 
-def check_demands_request(request: scheduling_pb2.ComputeDemandsRequest) -> None:
+def checked_plans(request: scheduling_pb2.ComputeDemandsRequest) -> list[list[CrewLoad]]:
+    """Check the whole request, and give each plan as its loads."""
     checks = Checks()
     parts.check_crew_sizing(checks.at("workforce"), request.workforce)
+    plans = []
     if checks.count("plans", request.plans):
-        # A search sends each upkeep thousands of times.
-        sound: set[bytes] = set()
-        for index, plan in enumerate(request.plans):
-            _check_plan(checks.at("plans", index), plan, sound)
+        plans = [_loads(checks.at("plans", i), plan) for i, plan in enumerate(request.plans)]
     checks.raise_if_any()
+    return plans
+
+
+def read_terms(
+    message: scheduling_pb2.BoundRostersRequest
+    | scheduling_pb2.SolveRostersRequest
+    | rosters_pb2.RosterTask,
+) -> Terms:
+    return terms_of(read(Workforce, message.workforce), read(Lifecycle, message.lifecycle))
 
 
 def checked_demands(
@@ -42,30 +55,56 @@ def checked_demands(
                 _check_crews(checks.at("demands", index), crews, most_crews)
     checks.raise_if_any()
     demands = np.array(rows, dtype=np.int64).reshape(-1, WEEKS_PER_PLANNING_YEAR)
-    return np.maximum(demands, min_crews_of(request.workforce))
+    return np.maximum(demands, read(Workforce, request.workforce).min_crews)
 
 
 def check_task(task: rosters_pb2.RosterTask) -> None:
     checks = Checks()
     if checks.require(task.format == FORMAT, "format", f"is {task.format}, not {FORMAT}"):
+        check_no_unknown_fields(checks, task)
         _check_terms(checks, task.workforce, task.lifecycle)
         _check_crews(checks, task.crews, limits.MAX_CREWS)
     checks.raise_if_any()
 
 
-def _check_plan(checks: Checks, plan: scheduling_pb2.MaintenancePlan, sound: set[bytes]) -> None:
-    parts.check_test_interval(checks, "test_interval_hours", plan.test_interval_hours)
-    if checks.count("subsystems", plan.subsystems, limits.MAX_SUBSYSTEMS):
-        for index, upkeep in enumerate(plan.subsystems):
-            encoded = upkeep.SerializeToString()
-            if encoded not in sound and _check_upkeep(checks.at("subsystems", index), upkeep):
-                sound.add(encoded)
+def _loads(checks: Checks, plan: scheduling_pb2.MaintenancePlan) -> list[CrewLoad]:
+    hours = plan.test_interval_hours
+    if hours or plan.subsystems or not plan.loads:
+        parts.check_test_interval(checks, "test_interval_hours", hours)
+    if not all(
+        checks.count(n, getattr(plan, n), limits.MAX_SUBSYSTEMS) for n in ("subsystems", "loads")
+    ):
+        return []
+    loads = [read(CrewLoad, load) for load in plan.loads]
+    for index, load in enumerate(loads):
+        _check_load(checks.at("loads", index), load)
+    for index, upkeep in enumerate(plan.subsystems):
+        if _check_upkeep(checks.at("subsystems", index), upkeep):
+            architecture, policy = read(Architecture, upkeep.architecture), POLICIES[upkeep.policy]
+            loads.append(crew_load(architecture, policy, upkeep.repair_effort_hours, hours))
+    return loads
+
+
+def _check_load(checks: Checks, load: CrewLoad) -> None:
+    hours, most_channels = load.test_interval_hours, limits.MAX_SUBSYSTEMS * limits.MAX_CHANNELS
+    if (
+        parts.check_test_interval(checks, "test_interval_hours", hours)
+        and load.start_week is not None
+    ):
+        parts.check_start_week(checks, load.start_week, hours)
+    checks.number(
+        "repair_effort_hours", load.repair_effort_hours, high=most_channels * limits.MAX_TASK_HOURS
+    )
+    checks.number("test_crews", load.test_crews, high=2 * most_channels)
+    if checks.count("staggered_channels", load.staggered_channels, 2 * limits.MAX_SUBSYSTEMS):
+        for channels in set(load.staggered_channels):
+            checks.number("staggered_channels", channels, 1, limits.MAX_CHANNELS)
 
 
 def _check_upkeep(checks: Checks, upkeep: scheduling_pb2.SubsystemUpkeep) -> bool:
     return (
         parts.check_architecture(checks.at("architecture"), upkeep.architecture)
-        & check_enum(checks, "policy", upkeep.policy, POLICY_NAMES)
+        & check_enum(checks, "policy", upkeep.policy, POLICIES)
         & parts.check_task_time(checks, "repair_effort_hours", upkeep.repair_effort_hours)
     )
 

@@ -3,7 +3,7 @@
 import math
 
 from sisopt.v1 import scheduling_pb2
-from sisopt_scheduling.solver.problem import Demand, Solution, Status, Terms, cost_of
+from sisopt_scheduling.solver.problem import CrewDemand, Solution, Status, Terms, cost_of
 from sisopt_scheduling.solver.years import vacation_start
 
 _MAX_BYTES = 3_000_000
@@ -16,7 +16,7 @@ _STATUSES = {
 }
 
 
-def roster_message(terms: Terms, demand: Demand, solution: Solution) -> scheduling_pb2.Roster:
+def roster_message(terms: Terms, demand: CrewDemand, solution: Solution) -> scheduling_pb2.Roster:
     roster = scheduling_pb2.Roster(
         status=_STATUSES[solution.status],
         reason=solution.reason,

@@ -2,24 +2,24 @@
 
 import asyncio
 import contextlib
-import math
 from collections.abc import AsyncIterator
 
 import grpc
 import structlog
 from prometheus_client import Counter
 
-from sisopt.case import limits
-from sisopt.refusals import RefusalError
+from sisopt.model.workforce import Workforce
+from sisopt.runtime.refusals import RefusalError
 from sisopt.stored.v1 import rosters_pb2
-from sisopt.v1 import case_pb2, scheduling_pb2, scheduling_pb2_grpc
+from sisopt.v1 import scheduling_pb2, scheduling_pb2_grpc
+from sisopt.validation import limits
+from sisopt.wire.codec import read
 from sisopt_scheduling import requests
-from sisopt_scheduling.demand import MOST_CREWS, continuous_crews, weekly_crews
+from sisopt_scheduling.demand import MOST_CREWS, weekly_crews
 from sisopt_scheduling.dispatch import Dispatcher
 from sisopt_scheduling.jetstream import Lane
 from sisopt_scheduling.records import FORMAT, problem_keys
-from sisopt_scheduling.solver.problem import Demand
-from sisopt_scheduling.terms import min_crews_of, terms_of
+from sisopt_scheduling.solver.problem import CrewDemand
 
 _ANSWERS = Counter("sisopt_roster_answers", "Rosters returned to callers", ["source"])
 
@@ -48,7 +48,6 @@ class Scheduling(scheduling_pb2_grpc.SchedulingServiceServicer):
             lifecycle=request.lifecycle,
             job=structlog.contextvars.get_contextvars().get("job_id", ""),
         )
-        template.DiscardUnknownFields()
         lane = Lane.BACKGROUND if request.background else Lane.INTERACTIVE
         answers = self._dispatcher.answers(template, demands, lane)
         async with contextlib.aclosing(answers):
@@ -66,23 +65,11 @@ class Scheduling(scheduling_pb2_grpc.SchedulingServiceServicer):
 def compute_demands(
     request: scheduling_pb2.ComputeDemandsRequest,
 ) -> scheduling_pb2.ComputeDemandsResponse:
-    requests.check_demands_request(request)
-    max_repair_time_hours = request.workforce.max_repair_time_hours
-    min_crews = min_crews_of(request.workforce)
+    plans = requests.checked_plans(request)
+    workforce = read(Workforce, request.workforce)
     response = scheduling_pb2.ComputeDemandsResponse()
-    for plan in request.plans:
-        efforts, staggered, test_crews = [], [], 0
-        for upkeep in plan.subsystems:
-            architecture, policy = upkeep.architecture, upkeep.policy
-            channels = architecture.channels
-            efforts.append((channels - architecture.required) * upkeep.repair_effort_hours)
-            if policy == case_pb2.TEST_POLICY_STAGGERED:
-                staggered.append(channels)
-            else:
-                test_crews += channels if policy == case_pb2.TEST_POLICY_PARALLEL else 1
-        continuous = continuous_crews(math.fsum(efforts), max_repair_time_hours, min_crews)
-        crews = weekly_crews(plan.test_interval_hours, continuous, test_crews, staggered)
-        response.demands.add(crews=crews.tolist())
+    for loads in plans:
+        response.demands.add(crews=weekly_crews(loads, workforce).tolist())
     return response
 
 
@@ -94,19 +81,17 @@ def bound_rosters(
 
     demands = requests.checked_demands(request, 2 * MOST_CREWS)
     response = scheduling_pb2.BoundRostersResponse()
-    for cost, staff, reason in quick_bounds(
-        terms_of(request.workforce, request.lifecycle), demands
-    ):
+    for cost, staff, reason in quick_bounds(requests.read_terms(request), demands):
         response.bounds.add(cost=cost, staff=min(staff, 2**32 - 1), infeasible_reason=reason)
     return response
 
 
 def _distinct_problems(
     request: scheduling_pb2.SolveRostersRequest,
-) -> tuple[dict[str, Demand], dict[str, list[int]]]:
+) -> tuple[dict[str, CrewDemand], dict[str, list[int]]]:
     """By each problem's key: its demand, and its places in the request."""
     demands = list(map(tuple, requests.checked_demands(request, limits.MAX_CREWS).tolist()))
-    keys = problem_keys(terms_of(request.workforce, request.lifecycle), demands)
+    keys = problem_keys(requests.read_terms(request), demands)
     indices: dict[str, list[int]] = {}
     for index, key in enumerate(keys):
         indices.setdefault(key, []).append(index)

@@ -10,18 +10,17 @@ from google.protobuf.message import DecodeError
 from nats.aio.msg import Msg
 from prometheus_client import Counter, Histogram
 
-from sisopt import bus
-from sisopt.serving import Runtime, run_service
+from sisopt.runtime import bus
+from sisopt.runtime.serving import Runtime, run_service
 from sisopt.stored.v1 import rosters_pb2
 from sisopt.v1 import scheduling_pb2
-from sisopt.violations import InvalidInputError
+from sisopt.validation.violations import InvalidInputError
 from sisopt_scheduling.jetstream import FAULTS, SILENCE_SECONDS, TASK_SUBJECTS, Lane, RosterStore
 from sisopt_scheduling.records import FORMAT, pack, problem_keys
-from sisopt_scheduling.requests import check_task
+from sisopt_scheduling.requests import check_task, read_terms
 from sisopt_scheduling.results import roster_message
-from sisopt_scheduling.solver.problem import Demand, Terms
+from sisopt_scheduling.solver.problem import CrewDemand, Terms
 from sisopt_scheduling.solver.roster import solve
-from sisopt_scheduling.terms import terms_of
 
 MAX_ATTEMPTS = 4
 _POLL_SECONDS = 0.5
@@ -84,7 +83,7 @@ class Worker:
             check_task(task)
         except (DecodeError, InvalidInputError) as error:
             return _failure(f"the worker refused the task: {error}")
-        terms, demand = terms_of(task.workforce, task.lifecycle), tuple(task.crews)
+        terms, demand = read_terms(task), tuple(task.crews)
         # Not the subject's key: in a rolling upgrade, that names another version of the solver.
         (key,) = problem_keys(terms, [demand])
         with structlog.contextvars.bound_contextvars(**({"job_id": task.job} if task.job else {})):
@@ -124,7 +123,7 @@ async def _keep_claim(message: Msg) -> None:
             await message.in_progress()
 
 
-def _solve(terms: Terms, demand: Demand) -> bytes:
+def _solve(terms: Terms, demand: CrewDemand) -> bytes:
     started = time.perf_counter()
     roster = roster_message(terms, demand, solve(terms, demand))
     seconds = time.perf_counter() - started

@@ -8,12 +8,20 @@ from typing import Self
 
 import grpc
 
-from sisopt.credentials import Credentials
-from sisopt.jobs import has_ended
-from sisopt.refusals import invalid_input
-from sisopt.rpc import open_channel
-from sisopt.v1 import case_pb2, optimiser_pb2, optimiser_pb2_grpc, results_pb2, scheduling_pb2
-from sisopt.violations import InvalidInputError
+from sisopt.runtime.credentials import Credentials
+from sisopt.runtime.refusals import invalid_input
+from sisopt.runtime.rpc import open_channel
+from sisopt.v1 import (
+    advice_pb2,
+    case_pb2,
+    optimiser_pb2,
+    optimiser_pb2_grpc,
+    results_pb2,
+    scheduling_pb2,
+)
+from sisopt.validation.violations import InvalidInputError
+from sisopt.wire.jobs import has_ended
+from sisopt.wire.revisions import NEWEST_REVISION
 
 __all__ = ["Client", "Credentials", "InvalidInputError", "ServiceError"]
 
@@ -67,7 +75,9 @@ class Client:
 
     def case(self, job_id: str) -> case_pb2.Case:
         """The case that a job was given."""
-        request = optimiser_pb2.GetJobRequest(job_id=job_id, include_case=True)
+        request = optimiser_pb2.GetJobRequest(
+            job_id=job_id, include_case=True, case_revision=NEWEST_REVISION
+        )
         with _translated_errors():
             return self._stub.GetJob(request, timeout=_CALL_SECONDS).case
 
@@ -139,19 +149,64 @@ class Client:
         reliability_only: bool = False,
         include_curves: bool = False,
         include_rosters: bool = False,
+        names: Sequence[str] = (),
     ) -> list[results_pb2.DesignResult]:
-        """The figures of the case's own designs, in their order."""
+        """The figures of the case's own designs, or of those that `names` lists, in their order."""
         request = optimiser_pb2.EvaluateDesignsRequest(
             case=case,
             method=method,
             reliability_only=reliability_only,
             include_curves=include_curves,
             include_rosters=include_rosters,
+            names=names,
         )
         with _translated_errors():
             stream = self._stub.EvaluateDesigns(request, timeout=_SOLVE_SECONDS)
             with _cancelling(stream):
-                return [reply.design for reply in stream]
+                # A server of the first release passes over `names`.
+                return [each.design for each in stream if not names or each.design.name in names]
+
+    def check(
+        self, case: case_pb2.Case, *, method: case_pb2.Method.ValueType = case_pb2.METHOD_STANDARD
+    ) -> list[results_pb2.Finding]:
+        """Doubts about a valid case's figures, as `sisctl validate` has them."""
+        request = optimiser_pb2.CheckCaseRequest(case=case, method=method)
+        with _translated_errors():
+            return list(self._stub.CheckCase(request, timeout=_CALL_SECONDS).findings)
+
+    def advise(
+        self,
+        source: str | case_pb2.Case,
+        *,
+        method: case_pb2.Method.ValueType = case_pb2.METHOD_UNSPECIFIED,
+        design: str = "",
+        among: Sequence[str] = (),
+        include_margins: bool = False,
+        include_comparisons: bool = False,
+        include_requirements: bool = False,
+        include_details: bool = False,
+    ) -> advice_pb2.Advice:
+        """Advice on the front of the job with the id `source`, or on the designs of that case."""
+        request = optimiser_pb2.AdviseRequest(
+            method=method,
+            design=design,
+            among=among,
+            include_margins=include_margins,
+            include_comparisons=include_comparisons,
+            include_requirements=include_requirements,
+            include_details=include_details,
+        )
+        if isinstance(source, str):
+            request.job_id = source
+        else:
+            request.case.CopyFrom(source)
+        advice = advice_pb2.Advice()
+        with _translated_errors():
+            stream = self._stub.Advise(request, timeout=_SOLVE_SECONDS)
+            with _cancelling(stream):
+                for reply in stream:
+                    advice.MergeFrom(reply.advice)
+        return advice
 
     def roster(self, case: case_pb2.Case, source: str | Sequence[int]) -> scheduling_pb2.Roster:
         """The roster of the case's design named `source`, or for `source` crews in each week."""

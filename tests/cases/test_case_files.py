@@ -12,12 +12,13 @@ from sisctl.reading import Purpose, read_case
 from sisctl.views.design_yaml import design_yaml
 from sisopt.v1 import case_pb2
 from tests.cases.samples import EXAMPLES, FIXTURES, FULL, LT_RATES, SMALL, changed
+from tests.support.model import with_designs
 
 
 def test_format_1_keeps_its_meaning():
     expected = text_format.Parse((FIXTURES / "format-1.txtpb").read_text(), case_pb2.Case())
     loaded = read_case(FIXTURES / "format-1.yaml", Purpose.SEARCH)
-    assert loaded.case == expected
+    assert loaded.message == expected
     assert loaded.warnings == []
 
 
@@ -46,9 +47,9 @@ def test_examples_read_without_a_warning(path):
 def test_however_it_was_saved(read, save):
     text = changed("LT", "Датчик é 液位 🔧")
     loaded = read(save(text))
-    assert loaded.case.devices[0].name == "Датчик é 液位 🔧"
+    assert loaded.message.devices[0].name == "Датчик é 液位 🔧"
     assert loaded.warnings == []
-    assert loaded.case == read(text).case
+    assert loaded.message == read(text).message
 
 
 @pytest.mark.parametrize(
@@ -57,14 +58,14 @@ def test_however_it_was_saved(read, save):
 )
 def test_a_code_page_is_read_and_the_guess_is_told(read, name, code_page):
     loaded = read(changed("Small", name).encode(code_page))
-    assert loaded.case.name == name
+    assert loaded.message.name == name
     [warning] = loaded.warnings
     assert warning.startswith(f"case.yaml:2: not UTF-8, so read as {code_page}")
 
 
 @pytest.mark.parametrize("name", ["NO", "007", "1e3", "on", "null", "0x1F", "1.10", "2024-01-02"])
 def test_names_stay_as_written(read, name):
-    case = read(changed("LT", name)).case
+    case = read(changed("LT", name)).message
     assert case.devices[0].name == case.designs[0].subsystems[0].device == name
 
 
@@ -81,7 +82,7 @@ def test_names_stay_as_written(read, name):
     ],
 )
 def test_any_two_figures_give_the_dangerous_rates(read, rates):
-    device = read(changed(LT_RATES, rates)).case.devices[0]
+    device = read(changed(LT_RATES, rates)).message.devices[0]
     assert (device.du_rate_per_hour, device.dd_rate_per_hour) == (5e-7, 1.5e-6)
     assert not device.HasField("spurious_rate_per_hour")
 
@@ -91,7 +92,7 @@ def test_own_keys_win_over_merged_ones_and_earlier_over_later(read):
         "x-a: &a {role: sensor, repair_time: 1 h}\nx-b: &b {role: logic solver, test_time: 3 h}"
     )
     text = changed("{role: sensor, repair_time: 8 h}", "{repair_time: 5 h, <<: [*a, *b]}")
-    level = read(f"{anchors}\n{text}").case.subsystems[0]
+    level = read(f"{anchors}\n{text}").message.subsystems[0]
     assert (level.role, level.repair_time_hours, level.test_time_hours) == (1, 5, 3)
 
 
@@ -104,7 +105,7 @@ def test_own_keys_win_over_merged_ones_and_earlier_over_later(read):
     ],
 )
 def test_test_intervals_are_one_a_list_or_a_range(read, written, hours):
-    case = read(f"{SMALL}maintenance:\n  test_interval: {written}\n").case
+    case = read(f"{SMALL}maintenance:\n  test_interval: {written}\n").message
     assert list(case.maintenance.test_intervals_hours) == hours
 
 
@@ -112,10 +113,13 @@ def test_test_intervals_are_one_a_list_or_a_range(read, written, hours):
 @pytest.mark.parametrize("hours", [8760, 2016, 8760 / 7])
 def test_a_design_that_show_writes_reads_back_exactly(read, name, hours):
     text = changed("LT", json.dumps(name), FULL)
-    design = read(text).case.designs[0]
+    case = read(text).message
+    design = case.designs[0]
     design.name, design.test_interval_hours, design.overhaul_interval_hours = name, hours, 3 * hours
     without_designs = text[: text.index("designs:")]
-    assert list(read(without_designs + design_yaml(design)).case.designs) == [design]
+    assert list(
+        read(without_designs + design_yaml(with_designs(case, [design]).designs[0])).message.designs
+    ) == [design]
 
 
 @pytest.mark.parametrize(
@@ -149,6 +153,6 @@ def test_no_common_cause_is_plausible_without_redundancy(read):
 
 
 def test_load_case_warns_as_python_does(read):
-    expected = read(changed("10%", "0%")).case
+    expected = read(changed("10%", "0%")).message
     with pytest.warns(UserWarning, match="β = 0%"):
         assert sisctl.load_case("case.yaml") == expected

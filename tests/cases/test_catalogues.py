@@ -17,7 +17,7 @@ RATES = {"LT": (5e-7, 1.5e-6), "XV": (1.25e-6, 0)}
 
 
 def rates(loaded):
-    return {d.name: (d.du_rate_per_hour, d.dd_rate_per_hour) for d in loaded.case.devices}
+    return {d.name: (d.du_rate_per_hour, d.dd_rate_per_hour) for d in loaded.message.devices}
 
 
 def write_csv(text, encoding="utf-8"):
@@ -62,7 +62,7 @@ def test_a_csv_catalogue_gives_the_same_case(read, text):
     loaded = read(CSV_CASE)
     assert rates(loaded) == RATES
     assert loaded.warnings == []
-    assert loaded.case == read(SMALL).case
+    assert loaded.message == read(SMALL).message
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,7 @@ def test_a_csv_catalogue_in_the_encodings_of_excel(read, encoding):
 def test_a_stated_encoding_is_not_guessed(read):
     write_csv(f"{CLEAN}Łącznik,1,1\n", "cp1250")
     loaded = read(changed("list.csv", "{file: list.csv, encoding: cp1250}", CSV_CASE))
-    assert (loaded.case.devices[2].name, loaded.warnings) == ("Łącznik", [])
+    assert (loaded.message.devices[2].name, loaded.warnings) == ("Łącznik", [])
 
 
 def test_a_point_that_may_mark_thousands_is_told_even_among_decimal_points(read):
@@ -90,7 +90,7 @@ def test_every_kind_of_column(read):
         "Name,Manufacturer,DU (FIT),DD (FIT),λSD (FIT),λSU (FIT),PTC [%],Price (€),Annual cost\n"
         "LT,Acme,500,1500,100,200,95,1400.50,7\nXV,,1250,0,n/a,n/a,90,,\n"
     )
-    level, valve = read(CSV_CASE).case.devices
+    level, valve = read(CSV_CASE).message.devices
     assert (level.vendor, level.spurious_rate_per_hour) == ("Acme", 3e-7)
     assert (level.proof_test_coverage, level.purchase_cost, level.yearly_cost) == (0.95, 1400.5, 7)
     assert not valve.HasField("spurious_rate_per_hour")
@@ -262,7 +262,7 @@ def test_headings_merged_over_two_rows_are_read(read):
     write_workbook(Data=[*header, [*ROWS[1], 90], [*ROWS[2], 70]])
     loaded = read(XLSX_CASE)
     assert rates(loaded) == RATES
-    assert [device.proof_test_coverage for device in loaded.case.devices] == [0.9, 0.7]
+    assert [device.proof_test_coverage for device in loaded.message.devices] == [0.9, 0.7]
 
 
 def test_rows_lost_to_an_unclosed_quotation_mark_are_pointed_out(read):

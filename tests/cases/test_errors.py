@@ -7,7 +7,7 @@ import pytest
 from sisctl.errors import BadInputError
 from sisctl.reading import CaseError, Purpose, read_case
 from sisopt.v1 import case_pb2
-from sisopt.violations import InvalidInputError, Violation
+from sisopt.validation.violations import InvalidInputError, Violation
 from tests.cases.samples import FULL, LT_RATES, SMALL, changed
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from sisopt.violations import InvalidInputError
+from sisopt.validation.violations import InvalidInputError
 from tests.cases.samples import DEVICES, FULL, SMALL, changed
 
 ALIAS_BOMB = "x-0: &n0 [a, a]\n" + "".join(
@@ -60,7 +60,9 @@ def test_a_workbook_that_unpacks_too_large(refused):
 
 
 def test_the_most_devices_are_read(read):
-    case = read(changed(DEVICES, DEVICES + entries(4998, "{du_rate: 1 FIT, dd_rate: 0 FIT}"))).case
+    case = read(
+        changed(DEVICES, DEVICES + entries(4998, "{du_rate: 1 FIT, dd_rate: 0 FIT}"))
+    ).message
     assert len(case.devices) == 5000
 
 
@@ -90,7 +92,7 @@ def test_the_most_devices_are_read(read):
     ],
 )
 def test_the_optimiser_refuses_the_same(read, client, path, spoil):
-    case = read(FULL).case
+    case = read(FULL).message
     spoil(case)
     with pytest.raises(InvalidInputError) as caught:
         client.evaluate(case)

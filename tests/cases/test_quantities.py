@@ -8,7 +8,7 @@ from sisctl.reading import quantities, words
 from sisctl.reading.numbers import Notation
 from sisctl.reading.problems import UnreadableError
 from sisctl.reading.quantities import duration, money, rate, share
-from sisctl.views.figures import duration_text
+from sisopt.wording import duration_text
 
 PLAIN = Notation(currency="EUR")
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)

@@ -69,7 +69,7 @@ def test_the_headings_on_the_page_are_read_as_it_says():
 
 
 def test_the_samples_on_the_page_are_read(read):
-    assert read(re.search(r"```yaml\n(format.+?)```", PAGE, re.DOTALL)[1]).case.designs
+    assert read(re.search(r"```yaml\n(format.+?)```", PAGE, re.DOTALL)[1]).message.designs
     Path("list.csv").write_text(re.search(r"```csv\n(.+?)```", PAGE, re.DOTALL)[1], "utf-8")
-    devices = read(changed(DEVICES, "devices: list.csv\n", SMALL)).case.devices
+    devices = read(changed(DEVICES, "devices: list.csv\n", SMALL)).message.devices
     assert [device.du_rate_per_hour for device in devices] == [1.505e-7, 1.8e-6]

@@ -10,7 +10,7 @@ from rich.console import Console
 
 from sisctl.local.programs import free_address
 from sisctl.views.progress import progress_display
-from sisopt.v1 import optimiser_pb2, results_pb2
+from sisopt.model.search import Job, JobState, Phase, Progress
 from tests.support.examples import EXAMPLES
 from tests.support.processes import clean_environment
 from tests.support.stack import sisctl_command
@@ -132,11 +132,9 @@ def test_a_reader_that_leaves_is_not_a_failure_of_the_system():
 
 
 def test_a_long_wait_for_a_roster_is_pointed_out(capsys):
-    job = optimiser_pb2.Job(state=optimiser_pb2.JOB_STATE_RUNNING)
-    job.progress.phase = results_pb2.PHASE_ROSTERS
     with progress_display(Console(force_terminal=False)) as show:
         for seconds, rosters in ((0, 0), (29, 1), (58, 1), (59, 1)):
-            job.progress.elapsed_seconds, job.progress.rosters_solved = seconds, rosters
-            show(job)
+            progress = Progress(Phase.ROSTERS, rosters_solved=rosters, elapsed_seconds=seconds)
+            show(Job("a job", JobState.RUNNING, progress=progress))
     hints = [line for line in capsys.readouterr().out.splitlines() if "worker" in line]
     assert [hint[:9] for hint in hints] == ["[ 59.0 s]"]

@@ -6,7 +6,7 @@ import random
 import grpc
 import pytest
 
-from sisopt.refusals import invalid_input
+from sisopt.runtime.refusals import invalid_input
 from sisopt.v1 import case_pb2, costing_pb2, costing_pb2_grpc
 
 YEAR = 8760

@@ -14,8 +14,8 @@ import psutil
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from sisctl.local.programs import free_address
-from sisopt.credentials import Credentials
-from sisopt.rpc import open_channel
+from sisopt.runtime.credentials import Credentials
+from sisopt.runtime.rpc import open_channel
 from tests.support.processes import Process, clean_environment, wait_until
 
 PROGRAMS = Path(sysconfig.get_path("scripts"))

@@ -14,7 +14,7 @@ import pytest
 
 from sisctl import load_case
 from sisopt.client import Client, Credentials, ServiceError
-from sisopt.credentials import split_address
+from sisopt.runtime.credentials import split_address
 from sisopt.v1 import optimiser_pb2
 from tests.deploy.loopback import Loopback
 from tests.deploy.pods import DEPLOY, compose_pods, kubernetes_pods, of_kind

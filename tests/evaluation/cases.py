@@ -76,6 +76,42 @@ designs:
       valve: {device: XV, architecture: 1oo2, separation: apart, policy: sequential}
 """
 
+# Installed equipment with instant repair, whose every figure has a closed form.
+INSTALLED = """\
+format: 1
+name: Tank
+currency: EUR
+lifecycle: {duration: 12 years, discount_rate: 0%}
+plant: {restoration_time: 6 h, test_stop: 10 h, overhaul_stop: 100 h, startup_cost: 0,
+        downtime_cost_per_hour: 1000}
+maintenance: {test_interval: [1 year, 2 years, 3 years, 4 years, 8 years], per_subsystem: true,
+              overhaul_interval: 4 years}
+workforce: {hourly_cost: 200}
+functions:
+  overfill: {subsystems: [sensor, inlet], demand_rate: 0.1 /year, hazard_cost: 1e5, target_sil: 1,
+             max_pfd: 0.05}
+  dry-run: {subsystems: [sensor, outlet], demand_rate: 0.2 /year, hazard_cost: 1e5, target_sil: 1,
+            production_loss: 50%}
+x-prices: &prices {purchase_cost: 5000, design_cost: 0, yearly_cost: 0, repair_cost: 0}
+devices:
+  PT: {du_rate: 1e-6 /h, dd_rate: 0 /h, spurious_rate: 1e-6 /h, <<: *prices, test_cost: 300}
+  XV: {du_rate: 2e-6 /h, dd_rate: 0 /h, spurious_rate: 2e-6 /h, <<: *prices, test_cost: 900}
+x-valve: &valve
+  {role: final-element, repair_time: 0 h, repair_effort: 10 h, policies: parallel,
+   installed: {device: XV, architecture: 1oo1, test_interval: 1 year}}
+subsystems:
+  sensor: {role: sensor, repair_time: 0 h, repair_effort: 4 h, test_time: 0 h, test_effort: 1 h,
+           policies: sequential,
+           installed: {device: PT, architecture: 1oo1, test_interval: 2 years}}
+  inlet: {<<: *valve, test_effort: 5 h}
+  outlet: {<<: *valve, test_time: 3 h, production_loss: 50%}
+designs:
+  stretched:
+    subsystems:
+      inlet: {test_interval: 3 years}
+      outlet: {test_interval: 2 years}
+"""
+
 
 def written(folder, text, *replacements):
     """The case as a file, after each (old, new) replacement."""
@@ -88,4 +124,4 @@ def written(folder, text, *replacements):
 
 
 def loaded(folder, text, *replacements):
-    return read_case(written(folder, text, *replacements)).case
+    return read_case(written(folder, text, *replacements)).message

@@ -1,38 +1,19 @@
 """Whole designs through the optimiser and the three services behind it."""
 
 import io
-import itertools
 
 import pytest
 from rich.console import Console
 
 from sisctl.views.shortlist import print_shortlist
-from sisopt.case.choices import design_space_size, overhaul_intervals, subsystem_choices
+from sisopt.model.advice import Advice, Pick
+from sisopt.model.design_space import design_space_size
 from sisopt.v1 import case_pb2
-from sisopt_optimiser.backends import Backends, CancelledError
-from sisopt_optimiser.evaluation import evaluate_designs
+from sisopt.wire.cases import read_case
+from sisopt.wire.results import ResultReader
+from sisopt_optimiser.backends import CancelledError
 from tests.evaluation.cases import PLANT, loaded
-
-STANDARD = case_pb2.METHOD_STANDARD
-
-
-@pytest.fixture
-def backends(stack):
-    with (
-        stack["reliability"].channel() as reliability,
-        stack["costing"].channel() as costing,
-        stack["scheduling"].channel() as scheduling,
-    ):
-        yield Backends(reliability, costing, scheduling)
-
-
-def every_design(case):
-    return [
-        case_pb2.Design(test_interval_hours=ti, overhaul_interval_hours=op, subsystems=choices)
-        for ti in case.maintenance.test_intervals_hours
-        for op in overhaul_intervals(case, ti)
-        for choices in itertools.product(*(subsystem_choices(case, s, ti) for s in case.subsystems))
-    ]
+from tests.support.model import designs_with_one_interval, evaluated
 
 
 def test_cost_is_the_sum_of_the_case_s_prices(client, tmp_path):
@@ -108,19 +89,21 @@ def test_a_thin_margin_on_staggered_tests_is_pointed_out(
     (design,) = client.evaluate(case)
     assert any("passes by less than 10%" in note for note in design.notes) == warned
     console = Console(file=io.StringIO())
-    print_shortlist(console, case, [design])
+    model = read_case(case)
+    pick = Pick(ResultReader(model).design(design))
+    print_shortlist(console, model, Advice(pick, "", (pick,), 1))
     assert ("In today, trip passes by less" in console.file.getvalue()) == warned
 
 
 def test_designs_in_batches_equal_designs_alone(backends, tmp_path):
     case = loaded(tmp_path, PLANT, ("mission_time: 5 years", "mission_time: overhaul"))
-    designs = every_design(case)
+    designs = designs_with_one_interval(case)
     # Two sensor choices and eight valve choices, with four overhaul intervals and then two.
-    assert len(designs) == design_space_size(case) == 2 * 8 * (4 + 2)
+    assert len(designs) == design_space_size(read_case(case)) == 2 * 8 * (4 + 2)
     many = [design for design in designs for _ in range(60)]
-    together = evaluate_designs(case, many, backends, method=STANDARD)
+    together = evaluated(case, many, backends)
     for index in (0, 1000, 4999, 5000, len(many) - 1):
-        (alone,) = evaluate_designs(case, [many[index]], backends, method=STANDARD)
+        (alone,) = evaluated(case, [many[index]], backends)
         for figure in ("pfd_avg", "downtime_hours", "lifecycle_cost"):
             assert getattr(together[index], figure) == pytest.approx(getattr(alone, figure))
 
@@ -130,5 +113,5 @@ def test_cancelling_one_scope_leaves_the_others(backends, tmp_path):
     scope = backends.scoped()
     scope.cancel()
     with pytest.raises(CancelledError):
-        evaluate_designs(case, case.designs, scope, method=STANDARD)
-    assert evaluate_designs(case, case.designs, backends, method=STANDARD)[0].staff > 0
+        evaluated(case, case.designs, scope)
+    assert evaluated(case, case.designs, backends)[0].staff > 0

@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from sisopt.bus import insist
+from sisopt.runtime.bus import insist
 
 
 def test_a_cancel_that_arrives_with_the_reply_is_not_lost():

@@ -3,8 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 
 from sisctl import load_case
-from sisopt.jobs import has_ended
 from sisopt.v1 import optimiser_pb2
+from sisopt.wire.jobs import has_ended
 from tests.support.examples import EXAMPLES
 from tests.support.jobs import outcome, small_case
 from tests.support.processes import wait_until

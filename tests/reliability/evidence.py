@@ -3,9 +3,10 @@
 import math
 from typing import NamedTuple
 
+from sisopt.model.schedule import Policy
+from sisopt.model.voting_group import VotingGroup
 from sisopt.v1 import case_pb2
 from sisopt_reliability.evaluation import evaluate_systems
-from sisopt_reliability.groups import Policy, VotingGroup
 from tests.reliability.messages import designs_request, example, pfds_of
 from tests.reliability.references.simulation import simulated_pfd
 

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from sisctl import load_case
 from sisopt.v1 import case_pb2, reliability_pb2
-from sisopt_optimiser.models import CaseModels
+from sisopt.wire.parts import group_message
 from sisopt_reliability.evaluation import evaluate_subsystems
+from tests.support.model import with_designs
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "oil-terminal.yaml"
 
@@ -63,18 +64,17 @@ def example():
 
 
 def designs_request(case, designs, method=case_pb2.METHOD_STANDARD):
-    models = CaseModels(case)
     request = reliability_pb2.EvaluateSystemsRequest(
-        subsystem_names=models.subsystems,
+        subsystem_names=[each.name for each in case.subsystems],
         functions=case.functions,
         lifecycle=case.lifecycle,
         plant=case.plant,
         method=method,
     )
-    for design in designs:
-        intervals = design.test_interval_hours, design.overhaul_interval_hours
-        system = request.systems.add(overhaul_interval_hours=design.overhaul_interval_hours)
-        for choice in design.subsystems:
+    for design in with_designs(case, designs).designs:
+        overhaul = design.overhaul_interval_hours
+        system = request.systems.add(overhaul_interval_hours=overhaul)
+        for choice in design.choices:
             system.subsystem_indices.append(len(request.subsystems))
-            request.subsystems.append(models.subsystem_model(choice, *intervals))
+            request.subsystems.append(group_message(choice.voting_group(overhaul)))
     return request

@@ -3,9 +3,10 @@ import math
 import numpy as np
 import pytest
 
+from sisopt.model.schedule import Policy
+from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability.curves import MAX_POINTS
 from sisopt_reliability.evaluation import evaluate_systems
-from sisopt_reliability.groups import Policy, VotingGroup
 from tests.reliability.messages import system_request
 from tests.reliability.references.plain_model import plain_curve
 from tests.reliability.references.random_groups import random_groups

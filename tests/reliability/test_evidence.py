@@ -1,6 +1,7 @@
 import pytest
 
-from sisopt_reliability.groups import Policy, VotingGroup
+from sisopt.model.schedule import Policy
+from sisopt.model.voting_group import VotingGroup
 from tests.reliability import evidence
 from tests.reliability.messages import pfds_of
 from tests.reliability.references.joint_chain import hardware_pfd

@@ -5,7 +5,8 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from sisopt_reliability.groups import Policy, VotingGroup
+from sisopt.model.schedule import Policy
+from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability.pfd import average_pfds
 from tests.reliability.messages import figures_of, pfds_of
 from tests.reliability.references.plain_model import plain_pfd_avg

@@ -5,10 +5,11 @@ import grpc
 import psutil
 import pytest
 
-from sisopt.refusals import RefusalError, invalid_input
+from sisopt.model.schedule import Policy
+from sisopt.model.voting_group import VotingGroup
+from sisopt.runtime.refusals import RefusalError, invalid_input
 from sisopt.v1 import case_pb2, reliability_pb2, reliability_pb2_grpc
-from sisopt_reliability.groups import Policy, VotingGroup
-from sisopt_reliability.service import ReliabilityServicer
+from sisopt_reliability.servicer import ReliabilityServicer
 from tests.reliability.messages import model_of, system_request
 from tests.support.processes import service, wait_until
 

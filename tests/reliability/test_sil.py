@@ -2,10 +2,10 @@ import math
 
 import pytest
 
-from sisopt.sil import band_sil
+from sisopt.model.sil import band_sil
+from sisopt.model.voting_group import VotingGroup
 from sisopt.v1 import case_pb2, reliability_pb2
 from sisopt_reliability.evaluation import evaluate_subsystems, evaluate_systems
-from sisopt_reliability.groups import VotingGroup
 from tests.reliability.messages import model_of, system_request
 
 RULE_2003 = case_pb2.FAULT_TOLERANCE_RULE_IEC61511_2003

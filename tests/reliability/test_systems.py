@@ -1,9 +1,10 @@
 import pytest
 
+from sisopt.model.schedule import Policy
+from sisopt.model.voting_group import VotingGroup
 from sisopt.v1 import case_pb2
 from sisopt_reliability import published
 from sisopt_reliability.evaluation import evaluate_systems
-from sisopt_reliability.groups import Policy, VotingGroup
 from sisopt_reliability.requests import checked_groups
 from tests.reliability.messages import designs_request, example, figures_of, system_request
 from tests.reliability.references import full_chains

@@ -1,7 +1,8 @@
 import pytest
 
-from sisctl.reports.gathering import report_of_case, report_of_job
-from sisopt.v1 import case_pb2
+from sisctl.optimiser import Optimiser
+from sisctl.report_sources import report_of_case, report_of_job
+from sisopt.model.case import Method
 from tests.evaluation.cases import PLANT, loaded
 from tests.evaluation.jobs import job  # noqa: F401 - a fixture
 from tests.support.browser import chromium, chromium_path
@@ -19,7 +20,7 @@ def page():
 
 @pytest.fixture(scope="session")
 def job_report(client, job):  # noqa: F811
-    return report_of_job(client, job, None)
+    return report_of_job(Optimiser(client), job, None)
 
 
 @pytest.fixture(scope="session")
@@ -44,4 +45,4 @@ def odd_report(client, tmp_path_factory):
     other.CopyFrom(design)
     other.name = "<u>%{x}</u>"
     other.subsystems[1].device = "XW"
-    return report_of_case(client, case, case_pb2.METHOD_STANDARD, design.name)
+    return report_of_case(Optimiser(client), case, Method.STANDARD, design.name)

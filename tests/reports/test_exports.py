@@ -7,7 +7,6 @@ import pytest
 from markdown_it import MarkdownIt
 
 from sisctl.reports.files import write_report
-from sisctl.reports.requirements import requirements
 from tests.evaluation.cases import VERIFICATION, written
 
 
@@ -42,7 +41,7 @@ def test_the_workbook_holds_real_numbers(job_report, tmp_path):
     )
     inputs = {row[0]: row[1:] for row in book["Inputs"].values}
     assert inputs["PT"][:4] == ("Acme", 5e-7, 1.5e-6, 1e-6)
-    assert inputs["today"][:5] == (26 * 168, 52 * 168, "sensor", "2oo3", "PT")
+    assert inputs["today"][:7] == (52 * 168, "sensor", "2oo3", "PT", "apart", "staggered", 26 * 168)
 
 
 def test_csv_holds_the_front_in_full_precision(job_report, tmp_path):
@@ -73,8 +72,8 @@ def test_markdown_renders_users_text_as_written(odd_report, tmp_path):
     shown = "".join(token.content for token in tokens)
     assert odd_report.case.name in shown
     assert "not certified" in shown
-    for section in requirements(odd_report.case, odd_report.chosen):
-        assert all(clause.text in shown for clause in section.clauses.values())
+    for section in odd_report.advice.requirements:
+        assert all(clause.text in shown for clause in section.clauses)
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,10 @@ import math
 import plotly.graph_objects
 import pytest
 
+from sisctl.optimiser import Optimiser
+from sisctl.report_sources import report_of_job
 from sisctl.reports import plan_charts, risk_charts
 from sisctl.reports.files import write_report
-from sisctl.reports.gathering import report_of_job
 from tests.evaluation.cases import VERIFICATION, written
 from tests.support.browser import opened
 
@@ -95,16 +96,7 @@ def test_charts_keep_to_plotly_s_schema_and_plot_the_figures(job_report):
 
 
 def test_the_plot_rings_the_case_s_own_design_when_that_is_chosen(client, job):
-    report = report_of_job(client, job, "today")
+    report = report_of_job(Optimiser(client), job, "today")
     ring = risk_charts.pareto_chart(report, [*report.designs, report.chosen])["data"][-1]
     assert ring["hovertext"] == ["today"]
     assert report.chosen.roster.employees
-
-
-def test_the_calendar_follows_the_policy(odd_report):
-    sensor, valve = odd_report.case.subsystems
-    staggered, sequential = odd_report.case.designs[0].subsystems
-    # Three channels in 26 weeks: at 4⅓, 13 and 21⅔ weeks.
-    assert plan_charts.weeks_of_tests(sensor, staggered, 4368, 52) == ([5, 13, 22, 31, 39, 48], [])
-    strokes = [4, 8, 12, 16, 20, 24, 30, 34, 38, 42, 46, 50]
-    assert plan_charts.weeks_of_tests(valve, sequential, 4368, 52) == ([26, 52], strokes)

@@ -1,22 +1,26 @@
 """A procedure is required exactly when the PFDavg takes credit for it."""
 
+from dataclasses import replace
+
 import pytest
 
-from sisctl.reports.gathering import report_of_case
-from sisctl.reports.requirements import last_week_remark, requirements
+from sisctl.optimiser import Optimiser
+from sisctl.report_sources import report_of_case
 from sisctl.reports.summary import summary
 from sisctl.views.advice_words import margin_sentences
-from sisopt.v1 import case_pb2
-from sisopt.v1.results_pb2 import DesignResult
+from sisopt.model.case import Method
+from sisopt.model.results import SubsystemResult
+from sisopt.wording import last_week_remark
+from tests.advice.fronts import FRONT
 from tests.evaluation.cases import PLANT, VERIFICATION, loaded
 
 
 def clauses(client, case):
-    design = client.evaluate(case, include_rosters=True)[0]
+    advice = client.advise(case, design=case.designs[0].name, include_requirements=True)
     return {
         (section.title.split()[-1], clause.topic): f"{clause.text} {clause.remark}"
-        for section in requirements(case, design)
-        for clause in section.clauses.values()
+        for section in advice.requirements
+        for clause in section.clauses
     }
 
 
@@ -69,22 +73,24 @@ def test_requirements_follow_the_case(client, tmp_path, change, key, phrase):
 
 @pytest.mark.parametrize(("weeks", "is_explained"), [(12, True), (13, False), (78, True)])
 def test_crews_in_a_last_week_without_tests_are_explained(weeks, is_explained):
-    design = DesignResult(test_interval_hours=168 * weeks, crew_demand=[1] * 51 + [3])
+    ((choice, _),) = FRONT[0].subsystems
+    subsystems = (SubsystemResult(choice.every(168.0 * weeks), None),)
+    design = replace(FRONT[0], subsystems=subsystems, crew_demand=(1,) * 51 + (3,))
     assert bool(last_week_remark(design)) == is_explained
 
 
 def test_a_sil_above_the_target_is_not_claimed(client, tmp_path):
     case = loaded(tmp_path, VERIFICATION, ("target_sil: 2", "target_sil: 1"))
-    report = report_of_case(client, case, case_pb2.METHOD_STANDARD, "double")
+    report = report_of_case(Optimiser(client), case, Method.STANDARD, "double")
     assert summary(report).headline == "Design double meets its target of SIL 1."
     assert "do not claim SIL 2" in " ".join(summary(report).paragraphs)
     # The sensor's λDU·TI/2 alone is then 8.76e-3, and the valves add over 1.75e-3.
-    assert "still meets its target but loses SIL 2" in margin_sentences(report.margins[0])[1]
+    assert "still meets its target but loses SIL 2" in margin_sentences(report.advice.margins[0])[1]
 
 
 def test_the_summary_names_partial_tests_renewals_and_exceeded_limits(client, tmp_path):
     case = loaded(tmp_path, PLANT, ("designs:", "limits: {max_lifecycle_cost: 1000}\ndesigns:"))
-    words = summary(report_of_case(client, case, case_pb2.METHOD_STANDARD, None))
+    words = summary(report_of_case(Optimiser(client), case, Method.STANDARD, None))
     assert words.headline.endswith("but exceeds the case's limits.")
     for phrase in ("partial tests every 4 weeks", "devices every 5 years", "limit on lifecycle"):
         assert phrase in " ".join(words.paragraphs)
@@ -98,14 +104,14 @@ def test_a_design_within_the_limits_is_preferred(client, tmp_path):
         ("designs:", "limits: {max_spurious_trips_per_year: 0.02}\ndesigns:"),
     ]
     case = loaded(tmp_path, VERIFICATION, *changes)
-    report = report_of_case(client, case, case_pb2.METHOD_STANDARD, None)
+    report = report_of_case(Optimiser(client), case, Method.STANDARD, None)
     assert report.chosen.name == "single"
-    assert "Of those not above the case's limits" in summary(report).paragraphs[0]
+    assert "above the case's limits are passed over: double" in summary(report).paragraphs[0]
 
 
 def test_a_design_that_misses_its_target_is_never_recommended(client, tmp_path):
     case = loaded(tmp_path, VERIFICATION)
-    assert report_of_case(client, case, case_pb2.METHOD_STANDARD, None).chosen.name == "double"
-    words = summary(report_of_case(client, case, case_pb2.METHOD_STANDARD, "single"))
+    assert report_of_case(Optimiser(client), case, Method.STANDARD, None).chosen.name == "double"
+    words = summary(report_of_case(Optimiser(client), case, Method.STANDARD, "single"))
     assert words.headline == "Design single misses the safety target of trip."
     assert "should not be built" in words.paragraphs[-1]

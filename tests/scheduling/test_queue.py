@@ -12,8 +12,8 @@ import nats
 import pytest
 
 from sisctl.local.programs import free_address
-from sisopt.credentials import Credentials
-from sisopt.rpc import open_channel
+from sisopt.runtime.credentials import Credentials
+from sisopt.runtime.rpc import open_channel
 from sisopt.stored.v1 import rosters_pb2
 from sisopt.v1 import scheduling_pb2, scheduling_pb2_grpc
 from sisopt_scheduling.dispatch import WINDOW

@@ -10,7 +10,9 @@ from rich.console import Console
 
 from sisctl.views.roster import print_roster, proof_text
 from sisctl.views.roster_exports import roster_calendar, roster_csv
-from sisopt.v1 import case_pb2, scheduling_pb2
+from sisopt.model.workforce import Roster, RosterStatus, Workforce
+from sisopt.v1 import scheduling_pb2
+from sisopt.wire.codec import read
 from tests.scheduling.workforces import paper, peaks
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "oil-terminal.yaml"
@@ -20,21 +22,23 @@ ODD_NAME = "=[bold]a,b;c"
 
 @pytest.fixture
 def wrapped():
-    """A case, and one person's trip that runs over New Year."""
-    case = case_pb2.Case(name="site", workforce=paper())
-    case.workforce.schedules[0].name = ODD_NAME
+    """A workforce, and one person's trip that runs over New Year."""
+    workforce = paper()
+    workforce.schedules[0].name = ODD_NAME
     trips = [{"start_week": 51, "weeks": 4, "schedule": ODD_NAME}]
-    return case, scheduling_pb2.Roster(
+    roster = scheduling_pb2.Roster(
+        status="ROSTER_STATUS_OPTIMAL",
         staff=1,
         employees=[{"name": "E01", "vacation_start_week": 4, "trips": trips}],
         crew_demand=peaks(1, 12, 2),
         crews_on_site=peaks(1, 12, 2),
     )
+    return read(Workforce, workforce), read(Roster, roster)
 
 
 def test_chart(wrapped):
     console = Console(width=80, record=True)
-    print_roster(console, *wrapped)
+    print_roster(console, wrapped[0], "CU", wrapped[1])
     text = console.export_text()
     assert f"E01      aa.~~~~{'.' * 43}Aa     4    224\n" in text
     assert f"Demand    1{' ' * 50}  crews, read down\n         12{'1' * 50}\n" in text
@@ -42,7 +46,7 @@ def test_chart(wrapped):
 
 
 def test_a_gap_is_never_rounded_down():
-    roster = scheduling_pb2.Roster(cost=1e6, lower_bound=999_990, gap=1e-5)
+    roster = Roster(RosterStatus.WITHIN_GAP, (), cost=1e6, lower_bound=999_990, gap=1e-5)
     assert "within 0.01% of the optimum" in proof_text(roster, "CU")
 
 
@@ -56,7 +60,7 @@ def test_csv_splits_at_new_year_and_holds_no_formula(wrapped):
 
 
 def test_calendar_events_end_on_the_day_after(wrapped):
-    text = roster_calendar(*wrapped, MONDAY)
+    text = roster_calendar("A case", *wrapped, MONDAY)
     assert b"DTSTART;VALUE=DATE:20271220\r\nDTEND;VALUE=DATE:20280103\r\n" in text
     assert rb"SUMMARY:E01: on site\, =[bold]a\,b\;c" in text
     assert len({event["uid"] for event in icalendar.Calendar.from_ical(text).events}) == 3

@@ -7,13 +7,12 @@ import pytest
 
 from benchmarks.rosters import plans
 from sisctl import load_case
-from sisopt.refusals import invalid_input
+from sisopt.runtime.refusals import invalid_input
 from sisopt.v1 import case_pb2, scheduling_pb2, scheduling_pb2_grpc
 from sisopt_scheduling.results import roster_message
 from sisopt_scheduling.solver.roster import solve
-from sisopt_scheduling.terms import terms_of
 from tests.scheduling.checker import check_roster
-from tests.scheduling.workforces import LIFECYCLE, paper, peaks
+from tests.scheduling.workforces import LIFECYCLE, paper, peaks, terms_of
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "oil-terminal.yaml"
 PARALLEL = case_pb2.TEST_POLICY_PARALLEL

@@ -14,9 +14,8 @@ from sisopt_scheduling.records import problem_keys
 from sisopt_scheduling.results import roster_message
 from sisopt_scheduling.solver.bounds import quick_bounds
 from sisopt_scheduling.solver.roster import solve
-from sisopt_scheduling.terms import terms_of
 from tests.scheduling.checker import ANNUITY, check_roster
-from tests.scheduling.workforces import LIFECYCLE, norwegian, paper, peaks, workforces
+from tests.scheduling.workforces import LIFECYCLE, norwegian, paper, peaks, terms_of, workforces
 
 INFEASIBLE = scheduling_pb2.ROSTER_STATUS_INFEASIBLE
 SUBSIDIARY = 1_000_000 + ANNUITY * 200_000

@@ -2,7 +2,11 @@
 
 from hypothesis import strategies as st
 
+from sisopt.model.plant import Lifecycle
+from sisopt.model.workforce import Workforce
 from sisopt.v1 import case_pb2
+from sisopt.wire.codec import read
+from sisopt_scheduling import terms
 
 LIFECYCLE = case_pb2.Lifecycle(duration_hours=15 * 8760, discount_rate=0.05)
 
@@ -73,3 +77,7 @@ def slow_problem():
     workforce = paper(rest_after_trip=1, max_average_weekly_hours=30)
     workforce.trips.extend(case_pb2.TripLength(weeks=weeks) for weeks in (3, 5, 7))
     return workforce, [3 + week * week % 5 for week in range(52)]
+
+
+def terms_of(workforce, lifecycle):
+    return terms.terms_of(read(Workforce, workforce), read(Lifecycle, lifecycle))

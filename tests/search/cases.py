@@ -1,16 +1,20 @@
 """Small seeded cases, and their fronts by brute force through the ordinary evaluation."""
 
-import itertools
 import random
 
 import numpy as np
 
-from sisopt.case import choices
-from sisopt.case.rules import Purpose, check_case
+from sisopt.model.search import SearchOptions
+from sisopt.stored.v1.jobs_pb2 import JobResult
 from sisopt.v1 import case_pb2, results_pb2
-from sisopt_optimiser.evaluation import evaluate_designs
+from sisopt.validation.rules import Purpose, check_case
+from sisopt.wire.cases import read_case
+from sisopt.wire.codec import read
+from sisopt.wire.results import write_result
+from sisopt_optimiser.jobs.search_reports import SearchReports
 from sisopt_optimiser.search.run import run_search
 from tests.scheduling.workforces import LIFECYCLE, paper
+from tests.support.model import designs_with_one_interval, evaluated
 
 WEEK = 168
 EXACT, NSGA2 = results_pb2.SEARCH_KIND_EXACT, results_pb2.SEARCH_KIND_NSGA2
@@ -107,19 +111,13 @@ def _add_subsystem(case, name, rng, plain):
 
 def search(case, backends, reports=None, **options):
     report = (lambda _: None) if reports is None else reports.append
-    return run_search(case, results_pb2.SearchOptions(**options), backends, report)
+    asked = read(SearchOptions, results_pb2.SearchOptions(**options))
+    result = run_search(read_case(case, searched=True), asked, backends, SearchReports(report))
+    return write_result(JobResult, result)
 
 
 def every_design(case, backends, method=STANDARD):
-    designs = [
-        case_pb2.Design(test_interval_hours=test, overhaul_interval_hours=overhaul, subsystems=row)
-        for test in case.maintenance.test_intervals_hours
-        for overhaul in choices.overhaul_intervals(case, test)
-        for row in itertools.product(
-            *(choices.subsystem_choices(case, each, test) for each in case.subsystems)
-        )
-    ]
-    return evaluate_designs(case, designs, backends, method=method, include_rosters=True)
+    return evaluated(case, designs_with_one_interval(case), backends, method, include_rosters=True)
 
 
 def evaluate_again(case, results, backends, method=STANDARD):
@@ -132,7 +130,7 @@ def evaluate_again(case, results, backends, method=STANDARD):
         )
         for result in results
     ]
-    return evaluate_designs(case, designs, backends, method=method)
+    return evaluated(case, designs, backends, method)
 
 
 def is_feasible(case, design):

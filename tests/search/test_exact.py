@@ -5,9 +5,10 @@ import random
 import numpy as np
 import pytest
 
-from sisopt.case.choices import subsystem_choices
+from sisopt.model.design_space import offered_choices
 from sisopt.v1 import case_pb2, results_pb2
-from sisopt_optimiser.search import strategy
+from sisopt.wire.cases import read_case
+from sisopt_optimiser.search.rostered import strategy
 from tests.search.cases import (
     CAPPED,
     EXACT,
@@ -49,6 +50,9 @@ def test_the_front_equals_brute_force(backends, seed):
         result = search(case, backends, search=EXACT)
         assert_is_the_front(result.designs, [d for d in designs if is_feasible(case, d)])
         assert result.summary.proven or with_limits
+        if result.summary.proven and result.designs:
+            least = min(d.lifecycle_cost for d in designs if is_feasible(case, d))
+            assert 0.98 * least < result.summary.cost_lower_bound <= least
         if result.summary.proven:
             assert_proof_holds(case, result, designs)
 
@@ -88,7 +92,7 @@ def test_a_policy_is_used_only_at_intervals_that_fit_its_tests(backends):
     subsystem.test_time_hours = 200
     subsystem.policies[:] = [case_pb2.TEST_POLICY_PARALLEL, case_pb2.TEST_POLICY_STAGGERED]
     del case.subsystems[0].devices[1:], case.subsystems[1].devices[1:]
-    assert len(subsystem_choices(case, subsystem, 168)) == 4
+    assert len(offered_choices(read_case(case).subsystems[2], 168)) == 4
     feasible = [d for d in every_design(case, backends) if is_feasible(case, d)]
     assert_is_the_front(search(case, backends, search=EXACT).designs, feasible)
 
@@ -118,9 +122,34 @@ def test_past_its_work_limit_the_exact_search_claims_no_proof(backends, monkeypa
 
 
 def test_past_its_limit_of_rosters_the_exact_search_claims_no_proof(backends, monkeypatch):
-    monkeypatch.setattr(strategy, "SKETCH_ROSTERS", 0)
+    monkeypatch.setattr(strategy, "BEAM_ROSTERS", 0)
     monkeypatch.setattr(strategy, "EXACT_ROSTERS", 0)
     result = search(random_case(1), backends, search=EXACT)
     assert result.designs
     assert not result.summary.proven
     assert any("limit of rosters" in note for note in result.summary.notes)
+
+
+def test_a_fixed_turnaround_admits_only_the_stops_that_fall_in_with_it(backends):
+    case = random_case(2, plain=True)
+    case.maintenance.CopyFrom(
+        case_pb2.Maintenance(
+            test_intervals_hours=[13 * 168, 20 * 168], overhaul_interval_hours=52 * 168
+        )
+    )
+    case.plant.test_stop_hours = 0
+    case.subsystems[2].policies[:] = [
+        case_pb2.TEST_POLICY_PARALLEL,
+        case_pb2.TEST_POLICY_SEQUENTIAL,
+    ]
+    case.subsystems[1].policies[:] = [case_pb2.TEST_POLICY_SEQUENTIAL]
+
+    def is_aligned(design):
+        policies = [each.choice.policy for each in design.subsystems]
+        return (
+            design.test_interval_hours == 13 * 168 or case_pb2.TEST_POLICY_PARALLEL not in policies
+        )
+
+    designs = [d for d in every_design(case, backends) if is_feasible(case, d) and is_aligned(d)]
+    assert {design.test_interval_hours for design in designs} == {13 * 168, 20 * 168}
+    assert_is_the_front(search(case, backends).designs, designs)

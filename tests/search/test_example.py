@@ -6,7 +6,7 @@ import pytest
 
 from sisctl import load_case
 from sisopt.v1 import results_pb2
-from sisopt_optimiser.search import progress
+from sisopt_optimiser.jobs.search_reports import MAX_CANDIDATE_BYTES
 from tests.search.cases import NSGA2, evaluate_again, is_matched, points, search
 
 CASE = load_case(Path(__file__).parents[2] / "examples" / "oil-terminal.yaml")
@@ -41,7 +41,7 @@ def test_no_design_of_nsga2_beats_it(backends, exact):
     assert is_matched(points(result.designs), points(exact.designs)).all()
     sizes = [report.ByteSize() for report in reports if report.HasField("candidates")]
     assert max(sizes) < 500_000
-    assert 1e6 < sum(sizes) < 1.01 * progress.MAX_CANDIDATE_BYTES
+    assert 1e6 < sum(sizes) < 1.01 * MAX_CANDIDATE_BYTES
 
 
 def test_progress_and_candidates_lead_up_to_the_result(exact, reports):

@@ -5,8 +5,8 @@ import statistics
 import numpy as np
 import pytest
 
-from sisopt.violations import InvalidInputError
-from sisopt_optimiser.search import genetic, strategy
+from sisopt.validation.violations import InvalidInputError
+from sisopt_optimiser.search.rostered import genetic, strategy
 from tests.search.cases import (
     EXACT,
     NSGA2,
@@ -27,7 +27,7 @@ def test_a_design_that_it_misses_is_not_called_infeasible(backends, monkeypatch)
     cheapest = search(case, backends, search=EXACT).designs[0]
     case.limits.max_lifecycle_cost = cheapest.lifecycle_cost
     monkeypatch.setattr(genetic, "MAX_EVALUATIONS", 8)
-    monkeypatch.setattr(strategy, "sketch", lambda *_: np.empty((0, 4), dtype=np.int32))
+    monkeypatch.setattr(strategy, "beam_search", lambda *_: np.empty((0, 4), dtype=np.int32))
     result = search(case, backends, search=NSGA2, population=8)
     assert list(result.designs) == [cheapest]
     assert [roster.staff for roster in result.rosters] == [cheapest.staff]

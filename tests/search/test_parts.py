@@ -1,11 +1,19 @@
-"""Dominance against its definition, and footprints against the scheduling service."""
+"""Dominance against its definition, and crew loads against the scheduling service."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from sisopt.model.design import Choice
+from sisopt.model.equipment import Architecture
 from sisopt.v1 import scheduling_pb2
-from sisopt_optimiser.search import footprints, pareto
-from tests.search.cases import POLICIES, random_case
+from sisopt.wire.cases import read_case
+from sisopt.wire.enums import POLICIES
+from sisopt_optimiser.search import pareto
+from sisopt_optimiser.search.rostered import crew_loads
+from tests.search.cases import random_case
+from tests.support.api import call
 
 
 def no_worse(first, second):
@@ -49,24 +57,27 @@ def test_corners_bound_every_point_and_thinning_keeps_the_best():
     assert set(points.argmin(axis=1)) <= set(kept)
 
 
-def test_a_footprint_gives_the_demand_of_its_design_and_bounds_those_that_add_to_it(backends):
-    rng = np.random.default_rng(1)
-    plans, stand_ins, parts = [], [], []
+def test_a_load_gives_the_demand_of_its_design_and_bounds_those_that_add_to_it(stack, backends):
+    rng, message = np.random.default_rng(1), random_case(1)
+    case = read_case(message)
+    request = scheduling_pb2.ComputeDemandsRequest(workforce=message.workforce)
+    wholes, parts = [], []
     for _ in range(500):
-        plan = scheduling_pb2.MaintenancePlan(test_interval_hours=rng.integers(168, 20_000))
+        hours = float(rng.integers(168, 20_000))
+        plan, rows = request.plans.add(test_interval_hours=hours), []
         for channels in rng.choice([1, 1, 2, 3, 4, 16], rng.integers(2, 9)):
+            voting = Architecture(rng.integers(channels) + 1, channels)
+            policy, effort = rng.choice(list(POLICIES)), rng.choice([0, 1.5, 8 / 3, 8, 0.1])
             plan.subsystems.add(
-                architecture={"required": rng.integers(channels) + 1, "channels": channels},
-                policy=rng.choice(POLICIES),
-                repair_effort_hours=rng.choice([0, 1.5, 8 / 3, 8, 0.1]),
+                architecture=voting._asdict(), policy=policy, repair_effort_hours=effort
             )
-        rows = np.array([footprints.footprint(each) for each in plan.subsystems])
-        plans.append(plan)
-        stand_ins.append(footprints.stand_in(rows.sum(axis=0).tolist(), plan.test_interval_hours))
-        parts.append(footprints.stand_in(rows[1:].sum(axis=0).tolist(), plan.test_interval_hours))
-    real, whole, partial = (
-        np.array(backends.compute_demands(random_case(1), each))
-        for each in (plans, stand_ins, parts)
-    )
-    assert (real == whole).all()
-    assert (partial <= real).all()
+            subsystem = replace(case.subsystems[0], repair_effort_hours=effort)
+            choice = Choice(subsystem, None, voting, None, POLICIES[policy], hours)
+            rows.append(crew_loads.row_of(choice))
+        wholes.append([crew_loads.load_of(np.sum(rows, axis=0).tolist(), hours)])
+        parts.append([crew_loads.load_of(np.sum(rows[1:], axis=0).tolist(), hours)])
+    with stack["scheduling"].channel() as channel:
+        (reply,) = call(channel, "ComputeDemands", request)
+    real = np.array([each.crews for each in reply.demands])
+    assert (real == backends.compute_demands(case, wholes)).all()
+    assert (backends.compute_demands(case, parts) <= real).all()

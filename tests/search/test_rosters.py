@@ -2,10 +2,11 @@
 
 import copy
 import random
+from dataclasses import replace
 
 import pytest
 
-from sisopt.v1 import scheduling_pb2
+from sisopt.model.workforce import Roster, RosterStatus
 from tests.search.cases import (
     EXACT,
     NSGA2,
@@ -36,14 +37,16 @@ def with_waste(backends):
     """A solver that wastes up to 8%, so that a smaller demand may cost more than a larger."""
 
     def waste(replies):
-        for _, roster in replies:
-            rng = random.Random(str(roster.crew_demand))
-            extra = roster.yearly_trip_cost * rng.uniform(0, 0.08)
+        for index, roster in replies:
+            extra = roster.yearly_trip_cost * random.Random(str([*roster.crew_demand])).uniform(
+                0, 0.08
+            )
             annuity = (roster.costs.travel + roster.costs.site_pay) / roster.yearly_trip_cost
-            roster.yearly_trip_cost += extra
-            roster.cost += annuity * extra
-            roster.status = scheduling_pb2.ROSTER_STATUS_WITHIN_GAP
-        return replies
+            cost, trips = roster.cost + annuity * extra, roster.yearly_trip_cost + extra
+            yield (
+                index,
+                replace(roster, status=RosterStatus.WITHIN_GAP, cost=cost, yearly_trip_cost=trips),
+            )
 
     return altering(backends, waste)
 
@@ -77,10 +80,8 @@ def test_only_a_roster_that_cannot_exist_leaves_the_proof_whole(backends, status
 
     def fail(replies):
         for index, roster in replies:
-            failed = scheduling_pb2.Roster(
-                status=f"ROSTER_STATUS_{status}", reason="none", crew_demand=roster.crew_demand
-            )
-            yield index, failed if roster.crew_demand == safest.crew_demand else roster
+            failed = Roster(RosterStatus[status], roster.crew_demand, "none")
+            yield index, failed if list(roster.crew_demand) == safest.crew_demand else roster
 
     failing = altering(backends, fail)
     result = search(case, failing)
@@ -93,7 +94,7 @@ def test_only_a_roster_that_cannot_exist_leaves_the_proof_whole(backends, status
 def test_the_order_of_roster_replies_changes_nothing(backends, kind):
     results = [
         search(random_case(1), altering(backends, order), search=kind, population=12)
-        for order in (lambda x: sorted(x, key=str), lambda x: sorted(x, key=str, reverse=True))
+        for order in (lambda x: sorted(x), lambda x: sorted(x, reverse=True))
     ]
     assert results[0].SerializeToString() == results[1].SerializeToString()
 

@@ -3,7 +3,7 @@ import secrets
 import pytest
 import trustme
 
-from sisopt.credentials import Credentials
+from sisopt.runtime.credentials import Credentials
 
 
 class Keys:

@@ -6,8 +6,8 @@ import os
 import pytest
 
 from sisctl.local.programs import free_address
-from sisopt import bus
-from sisopt.settings import Settings
+from sisopt.runtime import bus
+from sisopt.runtime.settings import Settings
 from tests.support.processes import nats_server, service, wait_until
 
 

@@ -7,7 +7,7 @@ import pytest
 from grpc import StatusCode
 
 from sisctl import load_case
-from sisopt.refusals import invalid_input
+from sisopt.runtime.refusals import invalid_input
 from sisopt.v1 import optimiser_pb2
 from tests.security.mutations import has_only_finite_numbers, mutations
 from tests.support.api import METHODS, OWNERS, call, request_type
@@ -71,6 +71,8 @@ def valid(client):
         "DeleteJob": {"job_id": spare_id},
         "ListDesigns": {"job_id": job_id, "names": ["D1"]},
         "EvaluateDesigns": {"case": case},
+        "CheckCase": {"case": case},
+        "Advise": {"job_id": job_id, "design": "D1", "among": ["D1"], "include_margins": True},
         "PlanRoster": {"case": case, "demand": crews},
     }
 
@@ -132,3 +134,24 @@ def test_empty_garbled_and_oversized_requests(send, method):
     assert garbled.code() == StatusCode.INVALID_ARGUMENT
     assert "not a valid protobuf" in garbled.details()
     assert send(bytes(4 * 2**20 + 1)).code() == StatusCode.RESOURCE_EXHAUSTED
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_field_of_a_later_version_is_refused_wherever_it_stands(send, valid, method):
+    request = request_type(method)(**valid[method])
+    for index, _ in enumerate(parts_of(request)):
+        changed = request_type(method)(**valid[method])
+        parts_of(changed)[index].MergeFromString(b"\xf8\x07\x01")  # field 127
+        refusal = send(changed)
+        assert refusal.code() == StatusCode.INVALID_ARGUMENT
+        assert "127" in invalid_input(refusal).violations[0].description
+
+
+def parts_of(message):
+    """The message, and the first of each kind of message within it."""
+    nested = (
+        value[0] if field.is_repeated else value
+        for field, value in message.ListFields()
+        if field.message_type
+    )
+    return [message, *(part for each in nested for part in parts_of(each))]

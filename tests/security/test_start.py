@@ -6,9 +6,9 @@ import sys
 
 import pytest
 
-from sisopt import serving
-from sisopt.credentials import Credentials, uses_tls
-from sisopt.settings import Settings
+from sisopt.runtime import serving
+from sisopt.runtime.credentials import Credentials, uses_tls
+from sisopt.runtime.settings import Settings
 from tests.support.processes import MODULES
 
 

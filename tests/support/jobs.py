@@ -5,8 +5,8 @@ import asyncio
 import nats
 
 from sisctl import load_case
-from sisopt.jobs import has_ended
 from sisopt.v1 import optimiser_pb2
+from sisopt.wire.jobs import has_ended
 from tests.support.examples import EXAMPLES
 
 

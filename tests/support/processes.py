@@ -15,8 +15,8 @@ from sisctl.local.programs import (
     python_command,
 )
 from sisctl.local.programs import nats_server as nats_binary
-from sisopt.credentials import Credentials, split_address
-from sisopt.rpc import is_serving, open_channel
+from sisopt.runtime.credentials import Credentials, split_address
+from sisopt.runtime.rpc import is_serving, open_channel
 
 MODULES = {**SERVICE_MODULES, "worker": WORKER_MODULE}
 

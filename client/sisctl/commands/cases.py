@@ -60,18 +60,18 @@ def validate(
     from sisctl.reading.summary_json import refusal_json, summary_json
 
     try:
-        loaded = read_case(case, Purpose.VALIDATE, method.number)
+        loaded = read_case(case, Purpose.VALIDATE, method.method)
     except CaseError as error:
         if as_json:
             print_json(refusal_json(error))
         raise
     loaded.print_warnings()
     if as_json:
-        print_json(summary_json(loaded, method.number))
+        print_json(summary_json(loaded, method.method))
     else:
         from sisctl.reading.summary import print_summary
 
-        print_summary(output(), loaded, method.number)
+        print_summary(output(), loaded, method.method)
 
 
 def schema(

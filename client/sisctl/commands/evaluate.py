@@ -10,8 +10,8 @@ from sisctl.options import CaseArgument, JsonOption, MethodName, MethodOption, S
 from sisctl.terminal import output, print_json, tell
 
 if TYPE_CHECKING:
-    from sisopt.v1.case_pb2 import Case
-    from sisopt.v1.results_pb2 import DesignResult
+    from sisopt.model.case import Case
+    from sisopt.model.results import DesignResult
 
 
 def evaluate(
@@ -34,18 +34,23 @@ def evaluate(
     server: ServerOption = None,
 ) -> None:
     """Compute PFDavg, SIL, downtime and cost of the designs in a case."""
-    from sisctl.decision.selection import own_designs_named
     from sisctl.reading import Purpose, read_case
+    from sisctl.selection import check_design_names
     from sisctl.session import connect
 
-    loaded = read_case(case_file, Purpose.EVALUATE, method.number)
+    loaded = read_case(case_file, Purpose.EVALUATE, method.method)
     loaded.print_warnings()
-    case = own_designs_named(loaded.case, names) if names else loaded.case
+    case = loaded.case
+    check_design_names(case, names or ())
     if check:
         _require_something_to_check(case, case_file)
-    with connect(server) as client, loaded.locating_errors():
-        designs = client.evaluate(
-            case, method=method.number, reliability_only=reliability_only, include_curves=curves
+    with connect(server) as optimiser, loaded.locating_errors():
+        designs = optimiser.evaluate(
+            loaded.message,
+            method.method,
+            names or (),
+            reliability_only=reliability_only,
+            include_curves=curves,
         )
     if as_json:
         from sisctl.views.design_json import design_json
@@ -62,7 +67,7 @@ def evaluate(
 def _require_something_to_check(case: "Case", case_file: Path) -> None:
     from sisopt.wording import listed
 
-    unchecked = [each.name for each in case.functions if not (each.target_sil or each.max_pfd)]
+    unchecked = [each.name for each in case.functions if not each.has_target]
     if len(unchecked) == len(case.functions):
         raise BadInputError(
             f"{case_file}: --check has nothing to check; give a function a target_sil or max_pfd."
@@ -72,13 +77,12 @@ def _require_something_to_check(case: "Case", case_file: Path) -> None:
 
 
 def _require_targets(case: "Case", designs: list["DesignResult"]) -> None:
-    from sisctl.decision.targets import misses_target
     from sisctl.views.design_words import verdict_text
 
     if misses := [
         f"{design.name}: {function.name} reaches {verdict_text(function, result)}."
         for design in designs
         for function, result in zip(case.functions, design.functions, strict=True)
-        if misses_target(result)
+        if result.misses_target
     ]:
         raise InfeasibleError("\n".join(["The check failed.", *misses]))

@@ -10,8 +10,8 @@ def jobs(server: ServerOption = None, as_json: JsonOption = False) -> None:
     from sisctl.views.job import print_jobs
     from sisctl.views.job_json import job_json
 
-    with connect(server) as client:
-        found = list(client.jobs())
+    with connect(server) as optimiser:
+        found = optimiser.jobs()
     if as_json:
         print_json({"jobs": [job_json(job) for job in found]})
     elif found:
@@ -23,10 +23,9 @@ def jobs(server: ServerOption = None, as_json: JsonOption = False) -> None:
 def cancel(job: JobArgument, server: ServerOption = None, as_json: JsonOption = False) -> None:
     """Stop a job."""
     from sisctl.session import connect
-    from sisopt.jobs import state_name
 
-    with connect(server) as client:
-        state = state_name(client.cancel(job))
+    with connect(server) as optimiser:
+        state = optimiser.cancel(job).state.value
     if as_json:
         print_json({"job": job, "state": state})
     elif state == "cancelled":
@@ -39,8 +38,8 @@ def delete(job: JobArgument, server: ServerOption = None, as_json: JsonOption = 
     """Remove a job that has ended, with its result."""
     from sisctl.session import connect
 
-    with connect(server) as client:
-        client.delete(job)
+    with connect(server) as optimiser:
+        optimiser.delete(job)
     if as_json:
         print_json({"job": job, "deleted": True})
     else:

@@ -30,7 +30,7 @@ def report(
     design: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="The design to write requirements for. Default: best-compromise."
+            metavar="NAME", help="The design to write requirements for. Default: recommended."
         ),
     ] = None,
     method: Annotated[
@@ -54,23 +54,23 @@ def report(
 
 
 def _of_job(job_id: str, design: str | None, server: str | None) -> "Report":
-    from sisctl.reports.gathering import report_of_job
+    from sisctl.report_sources import report_of_job
     from sisctl.session import connect
 
-    with connect(server) as client:
-        return report_of_job(client, job_id, design)
+    with connect(server) as optimiser:
+        return report_of_job(optimiser, job_id, design)
 
 
 def _of_case(
     case_file: Path, file: Path, design: str | None, method: MethodName, server: str | None
 ) -> "Report":
     from sisctl.reading import Purpose, read_case
-    from sisctl.reports.gathering import report_of_case
+    from sisctl.report_sources import report_of_case
     from sisctl.session import connect
 
-    loaded = read_case(case_file, Purpose.EVALUATE, method.number)
+    loaded = read_case(case_file, Purpose.EVALUATE, method.method)
     loaded.print_warnings()
     if loaded.is_read_from(file):
         raise BadInputError(f"{file}: the case is read from this file; write the report elsewhere.")
-    with connect(server) as client, loaded.locating_errors():
-        return report_of_case(client, loaded.case, method.number, design)
+    with connect(server) as optimiser, loaded.locating_errors():
+        return report_of_case(optimiser, loaded.message, method.method, design)

@@ -11,8 +11,8 @@ import typer
 from sisctl.errors import BadInputError, InfeasibleError
 from sisctl.options import CaseArgument, JsonOption, ServerOption
 from sisctl.terminal import output, print_json, tell
-from sisopt.case.limits import MAX_CREWS
-from sisopt.units import WEEKS_PER_PLANNING_YEAR
+from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
+from sisopt.validation.limits import MAX_CREWS
 
 
 def roster(
@@ -57,14 +57,19 @@ def roster(
             raise BadInputError(
                 f"{file}: the case is read from this file; write the roster elsewhere"
             )
-    with loaded.locating_errors(), connect(server) as client:
-        planned = client.roster(loaded.case, crews or design or "")
+    with loaded.locating_errors(), connect(server) as optimiser:
+        planned = optimiser.roster(loaded.message, crews or design or "")
 
+    case_name, workforce = loaded.case.name, loaded.case.workforce
+    assert workforce is not None
     if not planned.reason:
         if csv_file:
-            _write(csv_file, roster_exports.roster_csv(loaded.case, planned, first_day))
+            _write(csv_file, roster_exports.roster_csv(workforce, planned, first_day))
         if calendar_file and first_day:
-            _write(calendar_file, roster_exports.roster_calendar(loaded.case, planned, first_day))
+            _write(
+                calendar_file,
+                roster_exports.roster_calendar(case_name, workforce, planned, first_day),
+            )
     document = roster_exports.roster_json(planned)
     if as_json:
         print_json(document)
@@ -74,7 +79,7 @@ def roster(
     if crews is not None and crews != list(planned.crew_demand):
         tell(f"Weeks that ask for less than min_crews get {min(planned.crew_demand)}.")
     if not as_json:
-        print_roster(output(), loaded.case, planned)
+        print_roster(output(), workforce, loaded.case.currency, planned)
 
 
 def _read_demand(text: str) -> list[int]:

@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
-from sisctl.decision.figure import Figure
 from sisctl.errors import BadInputError
+from sisctl.figure import Figure
 from sisctl.options import JobArgument, JsonOption, ServerOption
 
 
@@ -19,8 +19,8 @@ def show(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="Open one design: D12, one of the case's own, cheapest, safest, least-downtime "
-            "or best-compromise.",
+            help="Open one design: D12, one of the case's own, recommended, cheapest, safest, "
+            "least-downtime or best-compromise.",
         ),
     ] = None,
     as_yaml: Annotated[
@@ -40,6 +40,7 @@ def show(
     ] = None,
     max_cost: Annotated[float | None, _ceiling("at most this lifecycle cost")] = None,
     max_pfd: Annotated[float | None, _ceiling("at most this PFDavg")] = None,
+    max_loss: Annotated[float | None, _ceiling("at most this expected loss")] = None,
     max_downtime: Annotated[float | None, _ceiling("at most these hours of downtime")] = None,
     max_trips: Annotated[float | None, _ceiling("at most these spurious trips a year")] = None,
     max_staff: Annotated[int | None, _ceiling("at most this staff")] = None,
@@ -48,16 +49,16 @@ def show(
         typer.Option(
             "--with",
             metavar="SUBSYSTEM=CHOICE",
-            help="Only designs with this device, architecture, separation or policy there. "
-            "May be repeated.",
+            help="Only designs with this device, architecture, separation, policy or interval "
+            "there. May be repeated.",
         ),
     ] = None,
     as_json: JsonOption = False,
     server: ServerOption = None,
 ) -> None:
     """Show a job's shortlist and advice, list its designs, or open one."""
+    from sisctl.job_query import Query, show_job
     from sisctl.session import connect
-    from sisctl.showing import Query, show_job
 
     as_list = as_list or sort is not None or limit is not None
     if as_yaml and as_json:
@@ -67,6 +68,7 @@ def show(
     ceilings = {
         Figure.COST: max_cost,
         Figure.PFD: max_pfd,
+        Figure.LOSS: max_loss,
         Figure.DOWNTIME: max_downtime,
         Figure.TRIPS: max_trips,
         Figure.STAFF: max_staff,
@@ -82,5 +84,5 @@ def show(
         as_json=as_json,
         server=server,
     )
-    with connect(server) as client:
-        show_job(client, job_id, query)
+    with connect(server) as optimiser:
+        show_job(optimiser, job_id, query)

@@ -1,13 +1,11 @@
 """`submit` and `watch`."""
 
-import contextlib
 import enum
-from collections.abc import Iterator
 from typing import Annotated
 
 import typer
 
-from sisctl.errors import BadInputError, InterruptError
+from sisctl.errors import InterruptError
 from sisctl.options import (
     CaseArgument,
     JobArgument,
@@ -19,24 +17,23 @@ from sisctl.options import (
 from sisctl.terminal import print_json, tell
 
 _MAX_UINT32 = 2**32 - 1
-_FLAGS = {
-    "options.search": "--search",
-    "options.population": "--population",
-    "options.time_limit_seconds": "--time-limit",
-    "request_id": "--request-id",
-}
 
 
 class SearchName(enum.StrEnum):
     auto = "auto"
     exact = "exact"
     nsga2 = "nsga2"
+    programme = "programme"
 
 
 def submit(
     case: CaseArgument,
     search: Annotated[
-        SearchName, typer.Option(help="auto: exact where it fits the work limit, else NSGA-II.")
+        SearchName,
+        typer.Option(
+            help="auto: for rostered crews, exact where it fits the work limit, else NSGA-II; "
+            "otherwise the integer programme."
+        ),
     ] = SearchName.auto,
     method: MethodOption = MethodName.standard,
     seed: Annotated[
@@ -59,55 +56,33 @@ def submit(
     server: ServerOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Find the designs that best trade PFDavg, downtime and cost."""
-    from sisctl.following import command_line, follow
+    """Find the designs that best trade safety, downtime and cost."""
+    from sisctl.job_watch import command_line, follow
     from sisctl.reading import Purpose, read_case
     from sisctl.session import connect
-    from sisopt.jobs import state_name
-    from sisopt.v1 import results_pb2
+    from sisopt.model.search import SearchKind, SearchOptions
 
-    loaded = read_case(case, Purpose.SEARCH, method.number)
+    loaded = read_case(case, Purpose.SEARCH, method.method)
     loaded.print_warnings()
-    options = results_pb2.SearchOptions(
-        search=results_pb2.SearchKind.Value(f"SEARCH_KIND_{search.upper()}"),
-        method=method.number,
-        seed=seed,
-        population=population,
-        time_limit_seconds=time_limit,
-    )
+    options = SearchOptions(SearchKind(search), method.method, seed, population, time_limit)
     outcome = "No job was submitted."
     try:
-        with connect(server) as client, loaded.locating_errors(), _naming_flags():
+        with connect(server) as optimiser, loaded.locating_errors():
             outcome = f"The job may have been accepted; see {command_line(server, 'jobs')}"
-            job = client.submit(loaded.case, options, request_id=request_id)
+            job = optimiser.submit(loaded.message, options, request_id)
     except KeyboardInterrupt:
         raise InterruptError(f"\nInterrupted. {outcome}") from None
     if not detach:
         follow(job.id, server, as_json)
     elif as_json:
-        print_json({"job": job.id, "state": state_name(job)})
+        print_json({"job": job.id, "state": job.state})
     else:
         print(job.id, flush=True)
-        tell(f"The job's state is {state_name(job)}. See {command_line(server, 'watch', job.id)}")
-
-
-@contextlib.contextmanager
-def _naming_flags() -> Iterator[None]:
-    from sisopt.violations import InvalidInputError
-
-    try:
-        yield
-    except InvalidInputError as error:
-        lines = [
-            f"{_FLAGS[v.field]}: {v.description}" for v in error.violations if v.field in _FLAGS
-        ]
-        if lines:
-            raise BadInputError("\n".join(lines)) from None
-        raise
+        tell(f"The job's state is {job.state}. See {command_line(server, 'watch', job.id)}")
 
 
 def watch(job: JobArgument, server: ServerOption = None, as_json: JsonOption = False) -> None:
     """Follow a job to its end."""
-    from sisctl.following import follow
+    from sisctl.job_watch import follow
 
     follow(job, server, as_json)

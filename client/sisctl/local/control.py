@@ -16,8 +16,8 @@ from sisctl.errors import BadInputError, FailureError
 from sisctl.local import programs
 from sisctl.local.home import Home, Member, StackState
 from sisctl.terminal import tell
-from sisopt.credentials import Credentials
-from sisopt.rpc import is_serving, open_channel
+from sisopt.runtime.credentials import Credentials
+from sisopt.runtime.rpc import is_serving, open_channel
 
 _START_SECONDS = 120
 _STOP_SECONDS = 60

@@ -2,6 +2,6 @@
 
 from sisctl.reading.loading import LoadedCase, read_case
 from sisctl.reading.problems import CaseError
-from sisopt.case.needs import Purpose
+from sisopt.validation.needs import Purpose
 
 __all__ = ["CaseError", "LoadedCase", "Purpose", "read_case"]

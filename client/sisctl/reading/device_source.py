@@ -5,11 +5,11 @@ from pathlib import Path
 
 from sisctl.reading.devices import DEVICE
 from sisctl.reading.document import Mapping, Node, Scalar, Sequence
+from sisctl.reading.grammar import Fields, Json, Key, Named, Reading, Section, Spot, Value
 from sisctl.reading.numbers import Notation
 from sisctl.reading.problems import CaseError, UnreadableError
-from sisctl.reading.shapes import Fields, Json, Key, Named, Reading, Section, Spot, Value
 from sisctl.reading.values import NAME
-from sisopt.case.limits import MAX_DEVICES
+from sisopt.validation.limits import MAX_DEVICES
 
 
 def _encoding(text: str, _: Notation) -> str:

@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
+from sisctl.reading.grammar import Fields, Key, Reading, Section, Spot
 from sisctl.reading.problems import Origin, Problem, UnreadableError
-from sisctl.reading.shapes import Fields, Key, Reading, Section, Spot
 from sisctl.reading.values import MONEY, MTTF, NAME, RATE, SHARE
 
 DU, DD, SPURIOUS = "du_rate_per_hour", "dd_rate_per_hour", "spurious_rate_per_hour"

@@ -14,7 +14,7 @@ import yaml
 from sisctl.reading.files import tidy
 from sisctl.reading.limits import MAX_NESTING, MAX_VALUE_LENGTH, MAX_VALUES
 from sisctl.reading.problems import CaseError, Origin, Place, Problem, refusal
-from sisopt.case.fields import quoted
+from sisopt.validation.fields import quoted
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})

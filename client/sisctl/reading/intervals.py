@@ -3,10 +3,10 @@
 from fractions import Fraction
 
 from sisctl.reading.document import Mapping, Node
+from sisctl.reading.grammar import Json, Key, ListOf, Reading, Section, Spot
 from sisctl.reading.problems import UnreadableError
-from sisctl.reading.shapes import Json, Key, ListOf, Reading, Section, Spot
 from sisctl.reading.values import DURATION
-from sisopt.case.limits import MAX_TEST_INTERVALS
+from sisopt.validation.limits import MAX_TEST_INTERVALS
 
 _LISTED = ListOf(DURATION, MAX_TEST_INTERVALS)
 _RANGE = Section(

@@ -1,29 +1,31 @@
 """Every key of a case file. The reader and the JSON Schema both come from this table.
 
-Keys that only some uses need are not `required` here: `sisopt.case.needs` asks for them.
+Keys that only some uses need are not `required` here: `sisopt.validation.needs` asks for them.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 
 from sisctl.reading import quantities
 from sisctl.reading import values as v
 from sisctl.reading.device_source import DeviceSource
-from sisctl.reading.intervals import TestIntervals
-from sisctl.reading.numbers import Notation
-from sisctl.reading.problems import UnreadableError
-from sisctl.reading.shapes import (
+from sisctl.reading.grammar import (
     Fields,
+    Grammar,
     Json,
     Key,
     ListOf,
     Named,
     Reading,
     Section,
-    Shape,
     Spot,
     Value,
 )
-from sisopt.case import limits
+from sisctl.reading.intervals import TestIntervals
+from sisctl.reading.numbers import Notation
+from sisctl.reading.problems import UnreadableError
+from sisopt.model.schedule import Policy
+from sisopt.validation import limits
 
 IGNORED_KEYS = r"^(x-|\$schema$)"
 """Top-level keys that hold anchors or notes, or tell an editor where the schema is."""
@@ -36,8 +38,8 @@ def _section(*keys: Key) -> Section:
     return Section(keys)
 
 
-def _needed(name: str, shape: Shape, meaning: str, field: str = "") -> Key:
-    return Key(name, shape, meaning, field, required=True)
+def _needed(name: str, grammar: Grammar, meaning: str, field: str = "") -> Key:
+    return Key(name, grammar, meaning, field, required=True)
 
 
 def _duration(name: str, meaning: str, *, required: bool = False) -> Key:
@@ -92,6 +94,7 @@ _FUNCTION = _section(
     Key("hazard_cost", v.MONEY, "Lost in one accident."),
     Key("target_sil", v.SIL, "The SIL to reach, 1 to 4."),
     Key("max_pfd", v.PROBABILITY, "A limit on PFDavg that is tighter than the SIL's band."),
+    Key("production_loss", v.SHARE, "The share of production that a demand stops."),
 )
 _SEPARATION = _section(
     _needed("beta", v.SHARE, "β: the share of failures that hit all channels at once."),
@@ -104,14 +107,21 @@ _SEPARATION = _section(
     ),
 )
 _EQUIPMENT = (
-    _needed("device", v.NAME, "The device in each channel."),
-    _needed("architecture", v.ARCHITECTURE, "MooN: M of N channels must work."),
+    Key("device", v.NAME, "The device in each channel."),
+    Key("architecture", v.ARCHITECTURE, "MooN: M of N channels must work."),
     Key("separation", v.NAME, "How the channels are kept apart; not for 1oo1.", may_be_blank=True),
+)
+_POLICY = Key("policy", v.POLICY, "One of parallel, sequential and staggered.")
+_INSTALLED = _section(
+    *(replace(key, required=not key.may_be_blank) for key in _EQUIPMENT),
+    _duration("test_interval", "The time between its proof tests today."),
+    _POLICY,
 )
 _PARTIAL_TEST = _section(
     _needed("coverage", v.SHARE, "The share of λDU that a partial test reveals."),
     _duration("interval", "The time between partial tests.", required=True),
     Key("cost", v.MONEY, "For one partial test of one channel."),
+    _duration("effort", "One crew's work for one partial test of one channel."),
 )
 _SUBSYSTEM = Section(
     (
@@ -127,10 +137,20 @@ _SUBSYSTEM = Section(
             ListOf(v.NAME, limits.MAX_SEPARATIONS),
             "The separations that a search may choose.",
         ),
-        Key("policies", ListOf(v.POLICY, 3), "The test policies that a search may choose."),
+        Key(
+            "policies", ListOf(v.POLICY, len(Policy)), "The test policies that a search may choose."
+        ),
         _duration("repair_time", "Mean time from finding a failure to its mend.", required=True),
         _duration("repair_effort", "One crew's work for one repair."),
         _duration("test_time", "How long one channel is bypassed for its proof test."),
+        _duration("test_effort", "One crew's work for one channel's proof test."),
+        Key(
+            "test_interval",
+            TestIntervals(),
+            "The intervals that a search may choose for it alone: one, a list or a range.",
+            "test_intervals_hours",
+        ),
+        Key("production_loss", v.SHARE, "The share of production that its trip stops."),
         Key(
             "mission_time",
             Value(_mission_time, {"type": "string", "examples": ["10 years", _OVERHAUL]}),
@@ -139,7 +159,7 @@ _SUBSYSTEM = Section(
         ),
         Key("cross_check", v.TRUTH, "Whether a failed test gets every channel checked."),
         Key("partial_test", _PARTIAL_TEST, "Tests between proof tests, such as partial strokes."),
-        Key("installed", Section(_EQUIPMENT), "Equipment that is already there and stays."),
+        Key("installed", _INSTALLED, "Equipment that is already there and stays."),
     ),
     _finish_subsystem,
 )
@@ -151,6 +171,9 @@ _MAINTENANCE = _section(
         "test_intervals_hours",
     ),
     _duration("max_overhaul_interval", "The longest time between overhauls."),
+    Key("per_subsystem", v.TRUTH, "Whether a search picks an interval for each subsystem."),
+    _duration("overhaul_interval", "The time between turnarounds, where that is fixed."),
+    Key("max_stretch", v.NUMBER, "No interval is more than this many times the installed one."),
 )
 _SCHEDULE = _section(
     _needed("hours_per_day", v.HOURS, "Hours that each person works a day."),
@@ -170,30 +193,39 @@ _RULES = _section(
     Key("max_staff", v.COUNT, "Most people employed."),
 )
 _WORKFORCE = _section(
-    _duration("max_repair_time", "Time to repair all tolerated failures at once.", required=True),
+    Key("hourly_cost", v.MONEY, "For an hour of a crew's work by existing staff; no roster then."),
+    _duration("max_repair_time", "Time to repair all tolerated failures at once."),
     Key("min_crews", v.COUNT, "Least crews on site in any week."),
-    _needed("subsidiary_startup_cost", v.MONEY, "Spent once to set up the employer."),
-    _needed("subsidiary_yearly_cost", v.MONEY, "To run the employer for a year."),
-    _needed("training_cost", v.MONEY, "Spent once for each employee."),
-    _needed("monthly_wage", v.MONEY, "For one employee for a month, trips apart."),
-    _needed("travel_cost", v.MONEY, "For one person's journey to the site and back."),
-    _needed("schedules", Named(_SCHEDULE, limits.MAX_SCHEDULES, v.NAME), "Daily schedules."),
-    _needed("trips", ListOf(_TRIP, limits.MAX_TRIP_LENGTHS), "The lengths that a trip may have."),
-    _needed("rules", _RULES, "What each person's year must keep to."),
+    Key("subsidiary_startup_cost", v.MONEY, "Spent once to set up the employer."),
+    Key("subsidiary_yearly_cost", v.MONEY, "To run the employer for a year."),
+    Key("training_cost", v.MONEY, "Spent once for each employee."),
+    Key("monthly_wage", v.MONEY, "For one employee for a month, trips apart."),
+    Key("travel_cost", v.MONEY, "For one person's journey to the site and back."),
+    Key("schedules", Named(_SCHEDULE, limits.MAX_SCHEDULES, v.NAME), "Daily schedules."),
+    Key("trips", ListOf(_TRIP, limits.MAX_TRIP_LENGTHS), "The lengths that a trip may have."),
+    Key("rules", _RULES, "What each person's year must keep to."),
 )
 _LIMITS = _section(
     Key("max_lifecycle_cost", v.MONEY, "Most cost over the lifecycle, as a present value."),
     Key("max_procurement_cost", v.MONEY, "Most spending at the start."),
     _duration("max_downtime", "Most downtime over the whole lifecycle."),
     Key("max_spurious_trips_per_year", v.NUMBER, "Most spurious trips a year."),
+    Key("disproportion", v.NUMBER, "Safety may cost this many times the expected loss it saves."),
 )
 _CHOICE = _section(
-    *_EQUIPMENT, _needed("policy", v.POLICY, "One of parallel, sequential and staggered.")
+    *_EQUIPMENT,
+    _POLICY,
+    _duration("test_interval", "Its own time between proof tests, in place of the design's."),
+    Key("start_week", v.COUNT, "The week of its first proof test, from 1."),
 )
 _DESIGN = _section(
-    _duration("test_interval", "The time between proof tests.", required=True),
-    _duration("overhaul_interval", "The time between overhauls, a multiple of test_interval."),
-    _needed("subsystems", Named(_CHOICE, limits.MAX_SUBSYSTEMS, v.NAME), "A choice for each."),
+    _duration("test_interval", "The time between proof tests."),
+    _duration("overhaul_interval", "The time between overhauls."),
+    Key(
+        "subsystems",
+        Named(_CHOICE, limits.MAX_SUBSYSTEMS, v.NAME),
+        "A choice for each, or for those that differ from today's installed plan.",
+    ),
 )
 
 CASE = _section(

@@ -1,4 +1,4 @@
-"""How large the files behind a case may be. `sisopt.case.limits` bounds the case itself."""
+"""How large the files behind a case may be. `sisopt.validation.limits` bounds the case itself."""
 
 MAX_FILE_BYTES = 4 * 2**20
 MAX_NESTING = 20

@@ -5,14 +5,15 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from sisctl.reading.device_source import devices_named
 from sisctl.reading.document import Mapping, parse_document
 from sisctl.reading.files import ZIP_MARK, decode, read_bytes
+from sisctl.reading.grammar import CatalogueUse, Reading, Spot, as_floats
 from sisctl.reading.keys import CASE, IGNORED_KEYS
 from sisctl.reading.numbers import Notation
-from sisctl.reading.plausibility import implausible_figures
 from sisctl.reading.problems import (
     CaseError,
     Origin,
@@ -23,13 +24,16 @@ from sisctl.reading.problems import (
     problem_lines,
     refusal,
 )
-from sisctl.reading.shapes import CatalogueUse, Reading, Spot, as_floats
 from sisctl.terminal import tell
-from sisopt.case.limits import CASE_FORMAT
-from sisopt.case.needs import Purpose, check_needs
-from sisopt.case.rules import check_case
+from sisopt.model.case import Case, Method
 from sisopt.v1 import case_pb2
-from sisopt.violations import Checks, InvalidInputError, Violation
+from sisopt.validation.limits import CASE_FORMAT
+from sisopt.validation.needs import Purpose, check_needs
+from sisopt.validation.plausibility import implausible_figures
+from sisopt.validation.rules import check_case
+from sisopt.validation.violations import Checks, InvalidInputError, Violation
+from sisopt.wire import cases
+from sisopt.wire.enums import method_number
 
 _COMMANDS = {"evaluate": Purpose.EVALUATE, "submit": Purpose.SEARCH, "roster": Purpose.ROSTER}
 _UNIT_SUFFIX = re.compile(r"(?<=_rate)_per_hour$|(?<!weekly)_hours$|_weeks$")
@@ -38,11 +42,15 @@ _UNKNOWN_NAME = re.compile(r"unknown (device|separation|subsystem) ")
 
 @dataclass(frozen=True)
 class LoadedCase:
-    case: case_pb2.Case
+    message: case_pb2.Case
     warnings: list[str]
     """Figures that are valid but implausible, and guesses made, each with its file and line."""
     origins: dict[str, Origin]
     catalogue: CatalogueUse | None
+
+    @cached_property
+    def case(self) -> Case:
+        return cases.read_case(self.message)
 
     def print_warnings(self) -> None:
         for warning in self.warnings:
@@ -61,12 +69,12 @@ class LoadedCase:
         except InvalidInputError as error:
             raise CaseError(map(self._located, error.violations)) from error
 
-    def lacks_by_command(self, method: case_pb2.Method.ValueType) -> dict[str, list[Problem]]:
+    def lacks_by_command(self, method: Method) -> dict[str, list[Problem]]:
         """What each command would refuse in this valid case."""
         lacks = {}
         for command, purpose in _COMMANDS.items():
             checks = Checks()
-            check_needs(checks, self.case, purpose, method)
+            check_needs(checks, self.message, purpose, method_number(method))
             lacks[command] = [_locate(each, self.origins) for each in checks.violations]
         return lacks
 
@@ -81,7 +89,7 @@ class LoadedCase:
 def read_case(
     path: str | os.PathLike[str],
     purpose: Purpose = Purpose.VALIDATE,
-    method: case_pb2.Method.ValueType = case_pb2.METHOD_STANDARD,
+    method: Method = Method.STANDARD,
 ) -> LoadedCase:
     """Read a case and check it for the purpose. A `CaseError` lists all its faults."""
     reading = Reading()
@@ -91,7 +99,7 @@ def read_case(
     fields = reading.read(CASE, document, Spot("", "", document.place))
     # A missing format is reported already, and must not keep the rules from finding the rest.
     case = case_pb2.Case(**{"format": CASE_FORMAT, **as_floats(fields)})
-    faults = _not_yet_reported(check_case(case, purpose, method), reading)
+    faults = _not_yet_reported(check_case(case, purpose, method_number(method)), reading)
     if errors := [*reading.errors, *(_locate(fault, reading.origins) for fault in faults)]:
         raise CaseError(errors)
     doubts = [_locate(doubt, reading.origins) for doubt in implausible_figures(case)]

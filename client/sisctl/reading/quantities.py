@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from sisctl.reading.numbers import Notation, bare_number, plain, split_number, starts_with_number
 from sisctl.reading.problems import UnreadableError
-from sisopt.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR
+from sisopt.model.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR
 
 _HOURS_IN = {
     spelling: Fraction(hours)

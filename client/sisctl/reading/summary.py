@@ -7,24 +7,27 @@ from google.protobuf.message import Message
 from rich.console import Console
 from rich.text import Text
 
+from sisctl.reading.grammar import CatalogueUse
 from sisctl.reading.loading import LoadedCase
-from sisctl.reading.shapes import CatalogueUse
 from sisctl.terminal import printable
-from sisctl.views.figures import counted, duration_text, percent_text
 from sisctl.views.layout import GOOD, print_heading, print_paragraph, print_points, print_table
-from sisopt.case import choices
-from sisopt.case.names import FAULT_TOLERANCE_NAMES, POLICY_NAMES, ROLE_NAMES, architecture_name
-from sisopt.case.parts import DEVICE_COSTS
-from sisopt.units import HOURS_PER_YEAR
+from sisopt.model.case import Method
+from sisopt.model.design import Design
+from sisopt.model.design_space import design_space_size
+from sisopt.model.units import HOURS_PER_YEAR
 from sisopt.v1 import case_pb2
-from sisopt.wording import limit_text, listed
+from sisopt.validation.fields import architecture_name
+from sisopt.validation.parts import DEVICE_COSTS
+from sisopt.wire.enums import FAULT_TOLERANCE_RULES, POLICIES, ROLES
+from sisopt.wording import counted, duration_text, limit_text, listed, percent_text
 
 _MOST_DEVICES_SHOWN = 100
 _MOST_NAMES_LISTED = 12
+_SHARES = ("rest_after_trip", "production_loss")
 
 
-def print_summary(console: Console, loaded: LoadedCase, method: case_pb2.Method.ValueType) -> None:
-    case = loaded.case
+def print_summary(console: Console, loaded: LoadedCase, method: Method) -> None:
+    case = loaded.message
     console.print(Text(case.name or "Unnamed case", "bold"))
     print_paragraph(console, "; ".join(_settings(case)))
     _print_points(console, "Functions", [_function(each) for each in case.functions])
@@ -33,8 +36,8 @@ def print_summary(console: Console, loaded: LoadedCase, method: case_pb2.Method.
     _print_devices(console, case)
     _print_points(console, "Subsystems", [_subsystem(case, each) for each in case.subsystems])
     _print_points(console, "Plant and workforce", _operations(case))
-    _print_points(console, "Designs", [_design(case, each) for each in case.designs])
-    _print_points(console, "Search", list(_search(case)))
+    _print_points(console, "Designs", [_design(each) for each in loaded.case.designs])
+    _print_points(console, "Search", list(_search(case, design_space_size(loaded.case))))
     console.print()
     lacks = loaded.lacks_by_command(method)
     ready = [f"sisctl {command}" for command, problems in lacks.items() if not problems]
@@ -43,7 +46,12 @@ def print_summary(console: Console, loaded: LoadedCase, method: case_pb2.Method.
     )
     print_paragraph(console, verdict, GOOD)
     for command, problems in lacks.items():
-        if keys := list(dict.fromkeys(problem.origin.label for problem in problems)):
+        # A key that is written is one that the command cannot use, not one that it lacks.
+        if refused := next((each for each in problems if each.origin.written), None):
+            print_paragraph(
+                console, f"Not for sisctl {command}: {refused.origin.label}: {refused.cause}."
+            )
+        elif keys := list(dict.fromkeys(problem.origin.label for problem in problems)):
             print_paragraph(console, f"sisctl {command} also needs {listed(keys, 4)}.")
 
 
@@ -60,7 +68,7 @@ def _settings(case: case_pb2.Case) -> Iterator[str]:
     if case.currency:
         yield f"money in {case.currency}"
     rule = case.fault_tolerance or case_pb2.FAULT_TOLERANCE_RULE_IEC61511_2016
-    yield f"fault tolerance by {FAULT_TOLERANCE_NAMES[rule]}"
+    yield f"fault tolerance by {FAULT_TOLERANCE_RULES[rule]}"
 
 
 def _function(function: case_pb2.SafetyFunction) -> str:
@@ -74,6 +82,8 @@ def _function(function: case_pb2.SafetyFunction) -> str:
         parts.append(f"PFDavg below {limit_text(function.max_pfd)}")
     if function.HasField("hazard_cost"):
         parts.append(f"hazard cost {_amount(function.hazard_cost)}")
+    if function.HasField("production_loss"):
+        parts.append(f"production loss {percent_text(function.production_loss)}")
     return f"{function.name}: {'; '.join(parts)}"
 
 
@@ -136,7 +146,7 @@ def _rates(device: case_pb2.Device) -> list[str]:
 
 
 def _subsystem(case: case_pb2.Case, subsystem: case_pb2.Subsystem) -> str:
-    parts = [ROLE_NAMES[subsystem.role], *_choices(subsystem), *_figures(subsystem)]
+    parts = [ROLES[subsystem.role], *_choices(subsystem), *_figures(subsystem)]
     if subsystem.renewed_at_overhaul:
         parts.append("renewed at each overhaul")
     elif not subsystem.HasField("mission_time_hours"):
@@ -145,6 +155,10 @@ def _subsystem(case: case_pb2.Case, subsystem: case_pb2.Subsystem) -> str:
         test = subsystem.partial_test
         every = duration_text(test.interval_hours)
         parts.append(f"partial tests reveal {percent_text(test.coverage)} every {every}")
+        if test.effort_hours:
+            parts[-1] += f", for {duration_text(test.effort_hours)} of work"
+    if subsystem.test_intervals_hours:
+        parts.append(f"its own {_intervals(subsystem.test_intervals_hours)}")
     if subsystem.cross_check:
         parts.append("cross-checked")
     return f"{subsystem.name}: {'; '.join(parts)}"
@@ -157,13 +171,16 @@ def _choices(subsystem: case_pb2.Subsystem) -> list[str]:
         subsystem.separations,
     ]
     if subsystem.HasField("installed"):
-        offers = [[f"installed {_equipment(subsystem.installed)}"]]
-    offers.append([POLICY_NAMES[policy] for policy in subsystem.policies])
+        offers = [[f"installed {_installed(subsystem.installed)}"]]
+    offers.append([POLICIES[policy] for policy in subsystem.policies])
     return [listed(names, _MOST_NAMES_LISTED) for names in offers if names]
 
 
-def _equipment(built: case_pb2.Installed | case_pb2.SubsystemChoice) -> str:
-    return f"{built.device} {architecture_name(built.architecture)} {built.separation}".rstrip()
+def _installed(built: case_pb2.Installed) -> str:
+    words = [f"{built.device} {architecture_name(built.architecture)} {built.separation}".rstrip()]
+    if built.HasField("test_interval_hours"):
+        words.append(f"tested today every {duration_text(built.test_interval_hours)}")
+    return ", ".join([*words, *([POLICIES[built.policy]] if built.policy else [])])
 
 
 def _operations(case: case_pb2.Case) -> list[str]:
@@ -182,22 +199,33 @@ def _operations(case: case_pb2.Case) -> list[str]:
     return [f"{title}: {'; '.join(parts)}" for title, parts in groups.items() if parts]
 
 
-def _design(case: case_pb2.Case, design: case_pb2.Design) -> str:
+def _design(design: Design) -> str:
     return (
-        f"{design.name}: tested every {duration_text(design.test_interval_hours)}, "
-        f"overhauled every {duration_text(choices.overhaul_interval(case, design))}"
+        f"{design.name}: tested every {_range(design.test_intervals_hours)}, "
+        f"overhauled every {duration_text(design.overhaul_interval_hours)}"
     )
 
 
-def _search(case: case_pb2.Case) -> Iterator[str]:
-    if intervals := sorted(case.maintenance.test_intervals_hours):
-        ends = " to ".join(dict.fromkeys(map(duration_text, (intervals[0], intervals[-1]))))
-        yield "; ".join(
-            [f"{counted(len(intervals), 'test interval')}, {ends}", *_figures(case.maintenance)]
-        )
+def _range(hours: Sequence[float]) -> str:
+    return " to ".join(dict.fromkeys(map(duration_text, (min(hours), max(hours)))))
+
+
+def _intervals(hours: Sequence[float]) -> str:
+    return f"{counted(len(hours), 'test interval')}, {_range(hours)}"
+
+
+def _search(case: case_pb2.Case, size: int) -> Iterator[str]:
+    maintenance = case.maintenance
+    parts = [_intervals(hours)] if (hours := maintenance.test_intervals_hours) else []
+    if parts := [
+        *parts,
+        *["one for each subsystem"] * maintenance.per_subsystem,
+        *_figures(maintenance),
+    ]:
+        yield "; ".join(parts)
     if limits := _figures(case.limits):
         yield "; ".join(limits)
-    if size := choices.design_space_size(case):
+    if size:
         count = f"{size:,}" if size < 10**9 else f"{Decimal(size):.2e}".replace("e+", "e")
         yield f"design space: {count} design{'s' * (size > 1)}"
 
@@ -215,7 +243,7 @@ def _figures(message: Message) -> list[str]:
             text = counted(value, "week")
         else:
             name = field.name
-            text = percent_text(value) if name == "rest_after_trip" else _amount(value)
+            text = percent_text(value) if name in _SHARES else _amount(value)
         parts.append(f"{name.replace('_', ' ')} {text}")
     return parts
 

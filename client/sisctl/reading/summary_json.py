@@ -2,20 +2,20 @@
 
 from google.protobuf.json_format import MessageToDict
 
+from sisctl.reading.grammar import Json
 from sisctl.reading.loading import LoadedCase
 from sisctl.reading.problems import CaseError, Problem
-from sisctl.reading.shapes import Json
-from sisopt.case.choices import design_space_size
-from sisopt.v1 import case_pb2
+from sisopt.model.case import Method
+from sisopt.model.design_space import design_space_size
 
 
-def summary_json(loaded: LoadedCase, method: case_pb2.Method.ValueType) -> Json:
+def summary_json(loaded: LoadedCase, method: Method) -> Json:
     lacks = loaded.lacks_by_command(method)
     summary = {
         "valid": True,
         "warnings": loaded.warnings,
         "ready_for": [command for command, problems in lacks.items() if not problems],
-        "case": MessageToDict(loaded.case, preserving_proto_field_name=True),
+        "case": MessageToDict(loaded.message, preserving_proto_field_name=True),
     }
     if size := design_space_size(loaded.case):
         summary["design_space"] = size

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from sisctl.reading import quantities, words
-from sisctl.reading.shapes import Json, Value
-from sisopt.case.names import FAULT_TOLERANCE_NAMES, POLICY_NAMES, ROLE_NAMES
+from sisctl.reading.grammar import Json, Value
+from sisopt.wire.enums import FAULT_TOLERANCE_RULES, POLICIES, ROLES
 
 
 def _with_unit(*examples: str) -> Json:
@@ -36,6 +36,6 @@ COUNT = Value(quantities.count, {"type": ["integer", "string"], "minimum": 0})
 SIL = Value(words.sil, {"anyOf": [{"enum": [1, 2, 3, 4]}, {"type": "string"}]})
 TRUTH = Value(words.truth, {"type": ["boolean", "string"]})
 ARCHITECTURE = Value(words.architecture, _with_unit("1oo1", "1oo2", "2oo2", "2oo3"), blank={})
-ROLE = _one_of(ROLE_NAMES)
-POLICY = _one_of(POLICY_NAMES)
-FAULT_TOLERANCE = _one_of(FAULT_TOLERANCE_NAMES)
+ROLE = _one_of(ROLES)
+POLICY = _one_of(POLICIES)
+FAULT_TOLERANCE = _one_of(FAULT_TOLERANCE_RULES)

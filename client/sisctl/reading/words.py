@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from sisctl.reading.numbers import Notation, plain
 from sisctl.reading.problems import UnreadableError
-from sisopt.case.limits import MAX_NAME_LENGTH
+from sisopt.validation.limits import MAX_NAME_LENGTH
 
 _VOTE = re.compile(r"([0-9]{1,4})[ -]?(?:oo|out[ -]of|of)[ -]?([0-9]{1,4}) ?(d?)")
 _SIL = re.compile(r"(?:sil[ -]?)?([1-4])(?:\.0)?")
@@ -48,7 +48,7 @@ def truth(text: str, _: Notation) -> bool:
 
 
 def one_of(names: Mapping[Meaning, str]) -> Callable[[str, Notation], Meaning]:
-    """A parser of a `sisopt.case.names` table, blind to letter case and word separators."""
+    """A parser of a `sisopt.wire.enums` table, blind to letter case and word separators."""
     meanings = {_squeezed(word): meaning for meaning, word in names.items()}
 
     def parse(text: str, _: Notation) -> Meaning:

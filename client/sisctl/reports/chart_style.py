@@ -4,8 +4,8 @@ import html
 import math
 from typing import Any
 
-from sisctl.views.figures import sil_text
-from sisopt.sil import HIGHEST_SIL
+from sisopt.model.sil import HIGHEST_SIL
+from sisopt.wording import sil_text
 
 Json = dict[str, Any]
 

@@ -2,34 +2,39 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from sisctl.decision.margins import Margin
-from sisctl.decision.recommendation import Recommendation
-from sisctl.decision.shortlist import Pick
-from sisctl.decision.steps import Comparison
-from sisopt.v1 import case_pb2, optimiser_pb2
-from sisopt.v1.results_pb2 import DesignResult
+from sisopt.model.advice import Advice, AdviceRequest, Pick
+from sisopt.model.case import Case, Method
+from sisopt.model.results import DesignResult
+from sisopt.model.search import Job
+
+EVERYTHING = AdviceRequest(
+    include_margins=True, include_comparisons=True, include_requirements=True, include_details=True
+)
 
 
 @dataclass(frozen=True)
 class Report:
-    case: case_pb2.Case
-    method: case_pb2.Method.ValueType
+    case: Case
+    case_hash: str
+    method: Method
     designs: Sequence[DesignResult]
     """A job's front, or an evaluated case's designs."""
-    detailed: list[Pick]
-    """The chosen design and then the rest of the shortlist, with their curves and rosters."""
-    margins: list[Margin]
-    """Of the chosen design."""
+    advice: Advice
+    """With `EVERYTHING`."""
     chosen_by_user: bool
-    job: optimiser_pb2.Job | None = None
-    advice: Recommendation | None = None
-    """Only a job's front gives advice."""
-    comparisons: Sequence[Comparison] = ()
+    job: Job | None = None
+
+    @cached_property
+    def detailed(self) -> list[Pick]:
+        """The chosen design and then the rest of the shortlist, with their curves and rosters."""
+        chosen = self.advice.chosen
+        return [chosen, *(pick for pick in self.advice.shortlist if pick != chosen)]
 
     @property
     def chosen(self) -> DesignResult:
-        return self.detailed[0].design
+        return self.advice.chosen.design
 
     @property
     def title(self) -> str:

@@ -10,35 +10,33 @@ import jinja2
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from sisctl.decision.decisions import AGREEMENT
-from sisctl.decision.shares import subsystem_shares
-from sisctl.decision.targets import misses_target
 from sisctl.reports import plan_charts, risk_charts
 from sisctl.reports.chart_style import Json
 from sisctl.reports.content import Report
 from sisctl.reports.input_tables import input_tables
 from sisctl.reports.picker import picker_data
 from sisctl.reports.provenance import assumptions, run_table
-from sisctl.reports.requirements import last_week_remark, requirements
 from sisctl.reports.summary import CAVEAT, summary
 from sisctl.reports.tables import Cell, Kind, Number
-from sisctl.views import advice_words, design_words, figures
-from sisopt.case.names import architecture_name
-from sisopt.wording import pfd_text
+from sisctl.views import advice_words, design_words, review
+from sisopt import wording
+from sisopt.model.advice import (
+    AGREEMENT,
+)
 
 _NUMBER_TEXTS: dict[Kind, Callable[[float], str]] = {
-    Kind.PROBABILITY: pfd_text,
-    Kind.SHARE: figures.percent_text,
-    Kind.MONEY: figures.amount_text,
-    Kind.RESULT: figures.number_text,
-    Kind.EXACT: figures.input_text,
+    Kind.PROBABILITY: wording.pfd_text,
+    Kind.SHARE: wording.percent_text,
+    Kind.MONEY: wording.amount_text,
+    Kind.RESULT: wording.number_text,
+    Kind.EXACT: wording.input_text,
 }
 
 
 def page(report: Report) -> bytes:
     """Jinja escapes all text. A content security policy lets only our two scripts run."""
-    own = [each.own for each in report.comparisons]
-    plotted = [each for each in (*report.designs, *own) if each.HasField("lifecycle_cost")]
+    own = [each.own for each in report.advice.comparisons if report.job]
+    plotted = [each for each in (*report.designs, *own) if each.lifecycle_cost is not None]
     has_plot = len(plotted) > 1
     scripts = [get_plotlyjs(), _asset("report.js")]
     html = (
@@ -52,7 +50,6 @@ def page(report: Report) -> bytes:
             own=own,
             pareto=risk_charts.pareto_chart(report, plotted) if has_plot else None,
             picker=picker_data(report.case, plotted) if has_plot else None,
-            requirements=requirements(report.case, report.chosen),
             assumptions=assumptions(report),
             run=run_table(report),
             inputs=input_tables(report.case),
@@ -79,16 +76,12 @@ def _environment() -> jinja2.Environment:
     helpers: dict[str, Any] = {
         "advice_words": advice_words,
         "design_words": design_words,
-        "figures": figures,
+        "review_words": review,
+        "wording": wording,
         "plan_charts": plan_charts,
         "risk_charts": risk_charts,
         "agreement": AGREEMENT,
-        "architecture_name": architecture_name,
         "cell_text": _cell_text,
-        "last_week_remark": last_week_remark,
-        "misses_target": misses_target,
-        "pfd_text": pfd_text,
-        "subsystem_shares": subsystem_shares,
     }
     environment.globals.update(helpers)
     return environment

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from sisctl.reports.chart_style import Json
-from sisctl.views.design_words import arrangement_text, figure_rows
-from sisopt.case.names import architecture_name
-from sisopt.v1 import case_pb2
-from sisopt.v1.results_pb2 import DesignResult
+from sisctl.views.design_words import arrangement_text, figure_rows, has_own_intervals
+from sisopt.model.case import Case
+from sisopt.model.design import Choice
+from sisopt.model.results import DesignResult
 
 
-def picker_data(case: case_pb2.Case, designs: Sequence[DesignResult]) -> Json:
+def picker_data(case: Case, designs: Sequence[DesignResult]) -> Json:
     """Thousands of designs share a few hundred choices, so each choice is stored once."""
     choices: dict[tuple[str, ...], int] = {}
     entries = [
@@ -17,7 +17,9 @@ def picker_data(case: case_pb2.Case, designs: Sequence[DesignResult]) -> Json:
             "name": design.name,
             "figures": [text for _, text in figure_rows(case, design)],
             "choices": [
-                choices.setdefault(_choice_cells(each.choice), len(choices))
+                choices.setdefault(
+                    _choice_cells(each.choice, has_own_intervals(design)), len(choices)
+                )
                 for each in design.subsystems
             ],
         }
@@ -27,6 +29,6 @@ def picker_data(case: case_pb2.Case, designs: Sequence[DesignResult]) -> Json:
     return {"labels": labels, "choices": list(choices), "designs": entries}
 
 
-def _choice_cells(choice: case_pb2.SubsystemChoice) -> tuple[str, ...]:
-    equipment = f"{architecture_name(choice.architecture)} {choice.device}"
-    return choice.name, equipment, arrangement_text(choice)
+def _choice_cells(choice: Choice, with_interval: bool) -> tuple[str, ...]:
+    equipment = f"{choice.architecture} {choice.device.name}"
+    return choice.name, equipment, arrangement_text(choice, with_interval)

@@ -7,10 +7,14 @@ from collections.abc import Sequence
 from sisctl.reports.chart_style import BLUE, INK, MUTED, ORANGE, SERIES, Json, axis, chart, label
 from sisctl.views.design_words import overhauls_matter
 from sisctl.views.roster_grid import Spell, spells
-from sisopt.case.choices import partial_test_count
-from sisopt.units import HOURS_PER_WEEK, WEEKS_PER_PLANNING_YEAR
-from sisopt.v1 import case_pb2, scheduling_pb2
-from sisopt.v1.results_pb2 import DesignResult
+from sisopt.model.case import Case
+from sisopt.model.results import DesignResult
+from sisopt.model.schedule import week_of
+from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
+from sisopt.model.workforce import (
+    Roster,
+    Workforce,
+)
 
 _YEAR = WEEKS_PER_PLANNING_YEAR
 _MARGIN = {"l": 96, "r": 12, "t": 30, "b": 44}
@@ -20,21 +24,20 @@ _ROSTER_PIXELS = 700
 _LONGEST_NAME = 32
 
 
-def calendar_chart(case: case_pb2.Case, design: DesignResult) -> Json:
-    """The weeks of each subsystem's tests, over a year or, if longer, a test interval."""
-    weeks = max(_YEAR, _week(design.test_interval_hours))
+def calendar_chart(case: Case, design: DesignResult) -> Json:
+    """The weeks of each subsystem's tests, over a year or, if longer, the longest interval."""
+    weeks = max(_YEAR, week_of(design.design.test_intervals_hours[-1]))
     proof: list[tuple[int, int]] = []
     partial: list[tuple[int, int]] = []
-    for row, (subsystem, result) in enumerate(zip(case.subsystems, design.subsystems, strict=True)):
-        full, between = weeks_of_tests(subsystem, result.choice, design.test_interval_hours, weeks)
-        proof += ((week, row) for week in full)
-        partial += ((week, row) for week in between)
+    for row, choice in enumerate(design.design.choices):
+        proof += ((week, row) for week in choice.schedule.proof_test_weeks(weeks))
+        if test := choice.subsystem.partial_test:
+            between = choice.schedule.partial_test_weeks(weeks, test.interval_hours)
+            partial += ((week, row) for week in between)
     rows = [subsystem.name for subsystem in case.subsystems]
     overhauls = []
     if overhauls_matter(case, design):
-        count = int(weeks * HOURS_PER_WEEK // design.overhaul_interval_hours)
-        times = (k * design.overhaul_interval_hours for k in range(1, count + 1))
-        overhauls = [(_week(hours), len(rows)) for hours in times]
+        overhauls = [(week, len(rows)) for week in design.design.overhaul_weeks(weeks)]
     rows += ["plant"] * bool(overhauls)
     series = (
         ("Proof test", proof, {"symbol": "square", "size": 10, "color": BLUE}),
@@ -64,30 +67,7 @@ def calendar_chart(case: case_pb2.Case, design: DesignResult) -> Json:
     )
 
 
-def weeks_of_tests(
-    subsystem: case_pb2.Subsystem, choice: case_pb2.SubsystemChoice, interval: float, weeks: int
-) -> tuple[list[int], list[int]]:
-    """The weeks, from 1 to `weeks`, with a proof test of some channel, and with a partial test.
-
-    A run of sequential tests counts in the week in which it starts, as it does for the crews.
-    """
-    channels = choice.architecture.channels
-    offsets = [0.0]
-    if choice.policy == case_pb2.TEST_POLICY_STAGGERED:
-        offsets = [(channel + 0.5) * interval / channels for channel in range(channels)]
-    # From the cycle before the first, whose partial tests reach into it.
-    cycles = range(-1, math.ceil(weeks * HOURS_PER_WEEK / interval) + 1)
-    proof = [cycle * interval + offset for cycle in cycles for offset in offsets]
-    steps = range(1, partial_test_count(subsystem.partial_test, interval) + 1)
-    partial = [at + step * subsystem.partial_test.interval_hours for at in proof for step in steps]
-
-    def within(times: list[float]) -> list[int]:
-        return sorted({week for week in map(_week, times) if 1 <= week <= weeks})
-
-    return within(proof), within(partial)
-
-
-def roster_chart(workforce: case_pb2.Workforce, roster: scheduling_pb2.Roster) -> Json:
+def roster_chart(workforce: Workforce, roster: Roster) -> Json:
     """Each person's trips and vacation, under the crews needed and on site."""
     people = list(enumerate(roster.employees))
     vacation = workforce.rules.vacation_weeks
@@ -118,7 +98,7 @@ def roster_chart(workforce: case_pb2.Workforce, roster: scheduling_pb2.Roster) -
     )
 
 
-def _crew_traces(roster: scheduling_pb2.Roster) -> list[Json]:
+def _crew_traces(roster: Roster) -> list[Json]:
     on_site = {
         "type": "bar",
         "name": "Crews on site",
@@ -158,10 +138,6 @@ def _shortened(name: str) -> str:
     """A longer label would squeeze its chart. Names often differ only at their ends."""
     half = _LONGEST_NAME // 2
     return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[-half:]}"
-
-
-def _week(hours: float) -> int:
-    return math.ceil(round(hours / HOURS_PER_WEEK, 9))
 
 
 def _week_axis(weeks: int) -> Json:

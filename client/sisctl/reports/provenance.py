@@ -1,14 +1,14 @@
 """What a reader needs in order to judge a report's figures, and to get them again."""
 
 import importlib.metadata
+import math
+from datetime import datetime
 
 from sisctl.reports.content import Report
-from sisctl.reports.tables import Cell, Number, Table, facts_table
-from sisctl.views.figures import counted
-from sisctl.views.job import proof_text, search_name
-from sisopt.case.names import METHOD_NAMES
-from sisopt.jobs import case_hash
-from sisopt.v1 import case_pb2, optimiser_pb2
+from sisctl.reports.tables import Cell, Kind, Number, Table, facts_table, known
+from sisctl.views.job import proof_text
+from sisopt.model.search import Job, SearchSummary
+from sisopt.wording import counted
 
 _MODEL = (
     "PFDavg is the mean probability of failure on demand of IEC 61508, from a multi-phase Markov "
@@ -19,52 +19,52 @@ _MODEL = (
     "Tests and repairs cause no failures of their own.",
     "The common-cause model can be several percent optimistic under staggered tests.",
 )
-_COST = (
-    "Costs are present values. A year is 8760 h, and each year's spending falls at its start. "
-    "The roster covers 52 weeks and is costed as if it repeated."
-)
-_OPENING = 40
+_COST = "Costs are present values. A year is 8760 h, and each year's spending falls at its start."
 
 
 def assumptions(report: Report) -> list[str]:
     """The model's own, then the notes of the search and of the chosen design."""
-    cost = [_COST] if report.chosen.HasField("lifecycle_cost") else []
-    searched = report.job.summary.notes if report.job else []
-    # Where both open alike, the search says of its whole front what the design says of itself.
-    openings = tuple(note[:_OPENING] for note in report.chosen.notes)
-    others = [note for note in searched if not note.startswith(openings)]
-    return [*_MODEL, *cost, *others, *report.chosen.notes]
+    cost = [_COST] if report.chosen.lifecycle_cost is not None else []
+    if cost and report.case.workforce:
+        cost = [f"{_COST} The roster covers 52 weeks and is costed as if it repeated."]
+    own = report.chosen.findings
+    searched = report.job.summary.findings if report.job and report.job.summary else ()
+    # With the same code, the search says of its whole front what the design says of itself.
+    others = [each for each in searched if each.code not in {finding.code for finding in own}]
+    return [*_MODEL, *cost, *(each.message for each in (*others, *own))]
 
 
 def run_table(report: Report) -> Table:
-    method = METHOD_NAMES[report.method or case_pb2.METHOD_STANDARD]
+    method = report.method.value
     facts: dict[str, Cell] = {"Case": report.case.name, "Method": method}
-    if report.job:
-        facts |= _search_facts(report.job, method)
+    if report.job and report.job.summary:
+        facts |= _search_facts(report.job, report.job.summary, method)
     else:
         facts |= {
-            "Case hash (SHA-256)": case_hash(report.case),
+            "Case hash (SHA-256)": report.case_hash,
             "Version": f"sisopt {importlib.metadata.version('sisopt')}",
             "To repeat": f"sisctl evaluate CASE --method {method}",
         }
     return facts_table("This run", facts)
 
 
-def _search_facts(job: optimiser_pb2.Job, method: str) -> dict[str, Cell]:
-    summary, options = job.summary, job.options
-    search = search_name(job)
+def _search_facts(job: Job, summary: SearchSummary, method: str) -> dict[str, Cell]:
+    options, search = job.options, job.search
     command = f"sisctl submit CASE --search {search} --method {method} --seed {options.seed}"
-    if options.HasField("population"):
+    if options.population is not None:
         command += f" --population {options.population}"
-    if options.HasField("time_limit_seconds"):
+    if options.time_limit_seconds is not None:
         command += f" --time-limit {options.time_limit_seconds:g}"
     return {
         "Case hash (SHA-256)": job.case_hash,
         "Version": f"sisopt {job.version}",
         "Job": job.id,
-        "Finished": f"{job.end_time.ToDatetime():%Y-%m-%d %H:%M} UTC",
+        "Finished": f"{datetime.fromisoformat(job.end_time):%Y-%m-%d %H:%M} UTC",
         "Search": f"{search}. {summary.search_reason}".rstrip(". "),
         "Front": f"{counted(summary.design_count, 'design')}. {proof_text(summary)}",
+        "No design costs less than": known(
+            summary.cost_lower_bound and math.floor(summary.cost_lower_bound), Kind.MONEY
+        ),
         "Seed": Number(options.seed),
         "To repeat": command,
     }

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from sisctl.reports.content import Report
 from sisctl.reports.tables import Cell, Kind, Number, Table, known, table_of
 from sisctl.views.design_words import COST_PARTS
-from sisopt.case.names import POLICY_NAMES, architecture_name
-from sisopt.units import WEEKS_PER_PLANNING_YEAR
-from sisopt.v1.results_pb2 import DesignResult
+from sisctl.views.review import limit_text
+from sisopt.model.results import DesignResult
+from sisopt.model.units import HOURS_PER_MONTH, WEEKS_PER_PLANNING_YEAR
 
 _COST_KEYS = ("procurement", "operations", "workforce", "risk")
 
@@ -28,29 +28,49 @@ def shortlist_table(report: Report) -> Table:
 def costs_table(report: Report) -> Table:
     """The parts of each shortlisted design's cost, which add up to its total."""
     unit = f", {report.case.currency}" if report.case.currency else ""
-    priced = [pick.design for pick in report.detailed if pick.design.HasField("lifecycle_cost")]
+    priced = [(each.name, each.costs) for each, _ in report.detailed if each.costs]
     return table_of(
         "Costs",
         (
             {
-                "Design": design.name,
+                "Design": name,
                 **{
-                    part.capitalize() + unit: Number(getattr(design.costs, part), Kind.MONEY)
+                    part.capitalize() + unit: Number(getattr(costs, part), Kind.MONEY)
                     for part in COST_PARTS
                 },
-                f"Lifecycle cost{unit}": Number(design.lifecycle_cost, Kind.MONEY),
+                f"Lifecycle cost{unit}": Number(costs.total, Kind.MONEY),
             }
-            for design in priced
+            for name, costs in priced
         ),
     )
 
 
+def review_table(report: Report) -> Table:
+    """Each subsystem's interval today and in the chosen design."""
+    review, unit = report.advice.review, f", {report.case.currency}" * bool(report.case.currency)
+    records: list[dict[str, Cell]] = [
+        {
+            "Subsystem": each.subsystem,
+            "Today, months": Number(each.today_hours / HOURS_PER_MONTH),
+            f"{report.chosen.name}, months": Number(each.chosen_hours / HOURS_PER_MONTH),
+            "Targets allow, months": known(
+                each.longest_passing_hours and each.longest_passing_hours / HOURS_PER_MONTH
+            ),
+            "Limited by": limit_text(each),
+            "Crew hours saved a year": known(each.work_hours_saved_per_year, Kind.RESULT),
+            f"Money saved a year{unit}": known(each.money_saved_per_year, Kind.MONEY),
+        }
+        for each in (review.subsystems if review else ())
+    ]
+    return table_of("Intervals", records)
+
+
 def roster_table(report: Report) -> Table:
     """One row for each trip and vacation of each shortlisted design."""
-    vacation = report.case.workforce.rules.vacation_weeks
+    vacation = report.case.workforce.rules.vacation_weeks if report.case.workforce else 0
     records: list[dict[str, Cell]] = []
     for pick in report.detailed:
-        for employee in pick.design.roster.employees:
+        for employee in pick.design.roster.employees if pick.design.roster else ():
             spells = [(t.start_week, t.weeks, "trip", t.schedule) for t in employee.trips]
             if vacation:
                 spells.append((employee.vacation_start_week, vacation, "vacation", ""))
@@ -70,32 +90,36 @@ def roster_table(report: Report) -> Table:
 
 
 def _design_record(design: DesignResult) -> dict[str, Cell]:
-    priced = design.HasField("costs")
     record: dict[str, Cell] = {
         "name": design.name,
-        "lifecycle_cost": known(design, "lifecycle_cost", Kind.MONEY),
+        "lifecycle_cost": known(design.lifecycle_cost, Kind.MONEY),
         "pfd_avg": Number(design.pfd_avg, Kind.PROBABILITY),
-        "accident_probability": known(design, "accident_probability", Kind.PROBABILITY),
-        "downtime_hours": known(design, "downtime_hours", Kind.RESULT),
-        "spurious_trips_per_year": known(design, "spurious_trips_per_year", Kind.RESULT),
-        "staff": known(design, "staff"),
+        "accident_probability": known(design.accident_probability, Kind.PROBABILITY),
+        "downtime_hours": known(design.downtime_hours, Kind.RESULT),
+        "spurious_trips_per_year": known(design.spurious_trips_per_year, Kind.RESULT),
+        "staff": known(design.staff),
         "test_interval_hours": Number(design.test_interval_hours),
         "overhaul_interval_hours": Number(design.overhaul_interval_hours),
     }
     for key in _COST_KEYS:
-        record[f"costs.{key}"] = Number(getattr(design.costs, key), Kind.MONEY) if priced else None
+        record[f"costs.{key}"] = known(design.costs and getattr(design.costs, key), Kind.MONEY)
     for function in design.functions:
         at = f"functions.{function.name}"
         record[f"{at}.pfd_avg"] = Number(function.pfd_avg, Kind.PROBABILITY)
         record[f"{at}.sil"] = Number(function.sil)
         met = "yes" if function.meets_target else "no"
-        record[f"{at}.meets_target"] = met if function.HasField("meets_target") else None
+        record[f"{at}.meets_target"] = met if function.meets_target is not None else None
     for subsystem in design.subsystems:
         choice = subsystem.choice
         at = f"subsystems.{choice.name}"
-        record[f"{at}.device"] = choice.device
-        record[f"{at}.architecture"] = architecture_name(choice.architecture)
-        record[f"{at}.separation"] = choice.separation
-        record[f"{at}.policy"] = POLICY_NAMES[choice.policy]
+        record[f"{at}.device"] = choice.device.name
+        record[f"{at}.architecture"] = str(choice.architecture)
+        record[f"{at}.separation"] = choice.separation and choice.separation.name
+        record[f"{at}.policy"] = choice.policy.value
+        # Only designs of later cases have a start week, so earlier cases keep their columns.
+        record[f"{at}.test_interval_hours"] = known(
+            choice.start_week and choice.test_interval_hours
+        )
+        record[f"{at}.start_week"] = known(choice.start_week)
         record[f"{at}.pfd_avg"] = Number(subsystem.reliability.pfd_avg, Kind.PROBABILITY)
     return record

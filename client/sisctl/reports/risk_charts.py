@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from sisctl.decision.shortlist import hazard
 from sisctl.reports.chart_style import (
     BLUE,
     INK,
@@ -17,11 +16,10 @@ from sisctl.reports.chart_style import (
     sil_bands,
 )
 from sisctl.reports.content import Report
-from sisopt.sil import pfd_limit
-from sisopt.units import HOURS_PER_WEEK, HOURS_PER_YEAR
-from sisopt.v1 import case_pb2
-from sisopt.v1.reliability_pb2 import FunctionReliability
-from sisopt.v1.results_pb2 import DesignResult
+from sisopt.model.case import Method
+from sisopt.model.plant import SafetyFunction
+from sisopt.model.results import DesignResult, FunctionReliability
+from sisopt.model.units import HOURS_PER_WEEK, HOURS_PER_YEAR
 
 # Where a logarithmic axis puts a probability of 0.
 _LOWEST_PLOTTED = 1e-12
@@ -38,10 +36,10 @@ def pareto_chart(report: Report, designs: Sequence[DesignResult]) -> Json:
 
     Each point's `customdata` is its index in `designs`. The last trace rings the picked design.
     """
-    in_millions = max(design.lifecycle_cost for design in designs) >= 5e6
+    in_millions = max(design.objectives[0] for design in designs) >= 5e6
     money = f"{'million ' * in_millions}{report.case.currency}".strip()
-    xs = [rounded(design.lifecycle_cost / (1e6 if in_millions else 1), 7) for design in designs]
-    ys = [rounded(max(hazard(design), _LOWEST_PLOTTED)) for design in designs]
+    xs = [rounded(design.objectives[0] / (1e6 if in_millions else 1), 7) for design in designs]
+    ys = [rounded(max(design.hazard, _LOWEST_PLOTTED)) for design in designs]
 
     def points(name: str, indices: Sequence[int], **settings: object) -> Json:
         return {
@@ -59,7 +57,7 @@ def pareto_chart(report: Report, designs: Sequence[DesignResult]) -> Json:
     count = len(report.designs) if report.job else len(designs)
     marker = {
         "size": 11 if count <= _FEW_DESIGNS else 5,
-        "color": [rounded(design.downtime_hours) for design in designs[:count]],
+        "color": [rounded(design.objectives[2]) for design in designs[:count]],
         "colorscale": _DOWNTIME_COLOURS,
         "colorbar": {
             "title": {"text": "Downtime, h", "side": "right"},
@@ -80,15 +78,15 @@ def pareto_chart(report: Report, designs: Sequence[DesignResult]) -> Json:
     ring = {"symbol": "circle-open", "size": 20, "color": ORANGE, "line": {"width": 3}}
     traces.append(points("Picked", named[:1], marker=ring, hoverinfo="skip"))
     low, high = min(ys) / 1.35, max(ys) * 1.35
-    # A mean over functions, or the indicator, belongs to no SIL band.
-    has_bands = len(report.case.functions) == 1 and report.method != case_pb2.METHOD_PUBLISHED
+    # A mean over functions, a loss or the indicator belongs to no SIL band.
+    has_bands = designs[0].hazard_name == "PFDavg"
     bands = sil_bands(low, high, inside=True) if has_bands else {"shapes": [], "annotations": []}
     places = {designs[index].name: (xs[index], math.log10(ys[index])) for index in named}
     return chart(
         traces,
         440,
         xaxis=axis(f"Lifecycle cost, {money}".rstrip(", ")),
-        yaxis=probability_axis(_hazard_title(report), low, high),
+        yaxis=_hazard_axis(report, low, high),
         shapes=bands["shapes"],
         annotations=[
             *bands["annotations"],
@@ -97,15 +95,16 @@ def pareto_chart(report: Report, designs: Sequence[DesignResult]) -> Json:
     )
 
 
-def pfd_chart(function: case_pb2.SafetyFunction, result: FunctionReliability) -> Json:
+def pfd_chart(function: SafetyFunction, result: FunctionReliability) -> Json:
     curve = result.curve
+    assert curve is not None
     span = curve.time_hours[-1]
     in_years = span > 2 * HOURS_PER_YEAR
     unit_hours = HOURS_PER_YEAR if in_years else HOURS_PER_WEEK
     mean = max(result.pfd_avg, _LOWEST_PLOTTED)
     low = max(min(curve.pfd), mean / 10**_DECADES_BELOW_MEAN)
     low = min(low / 1.3, mean / 3)
-    limit = pfd_limit(function)
+    limit = function.pfd_limit
     high = 1.6 * max(curve.peak_pfd, mean, limit if math.isfinite(limit) else 0)
     traces = [
         {
@@ -131,10 +130,15 @@ def pfd_chart(function: case_pb2.SafetyFunction, result: FunctionReliability) ->
     )
 
 
-def _hazard_title(report: Report) -> str:
-    if report.method == case_pb2.METHOD_PUBLISHED:
-        return "Published indicator (not a PFDavg)"
-    return "Mean PFDavg" if len(report.case.functions) > 1 else "PFDavg"
+def _hazard_axis(report: Report, low: float, high: float) -> Json:
+    if report.case.minimises_expected_loss:
+        title = f"Expected loss, {report.case.currency}".rstrip(", ")
+        return axis(title, type="log", range=[math.log10(low), math.log10(high)])
+    if report.method is Method.PUBLISHED:
+        return probability_axis("Published indicator (not a PFDavg)", low, high)
+    return probability_axis(
+        "Mean PFDavg" if len(report.case.functions) > 1 else "PFDavg", low, high
+    )
 
 
 def _name_tags(places: dict[str, Place], width: float, height: float) -> Iterator[Json]:

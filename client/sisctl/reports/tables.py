@@ -5,8 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from google.protobuf.message import Message
-
 
 class Kind(enum.Enum):
     PROBABILITY = enum.auto()
@@ -34,9 +32,8 @@ class Table:
     rows: Sequence[Sequence[Cell]]
 
 
-def known(message: Message, field: str, kind: Kind = Kind.EXACT) -> Number | None:
-    """An optional field, if it is set."""
-    return Number(getattr(message, field), kind) if message.HasField(field) else None
+def known(figure: float | None, kind: Kind = Kind.EXACT) -> Number | None:
+    return None if figure is None else Number(figure, kind)
 
 
 def table_of(title: str, records: Iterable[dict[str, Cell]]) -> Table:

@@ -6,7 +6,6 @@ import re
 
 from sisctl.reports.content import Report
 from sisctl.reports.provenance import assumptions, run_table
-from sisctl.reports.requirements import requirements
 from sisctl.reports.result_tables import front_table
 from sisctl.reports.summary import CAVEAT, summary
 from sisctl.reports.tables import Cell, Number
@@ -38,11 +37,11 @@ def requirements_markdown(report: Report) -> bytes:
     ]
     for paragraph in (*words.paragraphs, CAVEAT):
         lines += ["", _escaped(paragraph)]
-    for position, section in enumerate(requirements(report.case, report.chosen), 1):
+    for position, section in enumerate(report.advice.requirements, 1):
         lines += ["", f"## {position}. {_escaped(section.title)}", ""]
-        for number, clause in section.clauses.items():
+        for clause in section.clauses:
             remark = f" *{_escaped(clause.remark)}*" if clause.remark else ""
-            lines.append(f"- **{number} {clause.topic}.** {_escaped(clause.text)}{remark}")
+            lines.append(f"- **{clause.number} {clause.topic}.** {_escaped(clause.text)}{remark}")
     lines += ["", "## Assumptions", ""]
     lines += (f"- **A{n}.** {_escaped(each)}" for n, each in enumerate(assumptions(report), 1))
     lines += ["", "## This run", ""]

@@ -9,8 +9,13 @@ import xlsxwriter
 from sisctl.reports.content import Report
 from sisctl.reports.input_tables import input_tables
 from sisctl.reports.provenance import assumptions, run_table
-from sisctl.reports.requirements import requirements
-from sisctl.reports.result_tables import costs_table, front_table, roster_table, shortlist_table
+from sisctl.reports.result_tables import (
+    costs_table,
+    front_table,
+    review_table,
+    roster_table,
+    shortlist_table,
+)
 from sisctl.reports.tables import Cell, Kind, Number, Table, table_of
 
 _NUMBER_FORMATS = {
@@ -30,6 +35,7 @@ def workbook(report: Report) -> bytes:
     content = io.BytesIO()
     book = _Book(content)
     for table in (
+        review_table(report),
         front_table(report.designs),
         shortlist_table(report),
         costs_table(report),
@@ -51,14 +57,14 @@ def _requirements_table(report: Report) -> Table:
         (
             {
                 "Design": report.chosen.name,
-                "Number": number,
+                "Number": clause.number,
                 "Subject": section.title,
                 "Topic": clause.topic,
                 "Requirement": clause.text,
                 "Remark": clause.remark,
             }
-            for section in requirements(report.case, report.chosen)
-            for number, clause in section.clauses.items()
+            for section in report.advice.requirements
+            for clause in section.clauses
         ),
     )
 

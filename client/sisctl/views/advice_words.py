@@ -3,40 +3,46 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from sisctl.decision.decisions import Aspect, Change, Decision, Value, Vote
-from sisctl.decision.margins import Margin
-from sisctl.decision.recommendation import Recommendation
-from sisctl.decision.steps import LEAST_STEP, Comparison, Step
-from sisctl.decision.targets import meets_targets, thin_margin_notes
-from sisctl.views.figures import (
-    duration_text,
+from sisopt.model.advice import (
+    LEAST_STEP,
+    Advice,
+    Aspect,
+    Change,
+    Comparison,
+    Margin,
+    Step,
+    Stress,
+    Tally,
+)
+from sisopt.model.findings import Code
+from sisopt.model.results import DesignResult, FunctionReliability
+from sisopt.wording import (
     factor_text,
+    limit_text,
+    listed,
     money_text,
     number_text,
     people_text,
+    pfd_text,
     share_text,
     sil_text,
 )
-from sisopt.v1.reliability_pb2 import FunctionReliability
-from sisopt.v1.results_pb2 import DesignResult
-from sisopt.wording import limit_text, listed, pfd_text
 
 _CHANGES_NAMED = 6
+_ROUNDING = 1e-9
 
 
-def value_text(decision: Decision, value: Value) -> str:
-    if isinstance(value, str):
-        return value or "none"
-    return people_text(int(value)) if decision.aspect is Aspect.STAFF else duration_text(value)
+def value_text(aspect: str, value: str) -> str:
+    return people_text(int(value)) if aspect == Aspect.STAFF else value or "none"
 
 
-def vote_words(vote: Vote, most: int = 3) -> list[str]:
-    """The leading values with their shares, such as "1oo3 62%"; if agreed, only the first."""
-    if vote.fixed:
-        return [f"{value_text(vote.decision, vote.favourite)} (given)"]
-    shares = list(vote.shares.items())[: 1 if vote.agreed else None]
+def tally_words(tally: Tally, most: int = 3) -> list[str]:
+    """The leading values with their shares, such as "1oo3 62%"; if settled, only the first."""
+    if tally.given:
+        return [f"{value_text(tally.aspect, tally.shares[0].name)} (given)"]
+    shares = tally.shares[: 1 if tally.settled else None]
     named = shares if len(shares) <= most + 1 else shares[:most]
-    words = [f"{value_text(vote.decision, value)} {share_text(share)}" for value, share in named]
+    words = [f"{value_text(tally.aspect, value)} {share_text(share)}" for value, share in named]
     if rest := shares[len(named) :]:
         words.append(f"{len(rest)} others {share_text(sum(share for _, share in rest))}")
     return words
@@ -74,8 +80,8 @@ def margin_sentences(margin: Margin) -> list[str]:
 
 def weakest_text(margin: Margin) -> str:
     """The subsystem that limits a function's PFDavg, or all of those that tie."""
-    names = margin.limiting_subsystems
-    share = share_text(margin.subsystem_shares[names[0]])
+    names = margin.weakest_subsystems
+    share = share_text(margin.subsystem_shares[0].share)
     if len(names) == 1:
         return f"Its weakest link is {names[0]}, with {share} of its chance of failing"
     return f"Its weakest links are {listed(names, 4)}, each with {share} of its chance of failing"
@@ -85,7 +91,7 @@ def step_text(step: Step, currency: str) -> str:
     """As in "D12 costs 1.20 million CU more, with 40% lower PFDavg and 12 h more downtime"."""
     effects = []
     if step.hazard_change is not None:
-        effects.append(_hazard_change(step.hazard_change, _measure(step.design)))
+        effects.append(_hazard_change(step.hazard_change, step.design.hazard_name))
     if step.extra_downtime_hours is not None:
         hours = step.extra_downtime_hours
         effects.append(
@@ -94,7 +100,7 @@ def step_text(step: Step, currency: str) -> str:
             else "the same downtime"
         )
     if step.extra_cost is None:
-        cost = f"costs {money_text(step.design.lifecycle_cost, currency)}"
+        cost = f"costs {money_text(step.design.lifecycle_cost or 0, currency)}"
     elif step.extra_cost < 0:
         cost = f"saves {money_text(-step.extra_cost, currency)}"
     else:
@@ -102,23 +108,27 @@ def step_text(step: Step, currency: str) -> str:
     words = f"{qualified_name(step.design)} {cost}"
     if effects:
         words += f", with {listed(effects)}"
-    if step.worst_function:
-        name, rise = step.worst_function
-        words += f"; {name} gets {_hazard_change(rise, 'PFDavg')}"
+    # A sum over functions, or the indicator, can fall while one function gets worse.
+    if (rise := step.worst_function_change) > max(step.hazard_change or 0, 0) + _ROUNDING:
+        words += f"; {step.worst_function} gets {_hazard_change(rise, 'PFDavg')}"
     return words
 
 
 def qualified_name(design: DesignResult) -> str:
     """A design as the subject of a sentence, with any doubt about its targets."""
     # Under the published method, a design can be on the front and still miss its target.
-    if not meets_targets(design):
+    if not design.meets_targets:
         return f"{design.name}, which misses a target,"
-    return f"{design.name}, which only just passes," if thin_margin_notes(design) else design.name
+    return (
+        f"{design.name}, which only just passes,"
+        if design.messages(Code.THIN_MARGIN)
+        else design.name
+    )
 
 
-def step_sentences(advice: Recommendation, currency: str) -> Iterator[tuple[str, str]]:
+def step_sentences(advice: Advice, currency: str) -> Iterator[tuple[str, str]]:
     """For each step from the chosen design: what it costs and gains, and what it changes."""
-    is_timed = advice.chosen.HasField("downtime_hours")
+    is_timed = advice.chosen.design.downtime_hours is not None
     no_gain = f"no design gains as much as {share_text(LEAST_STEP)}"
     for label, step, otherwise in (
         ("Safer", advice.safer, no_gain),
@@ -137,8 +147,8 @@ def changes_text(changes: Sequence[Change]) -> str:
     targets: dict[str, list[str]] = {}
     # That a single channel has no separation goes without saying.
     for change in (each for each in changes if each.after != ""):
-        subject = change.decision.subsystem or change.decision.aspect.value
-        targets.setdefault(subject, []).append(value_text(change.decision, change.after))
+        subject = change.subsystem or change.aspect
+        targets.setdefault(subject, []).append(value_text(change.aspect, change.after))
     words = [f"{subject} to {' '.join(values)}" for subject, values in targets.items()]
     if len(words) > _CHANGES_NAMED + 1:
         words[_CHANGES_NAMED:] = [f"and {len(words) - _CHANGES_NAMED} more"]
@@ -151,7 +161,7 @@ def comparison_sentence(comparison: Comparison, currency: str) -> str:
     if re.fullmatch(r"D\d+", name):
         name += " of the case"
     if comparison.better:
-        verdict = "is beaten" if comparison.meets_targets else "misses a target and is beaten"
+        verdict = "is beaten" if comparison.own.meets_targets else "misses a target and is beaten"
         return f"{name} {verdict}: {step_text(comparison.better, currency)}."
     if comparison.remedy:
         remedy = step_text(comparison.remedy, currency)
@@ -159,11 +169,12 @@ def comparison_sentence(comparison: Comparison, currency: str) -> str:
     return f"No design found beats {name} on cost, safety and downtime at once."
 
 
-def _stress_sentence(margin: Margin, what: str, stressed: FunctionReliability) -> str:
-    if not margin.survives(stressed):
-        has_target = stressed.HasField("meets_target")
+def _stress_sentence(margin: Margin, what: str, stress: Stress) -> str:
+    stressed = stress.function
+    if not stress.survives:
+        has_target = stressed.meets_target is not None
         verdict = "misses its target" if has_target else f"loses {sil_text(margin.function.sil)}"
-    elif stressed.HasField("meets_target"):
+    elif stressed.meets_target is not None:
         verdict = "still meets its target"
         if stressed.sil < margin.function.sil:
             verdict += f" but loses {sil_text(margin.function.sil)}"
@@ -173,12 +184,6 @@ def _stress_sentence(margin: Margin, what: str, stressed: FunctionReliability) -
         f"With {what} doubled, {stressed.name} {verdict}: "
         f"PFDavg {pfd_text(stressed.pfd_avg, margin.limit)}, {sil_text(stressed.sil)}."
     )
-
-
-def _measure(design: DesignResult) -> str:
-    if design.HasField("accident_probability"):
-        return "indicator"
-    return "mean PFDavg" if len(design.functions) > 1 else "PFDavg"
 
 
 def _hazard_change(change: float, measure: str) -> str:

@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator
 from rich.console import Console
 from rich.text import Text
 
-from sisctl.decision.shares import subsystem_shares
 from sisctl.views.design_words import (
     CHOICE_HEADINGS,
     COST_PARTS,
@@ -13,14 +12,8 @@ from sisctl.views.design_words import (
     function_rows,
     intervals_text,
     regime_sentences,
+    remarks,
     verdict_text,
-)
-from sisctl.views.figures import (
-    amount_text,
-    duration_text,
-    number_text,
-    share_text,
-    sil_text,
 )
 from sisctl.views.layout import (
     BAD,
@@ -31,10 +24,17 @@ from sisctl.views.layout import (
     print_points,
     print_table,
 )
-from sisopt.v1 import case_pb2
-from sisopt.v1.reliability_pb2 import FunctionReliability
-from sisopt.v1.results_pb2 import DesignResult, SubsystemResult
-from sisopt.wording import pfd_text
+from sisopt.model.case import Case
+from sisopt.model.plant import SafetyFunction
+from sisopt.model.results import DesignResult, FunctionReliability, SubsystemResult
+from sisopt.wording import (
+    amount_text,
+    duration_text,
+    number_text,
+    pfd_text,
+    share_text,
+    sil_text,
+)
 
 _BAR_CELLS = 10
 
@@ -42,19 +42,19 @@ Row = list[Cell]
 
 
 def print_design(
-    console: Console, case: case_pb2.Case, design: DesignResult, skip_notes: Collection[str] = ()
+    console: Console, case: Case, design: DesignResult, skip_notes: Collection[str] = ()
 ) -> None:
     """Print its choices, each function, the plant's figures, and the notes not in `skip_notes`."""
     print_heading(console, f"Design {design.name}", intervals_text(case, design))
     console.print()
-    print_table(console, CHOICE_HEADINGS, [choice_rows(case, design)], align="lllll", indent=2)
-    if regimes := list(regime_sentences(case, design)):
+    print_table(console, CHOICE_HEADINGS, [choice_rows(design)], align="lllll", indent=2)
+    if regimes := list(regime_sentences(design)):
         console.print()
         print_points(console, regimes)
     for function, result in zip(case.functions, design.functions, strict=True):
         _print_function(console, design, function, result)
     _print_plant(console, case, design)
-    if notes := [note for note in design.notes if note not in skip_notes]:
+    if notes := [note for note in remarks(design) if note not in skip_notes]:
         console.print()
         print_points(console, notes)
 
@@ -62,24 +62,24 @@ def print_design(
 def _print_function(
     console: Console,
     design: DesignResult,
-    function: case_pb2.SafetyFunction,
+    function: SafetyFunction,
     result: FunctionReliability,
 ) -> None:
     console.print()
-    style = (GOOD if result.meets_target else BAD) if result.HasField("meets_target") else "bold"
+    style = (GOOD if result.meets_target else BAD) if result.meets_target is not None else "bold"
     verdict = verdict_text(function, result)
     title = Text.assemble((f"Function {function.name}: ", "bold"), (verdict, style))
     print_paragraph(console, title, lead="  ")
     print_table(console, [], [function_rows(design, function, result)], align="ll", indent=4)
     console.print()
     subsystems = {each.choice.name: each for each in design.subsystems}
-    with_trips = result.HasField("spurious_trips_per_year")
+    with_trips = result.spurious_trips_per_year is not None
     headings = ["Subsystem", "PFDavg", "Share", "Common\ncause", "Fault\ntolerance"]
     if with_trips:
         headings.append("Trips\na year")
     rows = [
         _subsystem_row(subsystems[name], share, bar=console.is_terminal)[: len(headings)]
-        for name, share in subsystem_shares(design, function).items()
+        for name, share in design.subsystem_shares(function).items()
     ]
     print_table(console, headings, [rows], align="lrlrlr"[: len(headings)], indent=4)
 
@@ -92,12 +92,12 @@ def _subsystem_row(subsystem: SubsystemResult, share: float, *, bar: bool) -> Ro
         pfd_text(figures.pfd_avg),
         Text.assemble(share_text(share).rjust(4), (blocks, "cyan")),
         share_text(figures.common_cause_pfd_avg / figures.pfd_avg if figures.pfd_avg else 0),
-        f"{architecture.channels - architecture.required}, {sil_text(figures.max_sil)}",
-        number_text(figures.spurious_trips_per_year),
+        f"{architecture.fault_tolerance}, {sil_text(figures.max_sil)}",
+        number_text(figures.spurious_trips_per_year or 0),
     ]
 
 
-def _print_plant(console: Console, case: case_pb2.Case, design: DesignResult) -> None:
+def _print_plant(console: Console, case: Case, design: DesignResult) -> None:
     rows = list(_plant_rows(case, design))
     if not rows:
         return
@@ -107,24 +107,27 @@ def _print_plant(console: Console, case: case_pb2.Case, design: DesignResult) ->
     print_table(console, [], [rows], align="lrl", indent=4)
 
 
-def _plant_rows(case: case_pb2.Case, design: DesignResult) -> Iterator[Row]:
-    if design.HasField("accident_probability"):
+def _plant_rows(case: Case, design: DesignResult) -> Iterator[Row]:
+    if design.accident_probability is not None:
         indicator = pfd_text(design.accident_probability)
         yield ["Published indicator", indicator, Text("not a PFDavg; backs no SIL", "yellow")]
         yield ["True PFDavg", pfd_text(design.pfd_avg), sil_text(design.functions[0].sil)]
     if len(design.functions) > 1:
         yield ["Mean PFDavg", pfd_text(design.pfd_avg), "weighted by demand rate"]
-        if design.HasField("spurious_trips_per_year"):
+        if design.spurious_trips_per_year is not None:
             yield ["Spurious trips", number_text(design.spurious_trips_per_year), "a year"]
-    if design.HasField("downtime_hours"):
+    if design.downtime_hours is not None:
         yield ["Downtime", number_text(design.downtime_hours), "h"]
+        yield ["Planned stops", number_text(design.planned_stops_per_year), "a year"]
+    if design.work_hours_per_year is not None:
+        yield ["Work", number_text(design.work_hours_per_year), "crew hours a year"]
     if design.crew_demand:
         fewest, most = min(design.crew_demand), max(design.crew_demand)
         yield ["Crews needed", f"{fewest} to {most}" if fewest < most else str(most), "a week"]
-    if design.HasField("staff"):
+    if design.staff is not None:
         yield ["Staff", str(design.staff), "people"]
-    if design.HasField("lifecycle_cost"):
-        total, costs = design.lifecycle_cost, design.costs
+    if costs := design.costs:
+        total = costs.total
         yield ["Lifecycle cost", amount_text(total), f"{case.currency}, present value".lstrip(", ")]
         for part in COST_PARTS:
             if amount := getattr(costs, part):

@@ -4,39 +4,57 @@ from collections.abc import Callable, Sequence
 
 from rich.console import Console
 
-from sisctl.views.design_words import cost_heading, known_text
-from sisctl.views.figures import amount_text, duration_text, number_text
+from sisctl.views.design_words import cost_heading, interval_range_text, known_text
 from sisctl.views.layout import Cell, print_table
 from sisctl.views.shortlist import sil_cell
-from sisopt.sil import pfd_limit
-from sisopt.v1 import case_pb2
-from sisopt.v1.results_pb2 import DesignResult
-from sisopt.wording import pfd_text
+from sisopt.model.case import Case
+from sisopt.model.results import DesignResult
+from sisopt.wording import amount_text, number_text, pfd_text
+
+_MOST_FUNCTIONS = 4
 
 
-def print_design_table(
-    console: Console, case: case_pb2.Case, designs: Sequence[DesignResult]
-) -> None:
+def print_design_table(console: Console, case: Case, designs: Sequence[DesignResult]) -> None:
     """With several functions, each gets a line. A figure that no design has gets no column."""
-    optional: list[tuple[str, str, Callable[[float], str]]] = [
-        ("accident_probability", "Indicator", pfd_text),
-        ("downtime_hours", "Down, h", number_text),
-        ("lifecycle_cost", cost_heading(case), amount_text),
-        ("staff", "Staff", str),
-    ]
+    if case.minimises_expected_loss and len(case.functions) > _MOST_FUNCTIONS:
+        _print_plant_designs(console, case, designs)
+        return
     several = len(case.functions) > 1
-    if not several and not designs[0].HasField("accident_probability"):
-        optional.insert(2, ("spurious_trips_per_year", "Trips/y", number_text))
-    columns = [each for each in optional if any(known_text(d, each[0], str) for d in designs)]
+    has_room = not several and designs[0].accident_probability is None
+    optional: list[tuple[str, Callable[[DesignResult], str]]] = [
+        ("Indicator", lambda d: known_text(d.accident_probability, pfd_text)),
+        ("Down, h", lambda d: known_text(d.downtime_hours, number_text)),
+        ("Trips/y", lambda d: known_text(d.spurious_trips_per_year, number_text) * has_room),
+        (cost_heading(case), lambda d: known_text(d.lifecycle_cost, amount_text)),
+        ("Staff", lambda d: known_text(d.staff, str)),
+    ]
+    columns = {heading: text for heading, text in optional if any(map(text, designs))}
     rows: list[list[Cell]] = []
     for design in designs:
-        first = [design.name, duration_text(design.test_interval_hours)]
-        last = [known_text(design, field, text) or "-" for field, _, text in columns]
+        first = [design.name, interval_range_text(design)]
+        last = [text(design) or "-" for text in columns.values()]
         for function, result in zip(case.functions, design.functions, strict=True):
             name = [function.name] if several else []
-            pfd = pfd_text(result.pfd_avg, pfd_limit(function))
+            pfd = pfd_text(result.pfd_avg, function.pfd_limit)
             rows.append([*first, *name, pfd, sil_cell(result), *last])
             first, last = ["", ""], []
     headings = ["Design", "Proof test", *["Function"] * several, "PFDavg", "SIL"]
     align = "ll" + "l" * several + "rl" + "r" * len(columns)
-    print_table(console, [*headings, *(column[1] for column in columns)], [rows], align=align)
+    print_table(console, [*headings, *columns], [rows], align=align)
+
+
+def _print_plant_designs(console: Console, case: Case, designs: Sequence[DesignResult]) -> None:
+    """With many functions, one line a design, which counts those that miss their target."""
+    rows = [
+        [
+            design.name,
+            interval_range_text(design),
+            str(sum(each.misses_target for each in design.functions) or "none"),
+            amount_text(design.costs.risk) if design.costs else "-",
+            known_text(design.downtime_hours, number_text) or "-",
+            known_text(design.lifecycle_cost, amount_text) or "-",
+        ]
+        for design in designs
+    ]
+    headings = ["Design", "Proof test", "Targets\nmissed", "Expected\nloss", "Down, h"]
+    print_table(console, [*headings, cost_heading(case)], [rows], align="llrrrr")

@@ -3,34 +3,32 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 
-from google.protobuf.message import Message
-
-from sisctl.decision.decisions import separation_of
-from sisctl.decision.targets import misses_target, thin_margin_notes
 from sisctl.views.advice_words import margin_text
-from sisctl.views.figures import (
+from sisopt.model.case import Case
+from sisopt.model.design import Choice
+from sisopt.model.findings import Code
+from sisopt.model.plant import SafetyFunction
+from sisopt.model.results import DesignResult, FunctionReliability
+from sisopt.model.sil import HIGHEST_SIL
+from sisopt.wording import (
     amount_text,
     duration_text,
     every_text,
     factor_text,
+    limit_text,
+    listed,
     number_text,
     percent_text,
+    pfd_text,
     share_text,
     sil_text,
 )
-from sisopt.case.choices import is_installed, mission_time, partial_test_count
-from sisopt.case.names import POLICY_NAMES, architecture_name
-from sisopt.sil import HIGHEST_SIL, pfd_limit
-from sisopt.v1 import case_pb2
-from sisopt.v1.reliability_pb2 import FunctionReliability
-from sisopt.v1.results_pb2 import DesignResult
-from sisopt.wording import limit_text, listed, pfd_text
 
 MISSED = ", missed"
 CHOICE_HEADINGS = ("Subsystem", "Voting", "Device", "Separation", "Proof tests")
 COST_PARTS = {
     "procurement": "project, equipment and training",
-    "workforce": "employer, wages and trips",
+    "workforce": "employer, wages and trips, or hours of work",
     "upkeep": "running, testing, repairing and renewing devices",
     "overhauls": "their work and materials",
     "downtime": "lost production",
@@ -39,26 +37,26 @@ COST_PARTS = {
 """The fields of `Costs` that add up to the lifecycle cost."""
 
 
-def target_text(function: case_pb2.SafetyFunction) -> str:
+def target_text(function: SafetyFunction) -> str:
     """As in "SIL 3 and PFDavg below 5e-4". Empty without a target."""
-    targets = [sil_text(function.target_sil)] if function.HasField("target_sil") else []
-    if function.HasField("max_pfd"):
+    targets = [sil_text(function.target_sil)] if function.target_sil is not None else []
+    if function.max_pfd is not None:
         targets.append(f"PFDavg below {limit_text(function.max_pfd)}")
     return listed(targets)
 
 
-def verdict_text(function: case_pb2.SafetyFunction, result: FunctionReliability) -> str:
+def verdict_text(function: SafetyFunction, result: FunctionReliability) -> str:
     """As in "SIL 2, MISSES its target of SIL 3"."""
-    if not result.HasField("meets_target"):
+    if result.meets_target is None:
         return sil_text(result.sil)
-    if not result.meets_target and result.sil >= function.target_sil:
+    if function.max_pfd and not result.meets_target and result.sil >= (function.target_sil or 0):
         return f"{sil_text(result.sil)}, but MISSES its max_pfd of {limit_text(function.max_pfd)}"
     verb = "meets" if result.meets_target else "MISSES"
     return f"{sil_text(result.sil)}, {verb} its target of {target_text(function)}"
 
 
 def _what_limits_sil(
-    design: DesignResult, function: case_pb2.SafetyFunction, result: FunctionReliability
+    design: DesignResult, function: SafetyFunction, result: FunctionReliability
 ) -> str:
     if result.band_sil < result.fault_tolerance_sil:
         return f"PFDavg; fault tolerance would allow {sil_text(result.fault_tolerance_sil)}"
@@ -75,13 +73,15 @@ def _what_limits_sil(
     return f"{tolerance}; PFDavg would allow {sil_text(result.band_sil)}"
 
 
-def figure_rows(case: case_pb2.Case, design: DesignResult) -> list[tuple[str, str]]:
+def figure_rows(case: Case, design: DesignResult) -> list[tuple[str, str]]:
     """A design's main figures by name, the same names for all. One that is not known is empty."""
-    rows = [(cost_heading(case), known_text(design, "lifecycle_cost", amount_text))]
-    if design.HasField("accident_probability"):
+    rows = [(cost_heading(case), known_text(design.lifecycle_cost, amount_text))]
+    if design.accident_probability is not None:
         rows.append(("Indicator", pfd_text(design.accident_probability)))
+    if case.minimises_expected_loss:
+        rows.append(("Expected loss", amount_text(design.costs.risk) if design.costs else ""))
     for function, result in zip(case.functions, design.functions, strict=True):
-        pfd, sil = pfd_text(result.pfd_avg, pfd_limit(function)), sil_standing(result)
+        pfd, sil = pfd_text(result.pfd_avg, function.pfd_limit), sil_standing(result)
         if len(case.functions) == 1:
             rows += [("PFDavg", pfd), ("Integrity", sil)]
         else:
@@ -89,105 +89,138 @@ def figure_rows(case: case_pb2.Case, design: DesignResult) -> list[tuple[str, st
     overhaul = duration_text(design.overhaul_interval_hours)
     return [
         *rows,
-        ("Downtime", known_text(design, "downtime_hours", lambda hours: f"{number_text(hours)} h")),
-        ("False trips a year", known_text(design, "spurious_trips_per_year", number_text)),
-        ("Staff", known_text(design, "staff", str)),
-        ("Proof test", duration_text(design.test_interval_hours)),
+        ("Downtime", known_text(design.downtime_hours, hours_text)),
+        ("False trips a year", known_text(design.spurious_trips_per_year, number_text)),
+        *(
+            [("Work a year", known_text(design.work_hours_per_year, hours_text))]
+            if case.minimises_expected_loss
+            else [("Staff", known_text(design.staff, str))]
+        ),
+        ("Proof test", interval_range_text(design)),
         ("Overhaul", overhaul if overhauls_matter(case, design) else ""),
     ]
 
 
-def known_text(design: Message, field: str, text: Callable[[float], str]) -> str:
-    """An optional figure in words, or nothing."""
-    return text(getattr(design, field)) if design.HasField(field) else ""
+def known_text(figure: float | None, text: Callable[[float], str]) -> str:
+    return "" if figure is None else text(figure)
+
+
+def hours_text(hours: float) -> str:
+    return f"{number_text(hours)} h"
+
+
+def interval_range_text(result: DesignResult) -> str:
+    """As in "1 year", or "6 months to 4 years" where subsystems differ."""
+    hours = result.design.test_intervals_hours
+    return " to ".join(dict.fromkeys(map(duration_text, (hours[0], hours[-1]))))
+
+
+def has_own_intervals(result: DesignResult) -> bool:
+    return len(result.design.test_intervals_hours) > 1
+
+
+def remarks(design: DesignResult) -> list[str]:
+    return [finding.message for finding in design.findings]
 
 
 def sil_standing(function: FunctionReliability) -> str:
     """The SIL, marked where a target is missed."""
-    return sil_text(function.sil) + (MISSED if misses_target(function) else "")
+    return sil_text(function.sil) + (MISSED if function.misses_target else "")
 
 
-def thin_margin_warnings(designs: Sequence[DesignResult]) -> Iterator[str]:
-    """Each warning once, with the designs that it concerns."""
-    for note in dict.fromkeys(note for design in designs for note in thin_margin_notes(design)):
+def warnings_of(designs: Sequence[DesignResult]) -> Iterator[str]:
+    """Each warning that must not be overlooked in a shortlist, with the designs it concerns."""
+    for note in dict.fromkeys(note for d in designs for note in d.messages(Code.THIN_MARGIN)):
         yield f"In {listed([design.name for design in designs if note in design.notes])}, {note}"
+    code = Code.FINAL_ELEMENT_TESTED_RUNNING
+    running = {each.subject: None for d in designs for each in d.findings if each.code == code}
+    if running:
+        yield (
+            f"These designs test {listed(list(running), 6)} with the plant running, but a full "
+            "stroke usually stops the process. State a final element's policies to confirm that, "
+            "or to rule it out."
+        )
 
 
-def arrangement_text(choice: case_pb2.SubsystemChoice) -> str:
+def arrangement_text(choice: Choice, with_interval: bool = False) -> str:
     """As in "electrical, staggered"."""
-    return ", ".join(filter(None, (separation_of(choice), POLICY_NAMES[choice.policy])))
+    interval = every_text(choice.test_interval_hours) if with_interval else ""
+    return ", ".join(filter(None, (choice.separation_name, choice.policy.value, interval)))
 
 
-def cost_heading(case: case_pb2.Case) -> str:
+def cost_heading(case: Case) -> str:
     return f"Cost, {case.currency}" if case.currency else "Cost"
 
 
-def overhauls_matter(case: case_pb2.Case, design: DesignResult) -> bool:
+def overhauls_matter(case: Case, design: DesignResult) -> bool:
     """Whether any of the design's figures depends on its overhaul interval."""
-    return design.HasField("downtime_hours") or any(s.renewed_at_overhaul for s in case.subsystems)
+    return design.downtime_hours is not None or any(s.renewed_at_overhaul for s in case.subsystems)
 
 
-def intervals_text(case: case_pb2.Case, design: DesignResult) -> str:
+def intervals_text(case: Case, design: DesignResult) -> str:
     words = f"proof test {every_text(design.test_interval_hours)}"
+    if has_own_intervals(design):
+        words = f"proof tests every {interval_range_text(design)}"
     if overhauls_matter(case, design):
         words += f", overhaul {every_text(design.overhaul_interval_hours)}"
     return words
 
 
-def choice_rows(case: case_pb2.Case, design: DesignResult) -> Iterator[list[str]]:
-    vendors = {device.name: device.vendor for device in case.devices}
-    for subsystem, result in zip(case.subsystems, design.subsystems, strict=True):
-        choice = result.choice
-        remarks = [vendors[choice.device], "installed" if is_installed(subsystem, choice) else ""]
-        remark = ", ".join(filter(None, remarks))
+def choice_rows(result: DesignResult) -> Iterator[list[str]]:
+    for choice in result.design.choices:
+        device, week = choice.device, choice.start_week or 1
+        remark = ", ".join(filter(None, (device.vendor, "installed" * choice.is_installed)))
+        tests = [
+            choice.policy.value,
+            duration_text(choice.test_interval_hours) * has_own_intervals(result),
+            f"from week {week}" * (week > 1),
+        ]
         yield [
             choice.name,
-            architecture_name(choice.architecture),
-            f"{choice.device} ({remark})" if remark else choice.device,
-            choice.separation or "-",
-            POLICY_NAMES[choice.policy],
+            str(choice.architecture),
+            f"{device.name} ({remark})" if remark else device.name,
+            choice.separation.name if choice.separation else "-",
+            ", ".join(filter(None, tests)),
         ]
 
 
-def regime_sentences(case: case_pb2.Case, design: DesignResult) -> Iterator[str]:
+def regime_sentences(result: DesignResult) -> Iterator[str]:
     """What each subsystem's PFDavg assumes of its tests, beyond a perfect proof test."""
-    devices = {device.name: device for device in case.devices}
-    for subsystem, result in zip(case.subsystems, design.subsystems, strict=True):
-        device = devices[result.choice.device]
+    for choice in result.design.choices:
+        subsystem, coverage = choice.subsystem, choice.device.proof_test_coverage
         facts = []
-        if device.HasField("proof_test_coverage") and device.proof_test_coverage < 1:
-            mission = mission_time(case, subsystem, design.overhaul_interval_hours)
+        if coverage < 1:
+            mission = subsystem.mission_hours(result.overhaul_interval_hours)
             facts.append(
-                f"proof tests cover {percent_text(device.proof_test_coverage)}, "
+                f"proof tests cover {percent_text(coverage)}, "
                 f"over a mission time of {duration_text(mission)}"
             )
-        partial = subsystem.partial_test
-        if partial_test_count(partial, design.test_interval_hours):
+        if (partial := subsystem.partial_test) and choice.partial_tests:
             facts.append(
                 f"partial tests {every_text(partial.interval_hours)} "
                 f"cover {percent_text(partial.coverage)}"
             )
-        if subsystem.cross_check and result.choice.architecture.channels > 1:
+        if subsystem.cross_check and choice.architecture.channels > 1:
             facts.append("a failed test gets every channel checked")
         if facts:
             yield f"{subsystem.name}: {'; '.join(facts)}."
 
 
 def function_rows(
-    design: DesignResult, function: case_pb2.SafetyFunction, result: FunctionReliability
+    design: DesignResult, function: SafetyFunction, result: FunctionReliability
 ) -> Iterator[list[str]]:
-    limit = pfd_limit(function)
+    limit = function.pfd_limit
     standing = f", {margin_text(result, limit)}" if math.isfinite(limit) else ""
     yield ["PFDavg", pfd_text(result.pfd_avg, limit) + standing]
-    if result.HasField("risk_reduction_factor"):
+    if result.risk_reduction_factor is not None:
         yield ["Risk reduction", factor_text(result.risk_reduction_factor)]
     yield ["SIL limited by", _what_limits_sil(design, function, result)]
     yield ["Common cause", f"{share_text(result.common_cause_share)} of PFDavg"]
-    if result.HasField("spurious_trips_per_year"):
+    if result.spurious_trips_per_year is not None:
         yield ["Spurious trips", _trips(result.spurious_trips_per_year)]
-    if result.HasField("curve"):
+    if result.curve is not None:
         peak = pfd_text(result.curve.peak_pfd)
-        if result.curve.HasField("share_of_time_outside_band"):
+        if function.target_sil and result.curve.share_of_time_outside_band is not None:
             outside = share_text(result.curve.share_of_time_outside_band)
             peak += f"; outside the {sil_text(function.target_sil)} band {outside} of the time"
         yield ["Peak PFD(t)", peak]

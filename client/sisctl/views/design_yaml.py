@@ -2,17 +2,18 @@
 
 import yaml
 
-from sisctl.views.figures import duration_text
-from sisopt.case.names import POLICY_NAMES, architecture_name
-from sisopt.v1 import case_pb2
+from sisopt.model.design import Choice, Design
+from sisopt.wording import duration_text
 
 
-def design_yaml(design: case_pb2.Design) -> str:
+def design_yaml(design: Design) -> str:
     """A `designs:` section that holds this one design."""
+    is_mixed = len(design.test_intervals_hours) > 1
+    shared = {} if is_mixed else {"test_interval": duration_text(design.test_intervals_hours[0])}
     entry = {
-        "test_interval": duration_text(design.test_interval_hours),
+        **shared,
         "overhaul_interval": duration_text(design.overhaul_interval_hours),
-        "subsystems": {choice.name: _choice_line(choice) for choice in design.subsystems},
+        "subsystems": {choice.name: _choice_line(choice, is_mixed) for choice in design.choices},
     }
     # With no default style, only the innermost mappings, the choices, take one line each.
     return yaml.safe_dump(
@@ -24,9 +25,16 @@ def design_yaml(design: case_pb2.Design) -> str:
     )
 
 
-def _choice_line(choice: case_pb2.SubsystemChoice) -> dict[str, str]:
-    line = {"device": choice.device, "architecture": architecture_name(choice.architecture)}
+def _choice_line(choice: Choice, with_interval: bool) -> dict[str, str | int]:
+    line: dict[str, str | int] = {
+        "device": choice.device.name,
+        "architecture": str(choice.architecture),
+    }
     if choice.separation:
-        line["separation"] = choice.separation
-    line["policy"] = POLICY_NAMES[choice.policy]
+        line["separation"] = choice.separation.name
+    line["policy"] = choice.policy.value
+    if with_interval:
+        line["test_interval"] = duration_text(choice.test_interval_hours)
+    if choice.start_week and choice.start_week > 1:
+        line["start_week"] = choice.start_week
     return line

@@ -7,18 +7,17 @@ from rich.text import Text
 
 from sisctl.views.design import print_design
 from sisctl.views.design_table import print_design_table
+from sisctl.views.design_words import remarks
 from sisctl.views.layout import print_heading, print_points
-from sisopt.v1 import case_pb2
-from sisopt.v1.results_pb2 import DesignResult
+from sisopt.model.case import Case
+from sisopt.model.results import DesignResult
 
 
-def print_evaluation(
-    console: Console, case: case_pb2.Case, designs: Sequence[DesignResult]
-) -> None:
+def print_evaluation(console: Console, case: Case, designs: Sequence[DesignResult]) -> None:
     """Each design in full, then all side by side, then the notes that they share."""
     if case.name:
         console.print(Text(case.name, "bold"))
-    shared = [note for note in designs[0].notes if all(note in each.notes for each in designs)]
+    shared = [note for note in remarks(designs[0]) if all(note in remarks(d) for d in designs)]
     for design in designs:
         print_design(console, case, design, skip_notes=shared)
     if len(designs) > 1:

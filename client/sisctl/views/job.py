@@ -1,12 +1,11 @@
 """Jobs in the terminal: the list, and how one has ended."""
 
 from collections.abc import Sequence
-from datetime import UTC
+from datetime import datetime
 
 from rich.console import Console
 
 from sisctl.views.design import print_design
-from sisctl.views.figures import counted, gap_percent
 from sisctl.views.layout import (
     BAD,
     QUIET,
@@ -15,28 +14,21 @@ from sisctl.views.layout import (
     print_points,
     print_table,
 )
-from sisopt.case.names import METHOD_NAMES
-from sisopt.jobs import state_name
-from sisopt.v1 import case_pb2, optimiser_pb2, results_pb2
+from sisopt.model.case import Case
+from sisopt.model.search import Job, SearchSummary
+from sisopt.wording import counted, gap_percent
 
-_WIDTH_BEFORE_CASE_NAME = 60
-
-
-def search_name(job: optimiser_pb2.Job) -> str:
-    """The search that was used or, until one is chosen, the one asked for."""
-    kind = job.summary.search or job.progress.search or job.options.search
-    name = results_pb2.SearchKind.Name(kind or results_pb2.SEARCH_KIND_AUTO)
-    return name.removeprefix("SEARCH_KIND_").lower()
+_WIDTH_BEFORE_CASE_NAME = 64
 
 
-def method_name(job: optimiser_pb2.Job) -> str:
-    return METHOD_NAMES[job.options.method or case_pb2.METHOD_STANDARD]
-
-
-def proof_text(summary: results_pb2.SearchSummary) -> str:
+def proof_text(summary: SearchSummary) -> str:
     """What is known of designs that the front does not hold."""
     if summary.stopped_at_time_limit:
         return "Not proven: the search stopped at its time limit, so better designs may exist."
+    if not summary.proven and summary.cost_lower_bound is not None:
+        gap = gap_percent(summary.cost_gap)
+        margin = f"is more than {gap:g}% cheaper than" if gap else "is cheaper than"
+        return f"Proven: no feasible design {margin} D1. The others are a spread of the front."
     if not summary.proven:
         return "Not proven: better designs may exist."
     if not summary.design_count:
@@ -47,40 +39,39 @@ def proof_text(summary: results_pb2.SearchSummary) -> str:
     return f"Proven: no feasible design beats this front by more than {percent:g}% in cost."
 
 
-def print_summary(console: Console, job: optimiser_pb2.Job) -> None:
+def print_summary(console: Console, job: Job, summary: SearchSummary) -> None:
     """The first lines of a job that has succeeded."""
-    summary = job.summary
     count = summary.design_count
     found = f"{counted(count, 'design')} on the front" if count else "no feasible design"
     print_heading(console, f"{job.case_name or 'Job ' + job.id}: {found}")
     print_paragraph(console, f"{proof_text(summary)} {summary.search_reason}".rstrip())
-    console.print()
 
 
-def print_infeasibility(console: Console, job: optimiser_pb2.Job, case: case_pb2.Case) -> None:
-    infeasibility = job.summary.infeasibility
-    print_points(console, (each.description for each in infeasibility.shortfalls), BAD)
-    if infeasibility.HasField("nearest"):
-        print_design(console, case, infeasibility.nearest, skip_notes=job.summary.notes)
+def print_infeasibility(console: Console, summary: SearchSummary, case: Case) -> None:
+    if why := summary.infeasibility:
+        console.print()
+        print_points(console, (each.description for each in why.shortfalls), BAD)
+        if why.nearest:
+            print_design(console, case, why.nearest, skip_notes=summary.notes)
 
 
-def print_notes(console: Console, job: optimiser_pb2.Job) -> None:
-    if job.summary.notes:
+def print_notes(console: Console, summary: SearchSummary) -> None:
+    if summary.notes:
         print_heading(console, "Notes")
-        print_points(console, job.summary.notes, QUIET)
+        print_points(console, summary.notes, QUIET)
 
 
-def print_jobs(console: Console, jobs: Sequence[optimiser_pb2.Job]) -> None:
+def print_jobs(console: Console, jobs: Sequence[Job]) -> None:
     room = max(console.width - _WIDTH_BEFORE_CASE_NAME, 10)
 
-    def row(job: optimiser_pb2.Job) -> list[str]:
+    def row(job: Job) -> list[str]:
         name = job.case_name if len(job.case_name) <= room else f"{job.case_name[: room - 1]}…"
         return [
             job.id,
-            state_name(job),
-            f"{job.create_time.ToDatetime(UTC).astimezone():%Y-%m-%d %H:%M}",
-            search_name(job),
-            f"{job.summary.design_count:,}" if job.HasField("summary") else "",
+            job.state.value,
+            f"{datetime.fromisoformat(job.create_time).astimezone():%Y-%m-%d %H:%M}",
+            job.search.value,
+            f"{job.summary.design_count:,}" if job.summary is not None else "",
             name,
         ]
 

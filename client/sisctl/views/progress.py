@@ -10,23 +10,25 @@ from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
-from sisctl.views.figures import amount_text, number_text
 from sisctl.views.layout import QUIET
-from sisopt.jobs import has_ended
-from sisopt.v1 import optimiser_pb2, results_pb2
-from sisopt.wording import pfd_text
+from sisopt.model.search import Job, JobState, Phase, Progress, SearchKind
+from sisopt.wording import amount_text, number_text, pfd_text
 
-_PHASES = {
-    results_pb2.PHASE_OPTIONS: "Evaluating options",
-    results_pb2.PHASE_SEARCH: "Searching",
-    results_pb2.PHASE_ROSTERS: "Solving rosters",
-    results_pb2.PHASE_RESULTS: "Evaluating the front",
+_PHASES: dict[Phase | None, str] = {
+    Phase.OPTIONS: "Evaluating options",
+    Phase.SEARCH: "Searching",
+    Phase.ROSTERS: "Solving rosters",
+    Phase.RESULTS: "Evaluating the front",
 }
-_SEARCHES = {results_pb2.SEARCH_KIND_EXACT: "exact", results_pb2.SEARCH_KIND_NSGA2: "NSGA-II"}
+_SEARCHES = {
+    SearchKind.EXACT: "exact",
+    SearchKind.NSGA2: "NSGA-II",
+    SearchKind.PROGRAMME: "integer programme",
+}
 _LINE_SECONDS = 2
 _STALLED_SECONDS = 30
 
-Show = Callable[[optimiser_pb2.Job], None]
+Show = Callable[[Job], None]
 
 
 @contextlib.contextmanager
@@ -45,16 +47,16 @@ class _Describer:
     """Says what a job is doing, and notices when rosters have stopped coming."""
 
     def __init__(self) -> None:
-        self._step: tuple[int, ...] = ()
+        self._step: tuple[object, ...] = ()
         self._step_began = 0.0
 
-    def describe(self, job: optimiser_pb2.Job) -> str:
+    def describe(self, job: Job) -> str:
         progress = job.progress
         step = (job.attempts, job.state, progress.phase, progress.rosters_solved)
         if step != self._step:
             self._step, self._step_began = step, progress.elapsed_seconds
         is_stalled = progress.elapsed_seconds - self._step_began >= _STALLED_SECONDS
-        if is_stalled and progress.phase == results_pb2.PHASE_ROSTERS:
+        if is_stalled and progress.phase == Phase.ROSTERS:
             return "Waiting for a roster; check that a worker is running"
         return _activity(job)
 
@@ -65,7 +67,7 @@ class _PlainLines:
         self._activities: set[str] = set()
         self._printed_at = 0.0
 
-    def show(self, activity: str, progress: results_pb2.Progress) -> None:
+    def show(self, activity: str, progress: Progress) -> None:
         is_due = time.monotonic() - self._printed_at >= _LINE_SECONDS
         if activity not in self._activities or is_due:
             self._activities.add(activity)
@@ -75,7 +77,7 @@ class _PlainLines:
             self._console.print(f"{line}: {figures}" if figures else line, soft_wrap=True)
 
 
-def _panel(activity: str, progress: results_pb2.Progress, spinner: Spinner) -> RenderableType:
+def _panel(activity: str, progress: Progress, spinner: Spinner) -> RenderableType:
     elapsed = f"  {progress.elapsed_seconds:.0f} s"
     spinner.update(text=Text.assemble((activity, "bold"), (elapsed, QUIET)))
     table = Table.grid(padding=(0, 2))
@@ -86,10 +88,10 @@ def _panel(activity: str, progress: results_pb2.Progress, spinner: Spinner) -> R
     return Group(spinner, table)
 
 
-def _activity(job: optimiser_pb2.Job) -> str:
-    if has_ended(job):
+def _activity(job: Job) -> str:
+    if job.state.is_final:
         return "Ended"
-    if job.state == optimiser_pb2.JOB_STATE_QUEUED:
+    if job.state == JobState.QUEUED:
         return "Waiting in the queue"
     details = [_SEARCHES[job.progress.search]] if job.progress.search in _SEARCHES else []
     if job.attempts > 1:
@@ -98,19 +100,20 @@ def _activity(job: optimiser_pb2.Job) -> str:
     return f"{phase} ({', '.join(details)})" if details else phase
 
 
-def _figures(progress: results_pb2.Progress) -> list[tuple[str, str]]:
+def _figures(progress: Progress) -> list[tuple[str, str]]:
     if not progress.designs_evaluated:
         return []
     figures = [
         ("designs evaluated", f"{progress.designs_evaluated:,}"),
         ("on the front", f"{progress.front_size:,}"),
-        ("rosters solved", f"{progress.rosters_solved:,}"),
     ]
+    if progress.search is not SearchKind.PROGRAMME:
+        figures.append(("rosters solved", f"{progress.rosters_solved:,}"))
     bests: list[tuple[str, str, Callable[[float], str]]] = [
         ("best_pfd_avg", "best PFDavg", pfd_text),
         ("best_accident_probability", "best indicator", pfd_text),
         ("best_downtime_hours", "best downtime", lambda hours: f"{number_text(hours)} h"),
         ("best_lifecycle_cost", "best cost", amount_text),
     ]
-    known = {field.name: value for field, value in progress.ListFields()}
+    known = {name: value for name, value in progress._asdict().items() if value is not None}
     return figures + [(label, text(known[name])) for name, label, text in bests if name in known]

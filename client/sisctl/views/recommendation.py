@@ -6,26 +6,28 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
-from sisctl.decision.decisions import AGREEMENT, Vote
-from sisctl.decision.recommendation import Recommendation
-from sisctl.decision.steps import Comparison
 from sisctl.views.advice_words import (
     comparison_sentence,
     margin_sentences,
     step_sentences,
-    vote_words,
+    tally_words,
 )
 from sisctl.views.design_table import print_design_table
-from sisctl.views.figures import counted
 from sisctl.views.layout import QUIET, print_heading, print_points, print_table
-from sisopt.v1 import case_pb2
-from sisopt.wording import listed
+from sisopt.model.advice import (
+    AGREEMENT,
+    Advice,
+    Comparison,
+    Tally,
+)
+from sisopt.model.case import Case
+from sisopt.wording import counted, listed
 
 
-def print_chosen(console: Console, case: case_pb2.Case, advice: Recommendation) -> None:
+def print_chosen(console: Console, case: Case, advice: Advice) -> None:
     """The chosen design's margins, and the steps that lead away from it."""
-    name = advice.chosen.name
-    print_heading(console, f"Margins of {name}", listed(advice.labels))
+    name = advice.chosen.design.name
+    print_heading(console, f"Margins of {name}", listed(advice.chosen.labels))
     print_points(console, (line for margin in advice.margins for line in margin_sentences(margin)))
     if advice.design_count == 1:
         return
@@ -34,31 +36,33 @@ def print_chosen(console: Console, case: case_pb2.Case, advice: Recommendation) 
     print_points(console, (Text.assemble(what, " ", (how, QUIET)) for what, how in steps))
 
 
-def print_votes(console: Console, advice: Recommendation) -> None:
+def print_tallies(console: Console, advice: Advice) -> None:
     """What the designs agree on, then where they leave a real choice."""
     if advice.design_count == 1:
         return
     among = counted(advice.design_count, "design")
-    if agreed := [vote for vote in advice.votes if vote.agreed]:
+    if agreed := [
+        tally
+        for tally in advice.tallies
+        if tally.settled and not _goes_without_saying(advice, tally)
+    ]:
         print_heading(console, "Settled", f"at least {AGREEMENT:.0%} of the {among} agree")
         rows = [
-            [subject, ", ".join(vote_words(vote)[0] for vote in votes)]
-            for subject, votes in itertools.groupby(agreed, _subject)
+            [subject, ", ".join(tally_words(tally)[0] for tally in tallies)]
+            for subject, tallies in itertools.groupby(agreed, _subject)
         ]
         print_table(console, [], [rows], align="ll", indent=2)
-    if disputed := [vote for vote in advice.votes if not vote.agreed]:
+    if disputed := [tally for tally in advice.tallies if not tally.settled]:
         print_heading(console, "Real choices", f"shares of the {among}")
         rows = [
-            [subject if position == 0 else "", ", ".join(vote_words(vote))]
-            for subject, votes in itertools.groupby(disputed, _subject)
-            for position, vote in enumerate(votes)
+            [subject if position == 0 else "", ", ".join(tally_words(tally))]
+            for subject, tallies in itertools.groupby(disputed, _subject)
+            for position, tally in enumerate(tallies)
         ]
         print_table(console, [], [rows], align="ll", indent=2)
 
 
-def print_comparisons(
-    console: Console, case: case_pb2.Case, comparisons: Sequence[Comparison]
-) -> None:
+def print_comparisons(console: Console, case: Case, comparisons: Sequence[Comparison]) -> None:
     """The case's own designs beside the front."""
     if not comparisons:
         return
@@ -68,5 +72,10 @@ def print_comparisons(
     print_points(console, (comparison_sentence(each, case.currency) for each in comparisons))
 
 
-def _subject(vote: Vote) -> str:
-    return vote.decision.subsystem or vote.decision.aspect.value
+def _subject(tally: Tally) -> str:
+    return tally.subsystem or tally.aspect
+
+
+def _goes_without_saying(advice: Advice, tally: Tally) -> bool:
+    """That installed equipment stays, where the question is how often to test it."""
+    return tally.given and advice.review is not None

@@ -8,11 +8,15 @@ from collections.abc import Iterator, Sequence
 from rich.console import Console
 from rich.text import Text
 
-from sisctl.views.figures import amount_text, counted, gap_percent, money_text, share_text
 from sisctl.views.layout import QUIET, print_heading, print_paragraph, print_table
 from sisctl.views.roster_grid import week_grid
-from sisopt.units import WEEKS_PER_PLANNING_YEAR
-from sisopt.v1 import case_pb2, scheduling_pb2
+from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
+from sisopt.model.workforce import (
+    Roster,
+    RosterStatus,
+    Workforce,
+)
+from sisopt.wording import amount_text, counted, gap_percent, money_text, share_text
 
 _COLOURS = ("cyan", "yellow", "magenta", "blue", "red")
 _VACATION = ("~", "green")
@@ -24,27 +28,27 @@ _DAYS_PER_WEEK = 7
 _Mark = tuple[str, str]
 
 
-def print_roster(console: Console, case: case_pb2.Case, roster: scheduling_pb2.Roster) -> None:
+def print_roster(console: Console, workforce: Workforce, currency: str, roster: Roster) -> None:
     """Show a roster that has been found."""
     colours = itertools.cycle(_COLOURS)
     marks = {
         schedule.name: (letter, next(colours))
-        for schedule, letter in zip(case.workforce.schedules, string.ascii_uppercase, strict=False)
+        for schedule, letter in zip(workforce.schedules, string.ascii_uppercase, strict=False)
     }
     trips = sum(len(employee.trips) for employee in roster.employees)
     print_heading(console, "Roster", f"staff {roster.staff:,}, {counted(trips, 'trip')} a year")
-    for line in _chart(case.workforce, roster, marks):
+    for line in _chart(workforce, roster, marks):
         line.rstrip()
         console.print(line, soft_wrap=True)
     console.print()
-    print_table(console, [], [_legend(case.workforce, marks)], align="ll")
-    _print_costs(console, case.currency, roster)
+    print_table(console, [], [_legend(workforce, marks)], align="ll")
+    _print_costs(console, currency, roster)
     console.print()
-    print_paragraph(console, proof_text(roster, case.currency))
+    print_paragraph(console, proof_text(roster, currency))
 
 
-def proof_text(roster: scheduling_pb2.Roster, currency: str) -> str:
-    if roster.status == scheduling_pb2.ROSTER_STATUS_OPTIMAL:
+def proof_text(roster: Roster, currency: str) -> str:
+    if roster.status == RosterStatus.OPTIMAL:
         return "Optimal: no roster that keeps the rules costs less."
     percent = gap_percent(roster.gap)
     saving = money_text(math.ceil(roster.cost - roster.lower_bound), currency)
@@ -54,9 +58,7 @@ def proof_text(roster: scheduling_pb2.Roster, currency: str) -> str:
     )
 
 
-def _chart(
-    workforce: case_pb2.Workforce, roster: scheduling_pb2.Roster, marks: dict[str, _Mark]
-) -> Iterator[Text]:
+def _chart(workforce: Workforce, roster: Roster, marks: dict[str, _Mark]) -> Iterator[Text]:
     weeks = range(1, WEEKS_PER_PLANNING_YEAR + 1, _RULER_STEP)
     ruler = "".join(f"{week:<{_RULER_STEP}}" for week in weeks)
     yield Text(f"{'Week':<{_LABEL_WIDTH}}{ruler}  Away  Hours", "bold")
@@ -87,7 +89,7 @@ def _count_rows(label: str, counts: Sequence[int]) -> Iterator[Text]:
         yield Text(f"{label:<{_LABEL_WIDTH}}{row}{unit}" if not place else " " * _LABEL_WIDTH + row)
 
 
-def _legend(workforce: case_pb2.Workforce, marks: dict[str, _Mark]) -> Iterator[list[str | Text]]:
+def _legend(workforce: Workforce, marks: dict[str, _Mark]) -> Iterator[list[str | Text]]:
     for schedule in workforce.schedules:
         letter, colour = marks[schedule.name]
         words = f"a trip on the {schedule.name} schedule, in a crew of {schedule.crew_size}"
@@ -96,7 +98,7 @@ def _legend(workforce: case_pb2.Workforce, marks: dict[str, _Mark]) -> Iterator[
     yield [Text(*_HOME), "at home"]
 
 
-def _print_costs(console: Console, currency: str, roster: scheduling_pb2.Roster) -> None:
+def _print_costs(console: Console, currency: str, roster: Roster) -> None:
     costs = roster.costs
     parts = {
         "Subsidiary": costs.subsidiary,

@@ -9,11 +9,14 @@ import icalendar
 
 from sisctl.views.roster_grid import Spell, spells
 from sisctl.views.spreadsheet import inert
-from sisopt.v1 import case_pb2, scheduling_pb2
+from sisopt.model.workforce import (
+    Roster,
+    Workforce,
+)
 
 
-def roster_json(roster: scheduling_pb2.Roster) -> dict[str, object]:
-    status = scheduling_pb2.RosterStatus.Name(roster.status).removeprefix("ROSTER_STATUS_").lower()
+def roster_json(roster: Roster) -> dict[str, object]:
+    status = roster.status.value
     if roster.reason:
         return {"status": status, "reason": roster.reason, "crew_demand": list(roster.crew_demand)}
     return {
@@ -22,9 +25,7 @@ def roster_json(roster: scheduling_pb2.Roster) -> dict[str, object]:
         "cost": roster.cost,
         "lower_bound": roster.lower_bound,
         "gap": roster.gap,
-        "costs": {
-            part.name: getattr(roster.costs, part.name) for part in roster.costs.DESCRIPTOR.fields
-        },
+        "costs": roster.costs._asdict(),
         "crew_demand": list(roster.crew_demand),
         "crews_on_site": list(roster.crews_on_site),
         "employees": [
@@ -41,9 +42,7 @@ def roster_json(roster: scheduling_pb2.Roster) -> dict[str, object]:
     }
 
 
-def roster_csv(
-    case: case_pb2.Case, roster: scheduling_pb2.Roster, start: datetime.date | None
-) -> bytes:
+def roster_csv(workforce: Workforce, roster: Roster, start: datetime.date | None) -> bytes:
     """One row for each trip and vacation; with dates if `start`, week 1's first day, is given."""
     text = io.StringIO()
     # Quoted, so that a spreadsheet that splits at semicolons starts no cell inside a name.
@@ -51,7 +50,7 @@ def roster_csv(
     columns = ["employee", "activity", "schedule", "start_week", "weeks", "carried_over"]
     writer.writerow(columns + (["first_day", "last_day"] if start else []))
     for employee in roster.employees:
-        for spell in spells(employee, case.workforce.rules.vacation_weeks):
+        for spell in spells(employee, workforce.rules.vacation_weeks):
             schedule = spell.schedule or ""
             row: list[object] = [
                 employee.name,
@@ -70,7 +69,7 @@ def roster_csv(
 
 
 def roster_calendar(
-    case: case_pb2.Case, roster: scheduling_pb2.Roster, start: datetime.date
+    case_name: str, workforce: Workforce, roster: Roster, start: datetime.date
 ) -> bytes:
     """An all-day event for each trip and vacation (RFC 5545, whose end dates are exclusive)."""
     calendar = icalendar.Calendar()
@@ -78,11 +77,11 @@ def roster_calendar(
     calendar.add("version", "2.0")
     now = datetime.datetime.now(datetime.UTC)
     for employee in roster.employees:
-        for spell in spells(employee, case.workforce.rules.vacation_weeks):
+        for spell in spells(employee, workforce.rules.vacation_weeks):
             first_day, day_after = _dates(spell, start)
             activity = f"on site, {spell.schedule}" if spell.schedule else "vacation"
             # Stable, so that importing a roster twice does not double its events.
-            identity = f"sisopt:{case.name}/{employee.name}/{first_day}"
+            identity = f"sisopt:{case_name}/{employee.name}/{first_day}"
             event = icalendar.Event()
             event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_URL, identity)))
             event.add("dtstamp", now)

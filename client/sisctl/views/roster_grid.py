@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
-from sisopt.units import WEEKS_PER_PLANNING_YEAR
-from sisopt.v1 import scheduling_pb2
+from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
+from sisopt.model.workforce import (
+    Employee,
+)
 
 
 class Spell(NamedTuple):
@@ -18,7 +20,7 @@ class Spell(NamedTuple):
     """True if it began before the year did."""
 
 
-def spells(employee: scheduling_pb2.Employee, vacation_weeks: int) -> list[Spell]:
+def spells(employee: Employee, vacation_weeks: int) -> list[Spell]:
     """Trips and vacation in order. One that runs over the year's end comes in two parts."""
     whole = [Spell(trip.start_week, trip.weeks, trip.schedule) for trip in employee.trips]
     if vacation_weeks:
@@ -32,7 +34,7 @@ def spells(employee: scheduling_pb2.Employee, vacation_weeks: int) -> list[Spell
     return sorted(parts, key=lambda spell: spell.start_week)
 
 
-def week_grid(employee: scheduling_pb2.Employee, vacation_weeks: int) -> list[Spell | None]:
+def week_grid(employee: Employee, vacation_weeks: int) -> list[Spell | None]:
     """For each of the 52 weeks, the spell that it is part of, or None for a week at home."""
     grid: list[Spell | None] = [None] * WEEKS_PER_PLANNING_YEAR
     for spell in spells(employee, vacation_weeks):

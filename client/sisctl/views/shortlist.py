@@ -5,70 +5,74 @@ from collections.abc import Callable, Sequence
 from rich.console import Console
 from rich.text import Text
 
-from sisctl.decision.decisions import separation_of
-from sisctl.decision.shortlist import shortlist
-from sisctl.decision.targets import misses_target
-from sisctl.views.design_words import cost_heading, sil_standing, thin_margin_warnings
-from sisctl.views.figures import amount_text, duration_text, number_text
+from sisctl.views.design_words import (
+    cost_heading,
+    hours_text,
+    interval_range_text,
+    known_text,
+    sil_standing,
+    warnings_of,
+)
 from sisctl.views.layout import BAD, QUIET, Cell, print_paragraph, print_table
-from sisopt.case.names import POLICY_NAMES, architecture_name
-from sisopt.sil import pfd_limit
-from sisopt.v1 import case_pb2, reliability_pb2
-from sisopt.v1.results_pb2 import DesignResult
-from sisopt.wording import pfd_text
+from sisopt.model.advice import (
+    Advice,
+)
+from sisopt.model.case import Case
+from sisopt.model.design import Choice
+from sisopt.model.results import DesignResult, FunctionReliability
+from sisopt.model.schedule import Policy
+from sisopt.wording import amount_text, duration_text, number_text, pfd_text
 
-_SHORT_POLICIES = {
-    case_pb2.TEST_POLICY_PARALLEL: "par",
-    case_pb2.TEST_POLICY_SEQUENTIAL: "seq",
-    case_pb2.TEST_POLICY_STAGGERED: "stag",
-}
 _WIDTH_FOR_WHOLE_WORDS = 110
 
 Row = list[Cell]
 
 
-def print_shortlist(console: Console, case: case_pb2.Case, designs: Sequence[DesignResult]) -> None:
-    """Print the shortlist of `designs`, which are priced. It fits 80 columns."""
-    picks = shortlist(designs)
-    if not picks:
-        return
+def print_shortlist(console: Console, case: Case, advice: Advice) -> None:
+    """It fits 80 columns."""
+    picks = advice.shortlist
+    console.print()
     shown = [pick.design for pick in picks]
     headings = [
         Text.assemble(("\n".join(pick.labels).capitalize(), "bold"), "\n", pick.design.name)
         for pick in picks
     ]
     abbreviate = console.width < _WIDTH_FOR_WHOLE_WORDS and len(picks) > 2
-    policies = _SHORT_POLICIES if abbreviate else POLICY_NAMES
-    sections = [_figure_rows(case, shown), _interval_rows(shown), _choice_rows(shown, policies)]
+    choices = _choice_rows(case, shown, abbreviate=abbreviate)
+    sections = [_figure_rows(case, shown), _interval_rows(shown), choices]
     print_table(console, ["", *headings], sections, align="l" * (len(picks) + 1))
     console.print()
     legend = [f"Downtime and cost are for {duration_text(case.lifecycle.duration_hours)}."]
-    if abbreviate:
-        legend.append("Proof tests: par parallel, seq sequential, stag staggered.")
+    if abbreviate and any(_shows_policy(case, each) for each in shown[0].design.choices):
+        legend.append(f"Proof tests: {', '.join(f'{p.abbreviation} {p}' for p in Policy)}.")
     print_paragraph(console, " ".join(legend), QUIET)
+    if advice.reason:
+        print_paragraph(console, advice.reason)
     _print_published_warning(console, shown)
-    for warning in thin_margin_warnings(shown):
+    for warning in warnings_of(shown):
         print_paragraph(console, warning, "yellow")
 
 
-def sil_cell(function: reliability_pb2.FunctionReliability) -> Text:
+def sil_cell(function: FunctionReliability) -> Text:
     """The SIL, marked in words as well as colour where a target is missed."""
-    return Text(sil_standing(function), BAD if misses_target(function) else "")
+    return Text(sil_standing(function), BAD if function.misses_target else "")
 
 
-def _figure_rows(case: case_pb2.Case, designs: Sequence[DesignResult]) -> list[Row]:
+def _figure_rows(case: Case, designs: Sequence[DesignResult]) -> list[Row]:
     def row(label: str, cell: Callable[[DesignResult], Cell]) -> Row:
         return [label, *map(cell, designs)]
 
-    rows = [row(cost_heading(case), lambda design: amount_text(design.lifecycle_cost))]
-    if designs[0].HasField("accident_probability"):
-        rows.append(row("Indicator", lambda design: pfd_text(design.accident_probability)))
+    rows = [row(cost_heading(case), lambda design: known_text(design.lifecycle_cost, amount_text))]
+    if designs[0].accident_probability is not None:
+        rows.append(row("Indicator", lambda design: pfd_text(design.hazard)))
     several = len(case.functions) > 1
-    if several:
+    if case.minimises_expected_loss:
+        rows.append(row("Expected loss", lambda design: amount_text(design.hazard)))
+    elif several:
         rows.append(row("Mean PFDavg", lambda design: pfd_text(design.pfd_avg)))
     for index, function in enumerate(case.functions):
         results = [design.functions[index] for design in designs]
-        pfds = [pfd_text(result.pfd_avg, pfd_limit(function)) for result in results]
+        pfds = [pfd_text(result.pfd_avg, function.pfd_limit) for result in results]
         sils = [sil_cell(result) for result in results]
         if several:
             cells = (Text.assemble(pfd, " ", sil) for pfd, sil in zip(pfds, sils, strict=True))
@@ -77,35 +81,48 @@ def _figure_rows(case: case_pb2.Case, designs: Sequence[DesignResult]) -> list[R
             rows += [["PFDavg", *pfds], ["SIL", *sils]]
     return [
         *rows,
-        row("Downtime", lambda design: f"{number_text(design.downtime_hours)} h"),
-        row("Trips a year", lambda design: number_text(design.spurious_trips_per_year)),
-        row("Staff", lambda design: str(design.staff)),
+        row("Downtime", lambda design: known_text(design.downtime_hours, hours_text)),
+        row("Trips a year", lambda design: known_text(design.spurious_trips_per_year, number_text)),
+        row("Staff", lambda design: str(design.staff))
+        if case.workforce
+        else row("Work a year", lambda d: known_text(d.work_hours_per_year, hours_text) or "-"),
     ]
 
 
 def _interval_rows(designs: Sequence[DesignResult]) -> list[Row]:
     return [
-        ["Proof test", *(duration_text(design.test_interval_hours) for design in designs)],
+        [
+            "Proof test",
+            *(interval_range_text(design).replace(" to ", " to\n") for design in designs),
+        ],
         ["Overhaul", *(duration_text(design.overhaul_interval_hours) for design in designs)],
     ]
 
 
-def _choice_rows(
-    designs: Sequence[DesignResult], policies: dict[case_pb2.TestPolicy.ValueType, str]
-) -> list[Row]:
-    def cell(choice: case_pb2.SubsystemChoice) -> Text:
-        regime = f"{separation_of(choice)} {policies[choice.policy]}".lstrip()
-        equipment = f"{architecture_name(choice.architecture)} {choice.device}"
-        return Text.assemble(equipment, "\n", (regime, QUIET))
+def _choice_rows(case: Case, designs: Sequence[DesignResult], *, abbreviate: bool) -> list[Row]:
+    def cell(choice: Choice) -> Text:
+        policy = choice.policy.abbreviation if abbreviate else choice.policy.value
+        regime = f"{choice.separation_name} {policy}".lstrip()
+        lines = [Text(f"{choice.architecture} {choice.device.name}"), Text(regime, QUIET)]
+        if case.chooses_own_interval(choice.subsystem):
+            interval = Text(duration_text(choice.test_interval_hours))
+            if choice.is_installed:
+                lines = [Text(policy, QUIET)] * _shows_policy(case, choice)
+            lines.insert(0, interval)
+        return Text("\n").join(lines)
 
-    return [
-        [subsystem.choice.name, *(cell(design.subsystems[index].choice) for design in designs)]
-        for index, subsystem in enumerate(designs[0].subsystems)
-    ]
+    by_subsystem = zip(*(each.design.choices for each in designs), strict=True)
+    return [[choices[0].name, *map(cell, choices)] for choices in by_subsystem]
+
+
+def _shows_policy(case: Case, choice: Choice) -> bool:
+    """Not where only the interval is open."""
+    is_fixed = choice.is_installed and len(choice.subsystem.policies) == 1
+    return not (is_fixed and case.chooses_own_interval(choice.subsystem))
 
 
 def _print_published_warning(console: Console, designs: Sequence[DesignResult]) -> None:
-    if not designs[0].HasField("accident_probability"):
+    if designs[0].accident_probability is None:
         return
     warning = "The indicator ranks safety here, but it is not a PFDavg and backs no SIL claim."
     if not all(function.meets_target for design in designs for function in design.functions):

@@ -5,12 +5,12 @@ import contextlib
 import time
 from collections.abc import Callable
 
-from sisopt.jobs import has_ended
-from sisopt.refusals import shortened
+from sisopt.runtime.refusals import shortened
 from sisopt.stored.v1.jobs_pb2 import JobRecord, JobResult, SearchReport
 from sisopt.v1 import optimiser_pb2, results_pb2
-from sisopt_optimiser.jobs.desk import VERSION, end
+from sisopt.wire.jobs import has_ended
 from sisopt_optimiser.jobs.events import Events
+from sisopt_optimiser.jobs.registry import VERSION, end
 from sisopt_optimiser.jobs.search_process import SearchProcess
 from sisopt_optimiser.jobs.store import JobStore, result_object
 
@@ -73,6 +73,7 @@ class Attempt:
                 record.job.summary.infeasibility.ClearField("nearest")
             end(record.job, optimiser_pb2.JOB_STATE_SUCCEEDED)
 
+        result.format = self._claimed.format
         await self._store.put_result(name, result)
         record = await self._change_state(succeed)
         if record is None or record.result_object != name:

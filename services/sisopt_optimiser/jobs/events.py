@@ -9,9 +9,9 @@ from nats.aio.client import Client
 from nats.js import api
 from prometheus_client import Counter
 
-from sisopt.bus import BUS_ERRORS, declare, heeding_cancel, insist
-from sisopt.jobs import has_ended, state_name
+from sisopt.runtime.bus import BUS_ERRORS, declare, heeding_cancel, insist
 from sisopt.v1 import events_pb2, optimiser_pb2, results_pb2
+from sisopt.wire.jobs import has_ended, state_name
 
 STREAM = "SISOPT_EVENTS"
 _RETENTION_SECONDS = 24 * 3600

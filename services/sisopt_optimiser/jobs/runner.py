@@ -1,4 +1,4 @@
-"""Takes tickets from the queue and sees their jobs to an end, or back to the queue."""
+"""Takes entries from the queue and sees their jobs to an end, or back to the queue."""
 
 import asyncio
 import contextlib
@@ -8,23 +8,23 @@ import structlog
 from nats.aio.msg import Msg
 from prometheus_client import Gauge
 
-from sisopt.bus import BUS_ERRORS, heeding_cancel
-from sisopt.jobs import has_ended
-from sisopt.refusals import RefusalError
+from sisopt.runtime.bus import BUS_ERRORS, heeding_cancel
+from sisopt.runtime.refusals import RefusalError
 from sisopt.stored.v1.jobs_pb2 import SearchReport
 from sisopt.v1 import optimiser_pb2
+from sisopt.wire.jobs import has_ended
 from sisopt_optimiser.jobs.attempt import Attempt
 from sisopt_optimiser.jobs.events import Events
+from sisopt_optimiser.jobs.job_queue import JobQueue, job_id_of
 from sisopt_optimiser.jobs.search_process import SearchProcess
 from sisopt_optimiser.jobs.store import JobStore
-from sisopt_optimiser.jobs.tickets import Tickets, job_id_of
 
 _POLL_SECONDS = 0.05
 _HEARTBEAT_SECONDS = 1
 _HANDOVER_SECONDS = 3
-# A ticket precedes its job's record. One that stays alone is from a submit that crashed.
+# An entry precedes its job's record. One that stays alone is from a submit that crashed.
 _RECORD_WAIT_SECONDS = 2
-_LONE_TICKET_DELIVERIES = 8
+_LONE_ENTRY_DELIVERIES = 8
 _RUNNING = Gauge("sisopt_jobs_running", "Jobs that this optimiser is running.")
 
 log = structlog.get_logger()
@@ -34,18 +34,18 @@ class JobRunner:
     def __init__(
         self,
         store: JobStore,
-        tickets: Tickets,
+        queue: JobQueue,
         events: Events,
         slots: int,
         services_are_ready: Callable[[], bool],
     ) -> None:
         self._store = store
-        self._tickets = tickets
+        self._queue = queue
         self._events = events
         self._slots = slots
         self._services_are_ready = services_are_ready
         self._held: dict[int, asyncio.Task[None]] = {}
-        """By the ticket's place in the stream."""
+        """By the entry's place in the stream."""
         self._spare: SearchProcess | None = None
         _RUNNING.set_function(lambda: len(self._held))
 
@@ -56,12 +56,12 @@ class JobRunner:
                 if self._spare is None and not self._held:
                     self._spare = await SearchProcess.start()
                 can_take = len(self._held) < self._slots and self._services_are_ready()
-                ticket = await self._tickets.take() if can_take else None
-                if ticket is None:
+                entry = await self._queue.take() if can_take else None
+                if entry is None:
                     await asyncio.sleep(_POLL_SECONDS)
-                # After a break in NATS, a ticket may come again while its job is still ours.
-                elif (place := ticket.metadata.sequence.stream) not in self._held:
-                    self._held[place] = asyncio.create_task(self._hold(ticket, place))
+                # After a break in NATS, an entry may come again while its job is still ours.
+                elif (place := entry.metadata.sequence.stream) not in self._held:
+                    self._held[place] = asyncio.create_task(self._hold(entry, place))
         finally:
             tasks = list(self._held.values())
             for task in tasks:
@@ -70,21 +70,21 @@ class JobRunner:
             if self._spare is not None:
                 await self._spare.stop()
 
-    async def _hold(self, ticket: Msg, place: int) -> None:
-        job_id = job_id_of(ticket)
+    async def _hold(self, entry: Msg, place: int) -> None:
+        job_id = job_id_of(entry)
         structlog.contextvars.bind_contextvars(job_id=job_id)
-        heartbeat = asyncio.create_task(_keep_alive(ticket))
+        heartbeat = asyncio.create_task(_keep_alive(entry))
         try:
             if await self._await_record(job_id):
-                await self._run_job(job_id, ticket)
-                await self._settle(job_id, ticket)
-            elif ticket.metadata.num_delivered >= _LONE_TICKET_DELIVERIES:
-                await ticket.ack_sync()
-                # A retry of the submit may have counted on this ticket a moment ago.
+                await self._run_job(job_id, entry)
+                await self._settle(job_id, entry)
+            elif entry.metadata.num_delivered >= _LONE_ENTRY_DELIVERIES:
+                await entry.ack_sync()
+                # A retry of the submit may have counted on this entry a moment ago.
                 if await self._await_record(job_id):
-                    await self._tickets.ensure(job_id)
+                    await self._queue.ensure(job_id)
         except Exception:
-            log.exception("the job could not be run; its ticket will come again")
+            log.exception("the job could not be run; its entry will come again")
         finally:
             heartbeat.cancel()
             del self._held[place]
@@ -96,7 +96,7 @@ class JobRunner:
             await asyncio.sleep(_POLL_SECONDS)
         return False
 
-    async def _run_job(self, job_id: str, ticket: Msg) -> None:
+    async def _run_job(self, job_id: str, entry: Msg) -> None:
         attempt = await Attempt.claim(self._store, self._events, job_id)
         if attempt is None:
             return
@@ -115,7 +115,7 @@ class JobRunner:
             with contextlib.suppress(*BUS_ERRORS):
                 async with asyncio.timeout(_HANDOVER_SECONDS):
                     await attempt.give_back(crashed=False)
-                    await self._settle(job_id, ticket)
+                    await self._settle(job_id, entry)
             raise
 
     async def _search(self, attempt: Attempt) -> SearchReport | None:
@@ -127,17 +127,17 @@ class JobRunner:
         finally:
             await process.stop()
 
-    async def _settle(self, job_id: str, ticket: Msg) -> None:
-        """End the ticket or pass it on. That of a job that runs elsewhere is its new owner's."""
+    async def _settle(self, job_id: str, entry: Msg) -> None:
+        """End the entry or pass it on. That of a job that runs elsewhere is its new owner's."""
         record = await self._store.get(job_id)
         if record is None or has_ended(record.job):
-            await ticket.ack()
+            await entry.ack()
         elif record.job.state == optimiser_pb2.JOB_STATE_QUEUED:
-            await ticket.nak()
+            await entry.nak()
 
 
-async def _keep_alive(ticket: Msg) -> None:
+async def _keep_alive(entry: Msg) -> None:
     while True:
         await asyncio.sleep(_HEARTBEAT_SECONDS)
         with contextlib.suppress(*BUS_ERRORS), heeding_cancel():
-            await ticket.in_progress()
+            await entry.in_progress()

@@ -7,12 +7,17 @@ import threading
 import grpc
 import structlog
 
-from sisopt.logs import configure_logging
-from sisopt.settings import Settings
-from sisopt.stored.v1.jobs_pb2 import JobInput, SearchReport
-from sisopt.violations import InvalidInputError
+from sisopt.model.search import SearchOptions
+from sisopt.runtime.logs import configure_logging
+from sisopt.runtime.settings import Settings
+from sisopt.stored.v1.jobs_pb2 import JobInput, JobResult, SearchReport
+from sisopt.validation.violations import InvalidInputError
+from sisopt.wire.cases import read_case
+from sisopt.wire.codec import read
+from sisopt.wire.results import write_result
 from sisopt_optimiser.backends import Backends
 from sisopt_optimiser.jobs.search_process import LENGTH, framed
+from sisopt_optimiser.jobs.search_reports import SearchReports
 from sisopt_optimiser.search.run import run_search
 
 _PASSING_FAULTS = (
@@ -42,8 +47,12 @@ def main() -> None:
             reports.flush()
 
     try:
-        backends = Backends.connect(settings, job_id)
-        report(SearchReport(result=run_search(job_input.case, job_input.options, backends, report)))
+        case = read_case(job_input.case, searched=True)
+        options = read(SearchOptions, job_input.options)
+        result = run_search(
+            case, options, Backends.connect(settings, job_id), SearchReports(report)
+        )
+        report(SearchReport(result=write_result(JobResult, result)))
     except InvalidInputError as error:
         report(SearchReport(error=str(error)))
     except grpc.RpcError as error:

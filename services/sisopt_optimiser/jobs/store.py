@@ -12,11 +12,12 @@ from nats.js import JetStreamContext
 from nats.js.kv import KeyValue
 from nats.js.object_store import ObjectStore
 
-from sisopt.bus import declare, insist
-from sisopt.refusals import RefusalError
+from sisopt.runtime.bus import declare, insist
+from sisopt.runtime.refusals import RefusalError
 from sisopt.stored.v1.jobs_pb2 import JobInput, JobRecord, JobResult
 
-FORMAT = 1
+FORMAT = 2
+"""The newest that is read. A job takes the number of its case's revision."""
 RECORDS = "SISOPT_JOBS"
 OBJECTS = "SISOPT_JOB_DATA"
 # A transfer that NATS drops half-way would otherwise wait for ever.
@@ -56,7 +57,7 @@ class JobStore:
 
     async def create(self, record: JobRecord, job_input: JobInput) -> JobRecord:
         """Store a job unless one with its id exists. Return the one that is stored."""
-        record.format = job_input.format = FORMAT
+        job_input.format = record.format
         await self._put(record.input_object, job_input.SerializeToString())
         while (stored := await self.get(record.job.id)) is None:
             with contextlib.suppress(nats.js.errors.KeyValueError):
@@ -120,7 +121,6 @@ class JobStore:
         return _parsed(JobResult, await self._fetch(record.result_object))
 
     async def put_result(self, name: str, result: JobResult) -> None:
-        result.format = FORMAT
         await self._put(name, result.SerializeToString())
 
     async def remove_object(self, name: str) -> None:

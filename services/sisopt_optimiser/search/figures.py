@@ -6,13 +6,15 @@ Figures are held one to a row, with a column for each option or design.
 import dataclasses
 import functools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sisopt.sil import pfd_limit
-from sisopt.v1 import case_pb2, results_pb2
+from sisopt.model.case import Case
+from sisopt.model.results import DesignResult
+from sisopt_optimiser.evaluation.options import OptionFigures
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -21,7 +23,7 @@ Designs = NDArray[np.int32]
 """A row for each design: the index of its timing, then that of each subsystem's option."""
 
 RISK, DOWNTIME, COST, PROCUREMENT, TRIPS, STAFF, FIRST_FUNCTION = range(7)
-"""RISK is the design's PFDavg, or the published indicator. Each function's own comes last."""
+"""RISK is `DesignResult.hazard`. Each function's PFDavg comes last."""
 WORKFORCE = [COST, PROCUREMENT, STAFF]
 """The figures that a roster adds to."""
 
@@ -43,12 +45,12 @@ class Goal:
     """The most that each figure may be; infinite where it is free."""
 
     @classmethod
-    def of(cls, case: case_pb2.Case) -> "Goal":
+    def of(cls, case: Case) -> "Goal":
         limits = [math.inf] * FIRST_FUNCTION
         for figure, field in CAPS.items():
-            if case.limits.HasField(field):  # type: ignore[arg-type]
-                limits[figure] = getattr(case.limits, field)
-        limits += [math.nextafter(pfd_limit(function), 0) for function in case.functions]
+            if (limit := getattr(case.limits, field)) is not None:
+                limits[figure] = limit
+        limits += [math.nextafter(function.pfd_limit, 0) for function in case.functions]
         return cls((RISK, DOWNTIME, COST), tuple(limits))
 
     @functools.cached_property
@@ -56,8 +58,8 @@ class Goal:
         return [figure for figure, limit in enumerate(self.limits) if limit < math.inf]
 
     @functools.cached_property
-    def option_rivalry(self) -> list[int]:
-        """The figures by which one subsystem's options compete. RISK speaks for each function."""
+    def option_criteria(self) -> list[int]:
+        """What decides if one option of a subsystem dominates another. RISK covers each PFDavg."""
         figures = (*self.objectives, *self.limited, COST)
         return sorted({RISK if figure >= FIRST_FUNCTION else figure for figure in figures})
 
@@ -87,16 +89,20 @@ class Goal:
         return excess
 
 
-def figures_of(design: results_pb2.DesignResult) -> list[float]:
-    """An evaluated design's figures. Those that need a roster are infinite without one."""
-    published = design.HasField("accident_probability")
-    priced = design.HasField("lifecycle_cost")
-    return [
-        design.accident_probability if published else design.pfd_avg,
-        design.downtime_hours,
-        design.lifecycle_cost if priced else math.inf,
-        design.costs.procurement if priced else math.inf,
-        design.spurious_trips_per_year,
-        design.staff if priced else math.inf,
-        *(design.accident_probability if published else f.pfd_avg for f in design.functions),
-    ]
+def figures_of(designs: Sequence[DesignResult]) -> Floats:
+    """Evaluated designs' figures. Those that need a roster are infinite where it has none."""
+    columns = []
+    for design in designs:
+        costs, indicator = design.costs, design.accident_probability
+        priced = (costs.total, costs.procurement) if costs else (math.inf, math.inf)
+        staff = design.staff or 0 if costs else math.inf
+        pfds = [each.pfd_avg for each in design.functions] if indicator is None else [indicator]
+        trips = design.spurious_trips_per_year
+        columns.append([design.hazard, design.downtime_hours, *priced, trips, staff, *pfds])
+    return np.array(columns, dtype=float).T
+
+
+def option_rows(options: OptionFigures) -> Floats:
+    """The rows before STAFF. RISK is the subsystem's own PFDavg, and COST its own spending."""
+    pfd_avg, downtime, trips, procurement, spending = options
+    return np.array([pfd_avg, downtime, spending, procurement, trips])

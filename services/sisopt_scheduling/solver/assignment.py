@@ -11,9 +11,9 @@ import random
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sisopt_scheduling.solver.easing import easings
 from sisopt_scheduling.solver.effort import Effort
 from sisopt_scheduling.solver.problem import CrewPlan, People, Terms
+from sisopt_scheduling.solver.trip_substitutes import trip_substitutes
 from sisopt_scheduling.solver.years import Seat, Year, seat_on, year_of
 
 _CHAINS_TRIED = 10
@@ -76,25 +76,25 @@ class Assignment:
                 step = 0
         return not faulty
 
-    def ease(self, budget: float) -> float | None:
+    def substitute_a_trip(self, budget: float) -> float | None:
         """Re-plan one trip of somebody who breaks a rule. Give its extra cost, if within budget."""
         people = sorted(range(len(self._years)), key=self._fault, reverse=True)
         options = [
-            (seat.trip, easing)
+            (seat.trip, substitute)
             for seat in self._years[people[0]].seats
-            for easing in easings(self._terms, seat.trip.kind)
-            if easing.extra_cost < budget
+            for substitute in trip_substitutes(self._terms, seat.trip.kind)
+            if substitute.extra_cost < budget
         ]
         if not options:
             return None
-        trip, easing = min(options, key=lambda each: each[1].extra_cost * self._rng.random())
+        trip, substitute = min(options, key=lambda each: each[1].extra_cost * self._rng.random())
         crew = [each for each in people if trip in (s.trip for s in self._years[each].seats)]
         for person in crew[: trip.kind.crew_size]:
             self._years[person] = year_of([s for s in self._years[person].seats if s.trip != trip])
-        for piece in easing.trips(self._terms, trip.start):
+        for piece in substitute.trips(self._terms, trip.start):
             for _ in range(piece.kind.crew_size):
                 self._place(seat_on(self._terms, piece))
-        return easing.extra_cost
+        return substitute.extra_cost
 
     def hire(self, people: int) -> None:
         self._years[self._staff : self._staff] = [year_of([])] * people

@@ -1,6 +1,6 @@
 """A lower bound on workforce cost for thousands of demands at once.
 
-It is a Lagrangian bound. Put a price on each person's allowances and refund it for each person
+It is a Lagrangian bound. Put a price on each person's yearly limits and refund it for each person
 employed: the weeks then part, and each is covered at the lowest weekly rate that the staff size
 permits. Any prices give a true bound. The best of a fixed family is taken, at the best staff size.
 """
@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from scipy.optimize import linprog
 
 from sisopt.wording import listed
-from sisopt_scheduling.solver.allowances import allowances, usable_kinds, why_unusable
 from sisopt_scheduling.solver.problem import Terms
 from sisopt_scheduling.solver.trip_model import solver_costs
+from sisopt_scheduling.solver.yearly_limits import usable_kinds, why_unusable, yearly_limits
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -36,7 +36,7 @@ class _Prices(NamedTuple):
     people_per_crew_week: float
     """The fewest people that a year can need for each crew-week in it."""
     refund: Floats
-    """[family]: the worth of one person's allowances."""
+    """[family]: the worth of one person's yearly limits."""
     crew_rate: Floats
     """[family, scarcity]: the lowest price of a crew for one week."""
     scarcity: Floats
@@ -124,8 +124,8 @@ def _least_cost(terms: Terms, ordered: Integers, least_staff: Integers) -> Float
 @functools.lru_cache(maxsize=64)
 def _prices(terms: Terms) -> _Prices:
     kinds = usable_kinds(terms)
-    shares = np.array([np.array(each.uses) / each.total for each in allowances(terms)])
-    people_per_crew_week, family = _allowance_prices(terms, shares)
+    shares = np.array([np.array(each.uses) / each.total for each in yearly_limits(terms)])
+    people_per_crew_week, family = _limit_prices(terms, shares)
     sizes = np.array(sorted({kind.crew_size for kind in kinds}))
     trip_costs = np.array([terms.trip_cost(kind) for kind in kinds]) + family @ shares
     per_week = trip_costs * [kind.crew_size / kind.weeks for kind in kinds]
@@ -141,7 +141,7 @@ def _prices(terms: Terms) -> _Prices:
     return _Prices(people_per_crew_week, family.sum(axis=1), crew_rate, scarcity)
 
 
-def _allowance_prices(terms: Terms, shares: Floats) -> tuple[float, Floats]:
+def _limit_prices(terms: Terms, shares: Floats) -> tuple[float, Floats]:
     """Dual prices of covering one crew-week, from the leanest staff to a lavish one."""
     kinds = usable_kinds(terms)
     unit, _, costs = solver_costs(terms)

@@ -10,9 +10,9 @@ from typing import Generic, NamedTuple, TypeVar
 
 from ortools.sat.python import cp_model
 
-from sisopt_scheduling.solver.allowances import allowances, usable_kinds
-from sisopt_scheduling.solver.problem import CrewPlan, Demand, People, Terms, Trip
+from sisopt_scheduling.solver.problem import CrewDemand, CrewPlan, People, Terms, Trip
 from sisopt_scheduling.solver.trip_model import Row, trip_model
+from sisopt_scheduling.solver.yearly_limits import usable_kinds, yearly_limits
 from sisopt_scheduling.solver.years import vacation_start
 
 Found = TypeVar("Found")
@@ -25,7 +25,7 @@ class Outcome(NamedTuple, Generic[Found]):
 
 
 def plan_crews(
-    terms: Terms, demand: Demand, staff: range, work: float, gap: float
+    terms: Terms, demand: CrewDemand, staff: range, work: float, gap: float
 ) -> Outcome[tuple[CrewPlan, int]]:
     """Solve the crews-first model for a plan and its staff, to within a share `gap`."""
     rows = trip_model(terms)
@@ -47,7 +47,7 @@ def plan_crews(
 
 
 def plan_people(
-    terms: Terms, demand: Demand, staff: range, hint: People | None, work: float
+    terms: Terms, demand: CrewDemand, staff: range, hint: People | None, work: float
 ) -> Outcome[People]:
     """Solve the whole problem, person by person. This is exact, and quick only when small."""
     rows = trip_model(terms)
@@ -102,7 +102,7 @@ def _add_person(
     for exclusive in on_trip_or_resting + on_trip_or_vacation:
         model.add_at_most_one(exclusive)
     model.add_exactly_one([~employed, *person.vacation_starts])
-    for uses, total in allowances(terms):
+    for uses, total in yearly_limits(terms):
         use_of = dict(zip(usable_kinds(terms), uses, strict=True))
         used = cp_model.LinearExpr.weighted_sum(person.takes, [use_of[t.kind] for t in trips])
         model.add(used <= total * employed)
@@ -117,7 +117,7 @@ def _hint_person(terms: Terms, model: cp_model.CpModel, person: _Person, trips: 
         model.add_hint(starts, start == vacation)
 
 
-def _most_crews(terms: Terms, demand: Demand, trip: Trip) -> int:
+def _most_crews(terms: Terms, demand: CrewDemand, trip: Trip) -> int:
     """One more crew than this could stay at home."""
     return max(demand[week] for week in terms.weeks_of(trip.start, trip.kind.weeks))
 

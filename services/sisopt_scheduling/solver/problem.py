@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sisopt.units import WEEKS_PER_PLANNING_YEAR
+from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
 
 TICKS_PER_HOUR = 3600
 """Working time is counted in whole seconds, so that sums of it are exact."""
@@ -61,7 +61,7 @@ class Terms:
         return [(start + offset) % self.year_weeks for offset in range(count)]
 
 
-Demand = tuple[int, ...]
+CrewDemand = tuple[int, ...]
 """Crews in each week."""
 CrewPlan = dict[Trip, int]
 """The number of crews that make each trip."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from sisopt_scheduling.solver.effort import Effort
-from sisopt_scheduling.solver.problem import CrewPlan, Demand, Terms
+from sisopt_scheduling.solver.problem import CrewDemand, CrewPlan, Terms
 from sisopt_scheduling.solver.trip_model import trip_model
 
 _WHOLE = 1e-6
@@ -24,7 +24,7 @@ class RelaxationError(Exception):
 class Relaxation:
     """One demand's linear programme. Each solve starts from the basis of the one before."""
 
-    def __init__(self, terms: Terms, demand: Demand, effort: Effort) -> None:
+    def __init__(self, terms: Terms, demand: CrewDemand, effort: Effort) -> None:
         self._effort = effort
         self._terms = terms
         self._model = trip_model(terms)
@@ -66,7 +66,7 @@ class Relaxation:
     def dive(self, staff: int, slack: float, cutoff: float, rng: random.Random) -> CrewPlan | None:
         """Round one trip's crews at a time, solving again after each, until all are whole.
 
-        The plan leaves the yearly allowances of `slack` people unused, to be easier to share out.
+        The plan leaves the yearly limits of `slack` people unused, to be easier to share out.
         There is none if it would cost `cutoff` or more.
         """
         self._leave_unused(slack)

@@ -9,12 +9,11 @@ import random
 
 import numpy as np
 
-from sisopt_scheduling.solver.allowances import usable_kinds
 from sisopt_scheduling.solver.assignment import Assignment, deal
 from sisopt_scheduling.solver.effort import Effort
 from sisopt_scheduling.solver.problem import (
+    CrewDemand,
     CrewPlan,
-    Demand,
     People,
     Solution,
     Status,
@@ -23,6 +22,7 @@ from sisopt_scheduling.solver.problem import (
 )
 from sisopt_scheduling.solver.relaxation import Relaxation
 from sisopt_scheduling.solver.trip_model import trip_model
+from sisopt_scheduling.solver.yearly_limits import usable_kinds
 
 MAX_PEOPLE = 2500
 
@@ -46,7 +46,7 @@ _ROUNDS = (
 _SHARE_FOR_POLISH = 0.2
 """Past this share of the work limit, a good gap is enough."""
 _PATIENCE = 150
-_FAILED_EASINGS = 2
+_FAILED_SUBSTITUTIONS = 2
 _STAFF_REACH = 8
 _CREW_WORK = 0.5
 """In CP-SAT's deterministic seconds, as are the next two."""
@@ -58,7 +58,7 @@ _SMALL_MODEL = 2500
 _LAST_RESORT_MODEL = 20_000
 
 
-def solve(terms: Terms, demand: Demand) -> Solution:
+def solve(terms: Terms, demand: CrewDemand) -> Solution:
     """Return a valid roster with a true lower bound, or the reason why there is none."""
     if not any(demand):
         return Solution(Status.OPTIMAL, [], terms.subsidiary_cost)
@@ -67,7 +67,7 @@ def solve(terms: Terms, demand: Demand) -> Solution:
     return _Search(terms, demand).run()
 
 
-def _plain_reason(terms: Terms, demand: Demand) -> str:
+def _plain_reason(terms: Terms, demand: CrewDemand) -> str:
     """Why there is no roster, if counting shows it."""
     # This brings SciPy, which would double a worker's start-up.
     from sisopt_scheduling.solver.bounds import quick_bounds
@@ -76,7 +76,7 @@ def _plain_reason(terms: Terms, demand: Demand) -> str:
 
 
 class _Search:
-    def __init__(self, terms: Terms, demand: Demand) -> None:
+    def __init__(self, terms: Terms, demand: CrewDemand) -> None:
         self._terms = terms
         self._demand = demand
         self._rng = random.Random(0)
@@ -207,7 +207,7 @@ class _Search:
         assignment = deal(terms, plan, staff, self._rng)
         patience = _PATIENCE + 2 * staff
         if not assignment.repair(patience, self._effort):
-            assignment, cost = self._eased(assignment, cost, patience)
+            assignment, cost = self._with_substitutes(assignment, cost, patience)
             while fault := assignment.total_fault():
                 # A newcomer takes over at most a year's weeks, and a stand-in's week counts twice.
                 newcomers = math.ceil(fault / (2 * terms.max_weeks_away))
@@ -222,11 +222,15 @@ class _Search:
                     assignment.repair(patience, self._effort)
         self._offer(assignment.people())
 
-    def _eased(self, best: Assignment, cost: float, patience: int) -> tuple[Assignment, float]:
+    def _with_substitutes(
+        self, best: Assignment, cost: float, patience: int
+    ) -> tuple[Assignment, float]:
         """Re-plan single trips for as long as that brings the assignment nearer to the rules."""
         trial, trial_cost, failures = best.copy(), cost, 0
-        while best.total_fault() and failures < _FAILED_EASINGS and not self._effort.is_past():
-            extra = trial.ease(min(self._cost - trial_cost, self._terms.person_cost))
+        while (
+            best.total_fault() and failures < _FAILED_SUBSTITUTIONS and not self._effort.is_past()
+        ):
+            extra = trial.substitute_a_trip(min(self._cost - trial_cost, self._terms.person_cost))
             if extra is None:
                 break
             trial_cost += extra

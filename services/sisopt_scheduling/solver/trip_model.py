@@ -8,8 +8,8 @@ import functools
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sisopt_scheduling.solver.allowances import allowances, usable_kinds, vacation_beyond_rest
 from sisopt_scheduling.solver.problem import Terms, Trip
+from sisopt_scheduling.solver.yearly_limits import usable_kinds, vacation_beyond_rest, yearly_limits
 
 _DEAREST = 1e6
 
@@ -37,7 +37,7 @@ class TripModel:
     weekly_limits: list[Row]
     """Each is at most 0, as are the next: people who are busy in a week, less the staff."""
     yearly_limits: list[Row]
-    """Vacations and allowances."""
+    """Vacations and yearly limits."""
 
     @property
     def staff_column(self) -> int:
@@ -77,7 +77,7 @@ def trip_model(terms: Terms) -> TripModel:
     limits: list[Row] = []
     if vacation:
         limits.append({staff: 1} | dict.fromkeys(vacations, -1))
-    for uses, total in allowances(terms):
+    for uses, total in yearly_limits(terms):
         used = (use * kind.crew_size for kind, use in zip(kinds, uses, strict=True) for _ in weeks)
         limits.append({column: use for column, use in enumerate(used) if use} | {staff: -total})
     costs += [0.0] * len(vacations) + [person_cost]

@@ -11,6 +11,7 @@ Conventions of every file in this package:
   that is left out could not be computed from the input; it is never reported as 0.
 - Bad input ends a call with INVALID_ARGUMENT and a google.rpc.BadRequest detail that lists
   each faulty field by its path, such as `case.devices[3].du_rate_per_hour`.
+- A field that a service does not know is bad input, since it could matter to safety.
 """
 
 from collections import abc as _abc
@@ -197,11 +198,13 @@ class Case(_message.Message):
 
     @_builtins.property
     def workforce(self) -> Global___Workforce:
-        """The people who test and repair. Without it there is no roster or cost."""
+        """The people who test and repair. Without it there is no roster, and labour is not priced."""
 
     @_builtins.property
     def designs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Design]:
-        """Designs to evaluate, or to compare with a search's result."""
+        """Designs to evaluate, or to compare with a search's result. If every subsystem is installed
+        with a test interval and a policy, a design named "installed" comes before these.
+        """
 
     @_builtins.property
     def limits(self) -> Global___Limits:
@@ -342,6 +345,7 @@ class SafetyFunction(_message.Message):
     HAZARD_COST_FIELD_NUMBER: _builtins.int
     TARGET_SIL_FIELD_NUMBER: _builtins.int
     MAX_PFD_FIELD_NUMBER: _builtins.int
+    PRODUCTION_LOSS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Unique among the functions."""
     demand_rate_per_hour: _builtins.float
@@ -352,6 +356,8 @@ class SafetyFunction(_message.Message):
     """The safety integrity level to reach, 1 to 4. Needed for a search."""
     max_pfd: _builtins.float
     """A probability that PFDavg must stay below, tighter than the SIL's band."""
+    production_loss: _builtins.float
+    """The share of production that a demand stops. Default 1."""
     @_builtins.property
     def subsystems(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Names of its subsystems. Functions may share subsystems."""
@@ -365,21 +371,26 @@ class SafetyFunction(_message.Message):
         hazard_cost: _builtins.float | None = ...,
         target_sil: _builtins.int | None = ...,
         max_pfd: _builtins.float | None = ...,
+        production_loss: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_target_sil", b"_target_sil", "hazard_cost", b"hazard_cost", "max_pfd", b"max_pfd", "target_sil", b"target_sil"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_production_loss", b"_production_loss", "_target_sil", b"_target_sil", "hazard_cost", b"hazard_cost", "max_pfd", b"max_pfd", "production_loss", b"production_loss", "target_sil", b"target_sil"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_target_sil", b"_target_sil", "demand_rate_per_hour", b"demand_rate_per_hour", "hazard_cost", b"hazard_cost", "max_pfd", b"max_pfd", "name", b"name", "subsystems", b"subsystems", "target_sil", b"target_sil"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_production_loss", b"_production_loss", "_target_sil", b"_target_sil", "demand_rate_per_hour", b"demand_rate_per_hour", "hazard_cost", b"hazard_cost", "max_pfd", b"max_pfd", "name", b"name", "production_loss", b"production_loss", "subsystems", b"subsystems", "target_sil", b"target_sil"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__hazard_cost: _TypeAlias = _typing.Literal["hazard_cost"]  # noqa: Y015
     _WhichOneofArgType__hazard_cost: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost"]  # noqa: Y015
     _WhichOneofReturnType__max_pfd: _TypeAlias = _typing.Literal["max_pfd"]  # noqa: Y015
     _WhichOneofArgType__max_pfd: _TypeAlias = _typing.Literal["_max_pfd", b"_max_pfd"]  # noqa: Y015
+    _WhichOneofReturnType__production_loss: _TypeAlias = _typing.Literal["production_loss"]  # noqa: Y015
+    _WhichOneofArgType__production_loss: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss"]  # noqa: Y015
     _WhichOneofReturnType__target_sil: _TypeAlias = _typing.Literal["target_sil"]  # noqa: Y015
     _WhichOneofArgType__target_sil: _TypeAlias = _typing.Literal["_target_sil", b"_target_sil"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__hazard_cost) -> _WhichOneofReturnType__hazard_cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_pfd) -> _WhichOneofReturnType__max_pfd | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__production_loss) -> _WhichOneofReturnType__production_loss | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__target_sil) -> _WhichOneofReturnType__target_sil | None: ...
 
@@ -611,6 +622,9 @@ class Subsystem(_message.Message):
     CROSS_CHECK_FIELD_NUMBER: _builtins.int
     PARTIAL_TEST_FIELD_NUMBER: _builtins.int
     INSTALLED_FIELD_NUMBER: _builtins.int
+    TEST_INTERVALS_HOURS_FIELD_NUMBER: _builtins.int
+    TEST_EFFORT_HOURS_FIELD_NUMBER: _builtins.int
+    PRODUCTION_LOSS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Unique among the subsystems."""
     role: Global___Role.ValueType
@@ -627,6 +641,10 @@ class Subsystem(_message.Message):
     """True: renewed at each overhaul."""
     cross_check: _builtins.bool
     """True: a failed test gets every channel checked, which finds a common cause sooner."""
+    test_effort_hours: _builtins.float
+    """Hours of one crew's work for one channel's proof test. Default: test_time_hours."""
+    production_loss: _builtins.float
+    """The share of production that its trip stops. Default 1."""
     @_builtins.property
     def devices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Names of the devices that a search may choose."""
@@ -651,6 +669,12 @@ class Subsystem(_message.Message):
     def installed(self) -> Global___Installed:
         """Equipment that is already there. A search keeps it, and no design pays to procure it."""
 
+    @_builtins.property
+    def test_intervals_hours(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Proof-test intervals, in hours, that a search may choose for this subsystem alone.
+        Default: those of the case's maintenance.
+        """
+
     def __init__(
         self,
         *,
@@ -668,23 +692,34 @@ class Subsystem(_message.Message):
         cross_check: _builtins.bool = ...,
         partial_test: Global___PartialTest | None = ...,
         installed: Global___Installed | None = ...,
+        test_intervals_hours: _abc.Iterable[_builtins.float] | None = ...,
+        test_effort_hours: _builtins.float | None = ...,
+        production_loss: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_repair_effort_hours", b"_repair_effort_hours", "_repair_time_hours", b"_repair_time_hours", "_test_time_hours", b"_test_time_hours", "installed", b"installed", "mission_time", b"mission_time", "mission_time_hours", b"mission_time_hours", "partial_test", b"partial_test", "renewed_at_overhaul", b"renewed_at_overhaul", "repair_effort_hours", b"repair_effort_hours", "repair_time_hours", b"repair_time_hours", "test_time_hours", b"test_time_hours"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss", "_repair_effort_hours", b"_repair_effort_hours", "_repair_time_hours", b"_repair_time_hours", "_test_effort_hours", b"_test_effort_hours", "_test_time_hours", b"_test_time_hours", "installed", b"installed", "mission_time", b"mission_time", "mission_time_hours", b"mission_time_hours", "partial_test", b"partial_test", "production_loss", b"production_loss", "renewed_at_overhaul", b"renewed_at_overhaul", "repair_effort_hours", b"repair_effort_hours", "repair_time_hours", b"repair_time_hours", "test_effort_hours", b"test_effort_hours", "test_time_hours", b"test_time_hours"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_repair_effort_hours", b"_repair_effort_hours", "_repair_time_hours", b"_repair_time_hours", "_test_time_hours", b"_test_time_hours", "architectures", b"architectures", "cross_check", b"cross_check", "devices", b"devices", "installed", b"installed", "mission_time", b"mission_time", "mission_time_hours", b"mission_time_hours", "name", b"name", "partial_test", b"partial_test", "policies", b"policies", "renewed_at_overhaul", b"renewed_at_overhaul", "repair_effort_hours", b"repair_effort_hours", "repair_time_hours", b"repair_time_hours", "role", b"role", "separations", b"separations", "test_time_hours", b"test_time_hours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss", "_repair_effort_hours", b"_repair_effort_hours", "_repair_time_hours", b"_repair_time_hours", "_test_effort_hours", b"_test_effort_hours", "_test_time_hours", b"_test_time_hours", "architectures", b"architectures", "cross_check", b"cross_check", "devices", b"devices", "installed", b"installed", "mission_time", b"mission_time", "mission_time_hours", b"mission_time_hours", "name", b"name", "partial_test", b"partial_test", "policies", b"policies", "production_loss", b"production_loss", "renewed_at_overhaul", b"renewed_at_overhaul", "repair_effort_hours", b"repair_effort_hours", "repair_time_hours", b"repair_time_hours", "role", b"role", "separations", b"separations", "test_effort_hours", b"test_effort_hours", "test_intervals_hours", b"test_intervals_hours", "test_time_hours", b"test_time_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__production_loss: _TypeAlias = _typing.Literal["production_loss"]  # noqa: Y015
+    _WhichOneofArgType__production_loss: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss"]  # noqa: Y015
     _WhichOneofReturnType__repair_effort_hours: _TypeAlias = _typing.Literal["repair_effort_hours"]  # noqa: Y015
     _WhichOneofArgType__repair_effort_hours: _TypeAlias = _typing.Literal["_repair_effort_hours", b"_repair_effort_hours"]  # noqa: Y015
     _WhichOneofReturnType__repair_time_hours: _TypeAlias = _typing.Literal["repair_time_hours"]  # noqa: Y015
     _WhichOneofArgType__repair_time_hours: _TypeAlias = _typing.Literal["_repair_time_hours", b"_repair_time_hours"]  # noqa: Y015
+    _WhichOneofReturnType__test_effort_hours: _TypeAlias = _typing.Literal["test_effort_hours"]  # noqa: Y015
+    _WhichOneofArgType__test_effort_hours: _TypeAlias = _typing.Literal["_test_effort_hours", b"_test_effort_hours"]  # noqa: Y015
     _WhichOneofReturnType__test_time_hours: _TypeAlias = _typing.Literal["test_time_hours"]  # noqa: Y015
     _WhichOneofArgType__test_time_hours: _TypeAlias = _typing.Literal["_test_time_hours", b"_test_time_hours"]  # noqa: Y015
     _WhichOneofReturnType_mission_time: _TypeAlias = _typing.Literal["mission_time_hours", "renewed_at_overhaul"]  # noqa: Y015
     _WhichOneofArgType_mission_time: _TypeAlias = _typing.Literal["mission_time", b"mission_time"]  # noqa: Y015
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__production_loss) -> _WhichOneofReturnType__production_loss | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__repair_effort_hours) -> _WhichOneofReturnType__repair_effort_hours | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__repair_time_hours) -> _WhichOneofReturnType__repair_time_hours | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__test_effort_hours) -> _WhichOneofReturnType__test_effort_hours | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__test_time_hours) -> _WhichOneofReturnType__test_time_hours | None: ...
     @_typing.overload
@@ -701,22 +736,26 @@ class PartialTest(_message.Message):
     COVERAGE_FIELD_NUMBER: _builtins.int
     INTERVAL_HOURS_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
+    EFFORT_HOURS_FIELD_NUMBER: _builtins.int
     coverage: _builtins.float
     """The share of λDU that it reveals, at most the proof test's coverage."""
     interval_hours: _builtins.float
     """Hours between partial tests, counted from each of the channel's proof tests."""
     cost: _builtins.float
     """Money for one test of one channel. Default 0."""
+    effort_hours: _builtins.float
+    """Hours of one crew's work for one test of one channel. Default 0."""
     def __init__(
         self,
         *,
         coverage: _builtins.float = ...,
         interval_hours: _builtins.float = ...,
         cost: _builtins.float = ...,
+        effort_hours: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "coverage", b"coverage", "interval_hours", b"interval_hours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "coverage", b"coverage", "effort_hours", b"effort_hours", "interval_hours", b"interval_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -724,17 +763,23 @@ Global___PartialTest: _TypeAlias = PartialTest  # noqa: Y015
 
 @_typing.final
 class Installed(_message.Message):
-    """The equipment of a subsystem that is already built."""
+    """The equipment of a subsystem that is already built, and how it is tested today."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     DEVICE_FIELD_NUMBER: _builtins.int
     ARCHITECTURE_FIELD_NUMBER: _builtins.int
     SEPARATION_FIELD_NUMBER: _builtins.int
+    TEST_INTERVAL_HOURS_FIELD_NUMBER: _builtins.int
+    POLICY_FIELD_NUMBER: _builtins.int
     device: _builtins.str
     """Name of the device."""
     separation: _builtins.str
     """Name of the separation. May be empty for 1oo1."""
+    test_interval_hours: _builtins.float
+    """Hours between its proof tests today."""
+    policy: Global___TestPolicy.ValueType
+    """How they are timed today. Default: the subsystem's policy, if it allows only one."""
     @_builtins.property
     def architecture(self) -> Global___Architecture:
         """Its voting."""
@@ -745,12 +790,16 @@ class Installed(_message.Message):
         device: _builtins.str = ...,
         architecture: Global___Architecture | None = ...,
         separation: _builtins.str = ...,
+        test_interval_hours: _builtins.float | None = ...,
+        policy: Global___TestPolicy.ValueType = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["architecture", b"architecture"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_test_interval_hours", b"_test_interval_hours", "architecture", b"architecture", "test_interval_hours", b"test_interval_hours"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["architecture", b"architecture", "device", b"device", "separation", b"separation"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_test_interval_hours", b"_test_interval_hours", "architecture", b"architecture", "device", b"device", "policy", b"policy", "separation", b"separation", "test_interval_hours", b"test_interval_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__test_interval_hours: _TypeAlias = _typing.Literal["test_interval_hours"]  # noqa: Y015
+    _WhichOneofArgType__test_interval_hours: _TypeAlias = _typing.Literal["_test_interval_hours", b"_test_interval_hours"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__test_interval_hours) -> _WhichOneofReturnType__test_interval_hours | None: ...
 
 Global___Installed: _TypeAlias = Installed  # noqa: Y015
 
@@ -762,8 +811,17 @@ class Maintenance(_message.Message):
 
     TEST_INTERVALS_HOURS_FIELD_NUMBER: _builtins.int
     MAX_OVERHAUL_INTERVAL_HOURS_FIELD_NUMBER: _builtins.int
+    PER_SUBSYSTEM_FIELD_NUMBER: _builtins.int
+    OVERHAUL_INTERVAL_HOURS_FIELD_NUMBER: _builtins.int
+    MAX_STRETCH_FIELD_NUMBER: _builtins.int
     max_overhaul_interval_hours: _builtins.float
     """The longest time between overhauls, in hours. Default: the lifecycle."""
+    per_subsystem: _builtins.bool
+    """True: a search picks an interval for each subsystem. False: they share one."""
+    overhaul_interval_hours: _builtins.float
+    """Hours between overhauls, where the turnaround is fixed. Default: a search chooses."""
+    max_stretch: _builtins.float
+    """A search gives no subsystem more than this many times its installed interval. At least 1."""
     @_builtins.property
     def test_intervals_hours(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Proof-test intervals, in hours, each from one week to ten years."""
@@ -773,20 +831,34 @@ class Maintenance(_message.Message):
         *,
         test_intervals_hours: _abc.Iterable[_builtins.float] | None = ...,
         max_overhaul_interval_hours: _builtins.float | None = ...,
+        per_subsystem: _builtins.bool = ...,
+        overhaul_interval_hours: _builtins.float | None = ...,
+        max_stretch: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_overhaul_interval_hours", b"_max_overhaul_interval_hours", "max_overhaul_interval_hours", b"max_overhaul_interval_hours"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_overhaul_interval_hours", b"_max_overhaul_interval_hours", "_max_stretch", b"_max_stretch", "_overhaul_interval_hours", b"_overhaul_interval_hours", "max_overhaul_interval_hours", b"max_overhaul_interval_hours", "max_stretch", b"max_stretch", "overhaul_interval_hours", b"overhaul_interval_hours"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_overhaul_interval_hours", b"_max_overhaul_interval_hours", "max_overhaul_interval_hours", b"max_overhaul_interval_hours", "test_intervals_hours", b"test_intervals_hours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_overhaul_interval_hours", b"_max_overhaul_interval_hours", "_max_stretch", b"_max_stretch", "_overhaul_interval_hours", b"_overhaul_interval_hours", "max_overhaul_interval_hours", b"max_overhaul_interval_hours", "max_stretch", b"max_stretch", "overhaul_interval_hours", b"overhaul_interval_hours", "per_subsystem", b"per_subsystem", "test_intervals_hours", b"test_intervals_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max_overhaul_interval_hours: _TypeAlias = _typing.Literal["max_overhaul_interval_hours"]  # noqa: Y015
     _WhichOneofArgType__max_overhaul_interval_hours: _TypeAlias = _typing.Literal["_max_overhaul_interval_hours", b"_max_overhaul_interval_hours"]  # noqa: Y015
+    _WhichOneofReturnType__max_stretch: _TypeAlias = _typing.Literal["max_stretch"]  # noqa: Y015
+    _WhichOneofArgType__max_stretch: _TypeAlias = _typing.Literal["_max_stretch", b"_max_stretch"]  # noqa: Y015
+    _WhichOneofReturnType__overhaul_interval_hours: _TypeAlias = _typing.Literal["overhaul_interval_hours"]  # noqa: Y015
+    _WhichOneofArgType__overhaul_interval_hours: _TypeAlias = _typing.Literal["_overhaul_interval_hours", b"_overhaul_interval_hours"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_overhaul_interval_hours) -> _WhichOneofReturnType__max_overhaul_interval_hours | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_stretch) -> _WhichOneofReturnType__max_stretch | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__overhaul_interval_hours) -> _WhichOneofReturnType__overhaul_interval_hours | None: ...
 
 Global___Maintenance: _TypeAlias = Maintenance  # noqa: Y015
 
 @_typing.final
 class Workforce(_message.Message):
-    """The people who are flown in to test and repair. All costs are required."""
+    """The people who test and repair: either existing staff at `hourly_cost`, or crews that are flown
+    in on a roster, for which all the other costs are required.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -800,6 +872,7 @@ class Workforce(_message.Message):
     SCHEDULES_FIELD_NUMBER: _builtins.int
     TRIPS_FIELD_NUMBER: _builtins.int
     RULES_FIELD_NUMBER: _builtins.int
+    HOURLY_COST_FIELD_NUMBER: _builtins.int
     max_repair_time_hours: _builtins.float
     """Hours within which all tolerated failures must be repairable at once."""
     min_crews: _builtins.int
@@ -814,6 +887,8 @@ class Workforce(_message.Message):
     """Money for one employee for a month, trips apart."""
     travel_cost: _builtins.float
     """Money for one person's journey to the site and back."""
+    hourly_cost: _builtins.float
+    """Money for an hour of one crew's work. With it there is no roster, and no other field is used."""
     @_builtins.property
     def schedules(self) -> _containers.RepeatedCompositeFieldContainer[Global___DailySchedule]:
         """The daily schedules that a trip may follow. At least one."""
@@ -839,11 +914,14 @@ class Workforce(_message.Message):
         schedules: _abc.Iterable[Global___DailySchedule] | None = ...,
         trips: _abc.Iterable[Global___TripLength] | None = ...,
         rules: Global___WorkRules | None = ...,
+        hourly_cost: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_min_crews", b"_min_crews", "_monthly_wage", b"_monthly_wage", "_subsidiary_startup_cost", b"_subsidiary_startup_cost", "_subsidiary_yearly_cost", b"_subsidiary_yearly_cost", "_training_cost", b"_training_cost", "_travel_cost", b"_travel_cost", "min_crews", b"min_crews", "monthly_wage", b"monthly_wage", "rules", b"rules", "subsidiary_startup_cost", b"subsidiary_startup_cost", "subsidiary_yearly_cost", b"subsidiary_yearly_cost", "training_cost", b"training_cost", "travel_cost", b"travel_cost"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_hourly_cost", b"_hourly_cost", "_min_crews", b"_min_crews", "_monthly_wage", b"_monthly_wage", "_subsidiary_startup_cost", b"_subsidiary_startup_cost", "_subsidiary_yearly_cost", b"_subsidiary_yearly_cost", "_training_cost", b"_training_cost", "_travel_cost", b"_travel_cost", "hourly_cost", b"hourly_cost", "min_crews", b"min_crews", "monthly_wage", b"monthly_wage", "rules", b"rules", "subsidiary_startup_cost", b"subsidiary_startup_cost", "subsidiary_yearly_cost", b"subsidiary_yearly_cost", "training_cost", b"training_cost", "travel_cost", b"travel_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_min_crews", b"_min_crews", "_monthly_wage", b"_monthly_wage", "_subsidiary_startup_cost", b"_subsidiary_startup_cost", "_subsidiary_yearly_cost", b"_subsidiary_yearly_cost", "_training_cost", b"_training_cost", "_travel_cost", b"_travel_cost", "max_repair_time_hours", b"max_repair_time_hours", "min_crews", b"min_crews", "monthly_wage", b"monthly_wage", "rules", b"rules", "schedules", b"schedules", "subsidiary_startup_cost", b"subsidiary_startup_cost", "subsidiary_yearly_cost", b"subsidiary_yearly_cost", "training_cost", b"training_cost", "travel_cost", b"travel_cost", "trips", b"trips"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hourly_cost", b"_hourly_cost", "_min_crews", b"_min_crews", "_monthly_wage", b"_monthly_wage", "_subsidiary_startup_cost", b"_subsidiary_startup_cost", "_subsidiary_yearly_cost", b"_subsidiary_yearly_cost", "_training_cost", b"_training_cost", "_travel_cost", b"_travel_cost", "hourly_cost", b"hourly_cost", "max_repair_time_hours", b"max_repair_time_hours", "min_crews", b"min_crews", "monthly_wage", b"monthly_wage", "rules", b"rules", "schedules", b"schedules", "subsidiary_startup_cost", b"subsidiary_startup_cost", "subsidiary_yearly_cost", b"subsidiary_yearly_cost", "training_cost", b"training_cost", "travel_cost", b"travel_cost", "trips", b"trips"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__hourly_cost: _TypeAlias = _typing.Literal["hourly_cost"]  # noqa: Y015
+    _WhichOneofArgType__hourly_cost: _TypeAlias = _typing.Literal["_hourly_cost", b"_hourly_cost"]  # noqa: Y015
     _WhichOneofReturnType__min_crews: _TypeAlias = _typing.Literal["min_crews"]  # noqa: Y015
     _WhichOneofArgType__min_crews: _TypeAlias = _typing.Literal["_min_crews", b"_min_crews"]  # noqa: Y015
     _WhichOneofReturnType__monthly_wage: _TypeAlias = _typing.Literal["monthly_wage"]  # noqa: Y015
@@ -856,6 +934,8 @@ class Workforce(_message.Message):
     _WhichOneofArgType__training_cost: _TypeAlias = _typing.Literal["_training_cost", b"_training_cost"]  # noqa: Y015
     _WhichOneofReturnType__travel_cost: _TypeAlias = _typing.Literal["travel_cost"]  # noqa: Y015
     _WhichOneofArgType__travel_cost: _TypeAlias = _typing.Literal["_travel_cost", b"_travel_cost"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__hourly_cost) -> _WhichOneofReturnType__hourly_cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__min_crews) -> _WhichOneofReturnType__min_crews | None: ...
     @_typing.overload
@@ -996,6 +1076,7 @@ class Limits(_message.Message):
     MAX_PROCUREMENT_COST_FIELD_NUMBER: _builtins.int
     MAX_DOWNTIME_HOURS_FIELD_NUMBER: _builtins.int
     MAX_SPURIOUS_TRIPS_PER_YEAR_FIELD_NUMBER: _builtins.int
+    DISPROPORTION_FIELD_NUMBER: _builtins.int
     max_lifecycle_cost: _builtins.float
     """Most money over the lifecycle, as a present value."""
     max_procurement_cost: _builtins.float
@@ -1004,6 +1085,10 @@ class Limits(_message.Message):
     """Most hours of downtime over the lifecycle."""
     max_spurious_trips_per_year: _builtins.float
     """Most spurious trips a year."""
+    disproportion: _builtins.float
+    """A safer design is recommended while its extra spending is below this many times the expected
+    loss that it saves. From 1; default 1, which recommends the lowest lifecycle cost.
+    """
     def __init__(
         self,
         *,
@@ -1011,11 +1096,14 @@ class Limits(_message.Message):
         max_procurement_cost: _builtins.float | None = ...,
         max_downtime_hours: _builtins.float | None = ...,
         max_spurious_trips_per_year: _builtins.float | None = ...,
+        disproportion: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_downtime_hours", b"_max_downtime_hours", "_max_lifecycle_cost", b"_max_lifecycle_cost", "_max_procurement_cost", b"_max_procurement_cost", "_max_spurious_trips_per_year", b"_max_spurious_trips_per_year", "max_downtime_hours", b"max_downtime_hours", "max_lifecycle_cost", b"max_lifecycle_cost", "max_procurement_cost", b"max_procurement_cost", "max_spurious_trips_per_year", b"max_spurious_trips_per_year"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_disproportion", b"_disproportion", "_max_downtime_hours", b"_max_downtime_hours", "_max_lifecycle_cost", b"_max_lifecycle_cost", "_max_procurement_cost", b"_max_procurement_cost", "_max_spurious_trips_per_year", b"_max_spurious_trips_per_year", "disproportion", b"disproportion", "max_downtime_hours", b"max_downtime_hours", "max_lifecycle_cost", b"max_lifecycle_cost", "max_procurement_cost", b"max_procurement_cost", "max_spurious_trips_per_year", b"max_spurious_trips_per_year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_downtime_hours", b"_max_downtime_hours", "_max_lifecycle_cost", b"_max_lifecycle_cost", "_max_procurement_cost", b"_max_procurement_cost", "_max_spurious_trips_per_year", b"_max_spurious_trips_per_year", "max_downtime_hours", b"max_downtime_hours", "max_lifecycle_cost", b"max_lifecycle_cost", "max_procurement_cost", b"max_procurement_cost", "max_spurious_trips_per_year", b"max_spurious_trips_per_year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_disproportion", b"_disproportion", "_max_downtime_hours", b"_max_downtime_hours", "_max_lifecycle_cost", b"_max_lifecycle_cost", "_max_procurement_cost", b"_max_procurement_cost", "_max_spurious_trips_per_year", b"_max_spurious_trips_per_year", "disproportion", b"disproportion", "max_downtime_hours", b"max_downtime_hours", "max_lifecycle_cost", b"max_lifecycle_cost", "max_procurement_cost", b"max_procurement_cost", "max_spurious_trips_per_year", b"max_spurious_trips_per_year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__disproportion: _TypeAlias = _typing.Literal["disproportion"]  # noqa: Y015
+    _WhichOneofArgType__disproportion: _TypeAlias = _typing.Literal["_disproportion", b"_disproportion"]  # noqa: Y015
     _WhichOneofReturnType__max_downtime_hours: _TypeAlias = _typing.Literal["max_downtime_hours"]  # noqa: Y015
     _WhichOneofArgType__max_downtime_hours: _TypeAlias = _typing.Literal["_max_downtime_hours", b"_max_downtime_hours"]  # noqa: Y015
     _WhichOneofReturnType__max_lifecycle_cost: _TypeAlias = _typing.Literal["max_lifecycle_cost"]  # noqa: Y015
@@ -1024,6 +1112,8 @@ class Limits(_message.Message):
     _WhichOneofArgType__max_procurement_cost: _TypeAlias = _typing.Literal["_max_procurement_cost", b"_max_procurement_cost"]  # noqa: Y015
     _WhichOneofReturnType__max_spurious_trips_per_year: _TypeAlias = _typing.Literal["max_spurious_trips_per_year"]  # noqa: Y015
     _WhichOneofArgType__max_spurious_trips_per_year: _TypeAlias = _typing.Literal["_max_spurious_trips_per_year", b"_max_spurious_trips_per_year"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__disproportion) -> _WhichOneofReturnType__disproportion | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_downtime_hours) -> _WhichOneofReturnType__max_downtime_hours | None: ...
     @_typing.overload
@@ -1048,14 +1138,20 @@ class Design(_message.Message):
     name: _builtins.str
     """Unique among the designs."""
     test_interval_hours: _builtins.float
-    """Hours between proof tests."""
+    """Hours between the proof tests of each subsystem that has no interval of its own. May be left
+    at 0 if each has one, in its choice or as installed.
+    """
     overhaul_interval_hours: _builtins.float
-    """Hours between overhauls, a multiple of the test interval. Default: the longest multiple
-    within max_overhaul_interval_hours, or else within the lifecycle.
+    """Hours between overhauls. Default: the case's fixed turnaround; else the longest multiple of
+    the shortest parallel interval, or without one of the shortest interval, within
+    max_overhaul_interval_hours or the lifecycle. In a case of revision 1 (see GetJobRequest) it
+    must be a multiple of the test interval.
     """
     @_builtins.property
     def subsystems(self) -> _containers.RepeatedCompositeFieldContainer[Global___SubsystemChoice]:
-        """One choice for each subsystem of the case, in any order."""
+        """One choice for each subsystem of the case, in any order. Where a subsystem is installed with
+        its test interval or policy, the choice or any of its fields may be left out: it stays as it is.
+        """
 
     def __init__(
         self,
@@ -1086,6 +1182,8 @@ class SubsystemChoice(_message.Message):
     ARCHITECTURE_FIELD_NUMBER: _builtins.int
     SEPARATION_FIELD_NUMBER: _builtins.int
     POLICY_FIELD_NUMBER: _builtins.int
+    TEST_INTERVAL_HOURS_FIELD_NUMBER: _builtins.int
+    START_WEEK_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Name of the subsystem."""
     device: _builtins.str
@@ -1094,6 +1192,12 @@ class SubsystemChoice(_message.Message):
     """Name of the separation. May be empty for 1oo1."""
     policy: Global___TestPolicy.ValueType
     """How its channels' proof tests are timed."""
+    test_interval_hours: _builtins.float
+    """Hours between its proof tests. Default: the design's."""
+    start_week: _builtins.int
+    """The week of its first proof test, from 1 to the weeks in its interval. Always 1 for parallel
+    tests, which fall in plant stops. Default: chosen by the optimiser.
+    """
     @_builtins.property
     def architecture(self) -> Global___Architecture:
         """Its voting."""
@@ -1106,11 +1210,20 @@ class SubsystemChoice(_message.Message):
         architecture: Global___Architecture | None = ...,
         separation: _builtins.str = ...,
         policy: Global___TestPolicy.ValueType = ...,
+        test_interval_hours: _builtins.float | None = ...,
+        start_week: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["architecture", b"architecture"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_start_week", b"_start_week", "_test_interval_hours", b"_test_interval_hours", "architecture", b"architecture", "start_week", b"start_week", "test_interval_hours", b"test_interval_hours"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["architecture", b"architecture", "device", b"device", "name", b"name", "policy", b"policy", "separation", b"separation"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_start_week", b"_start_week", "_test_interval_hours", b"_test_interval_hours", "architecture", b"architecture", "device", b"device", "name", b"name", "policy", b"policy", "separation", b"separation", "start_week", b"start_week", "test_interval_hours", b"test_interval_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__start_week: _TypeAlias = _typing.Literal["start_week"]  # noqa: Y015
+    _WhichOneofArgType__start_week: _TypeAlias = _typing.Literal["_start_week", b"_start_week"]  # noqa: Y015
+    _WhichOneofReturnType__test_interval_hours: _TypeAlias = _typing.Literal["test_interval_hours"]  # noqa: Y015
+    _WhichOneofArgType__test_interval_hours: _TypeAlias = _typing.Literal["_test_interval_hours", b"_test_interval_hours"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__start_week) -> _WhichOneofReturnType__start_week | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__test_interval_hours) -> _WhichOneofReturnType__test_interval_hours | None: ...
 
 Global___SubsystemChoice: _TypeAlias = SubsystemChoice  # noqa: Y015

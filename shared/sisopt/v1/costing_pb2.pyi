@@ -43,7 +43,9 @@ class CostBasis(_message.Message):
 
     @_builtins.property
     def workforce(self) -> _case_pb2.Workforce:
-        """Its subsidiary, training and wage costs are required."""
+        """Either its hourly cost, or its subsidiary, training and wage costs. Without it, labour is not
+        priced, and no design may have staff.
+        """
 
     def __init__(
         self,
@@ -74,6 +76,7 @@ class Equipment(_message.Message):
     MISSION_TIME_HOURS_FIELD_NUMBER: _builtins.int
     PARTIAL_TEST_FIELD_NUMBER: _builtins.int
     INSTALLED_FIELD_NUMBER: _builtins.int
+    WORK_HOURS_PER_YEAR_FIELD_NUMBER: _builtins.int
     channels: _builtins.int
     """N, a count of channels."""
     cost_factor: _builtins.float
@@ -84,6 +87,8 @@ class Equipment(_message.Message):
     """Hours between renewals. Default: not within the lifecycle."""
     installed: _builtins.bool
     """True: it is already there and costs nothing to procure."""
+    work_hours_per_year: _builtins.float
+    """Hours of one crew's work a year on all its channels. Required with an hourly cost."""
     @_builtins.property
     def device(self) -> _case_pb2.Device:
         """Its rates and costs are required."""
@@ -102,19 +107,24 @@ class Equipment(_message.Message):
         mission_time_hours: _builtins.float | None = ...,
         partial_test: _case_pb2.PartialTest | None = ...,
         installed: _builtins.bool = ...,
+        work_hours_per_year: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor", "_mission_time_hours", b"_mission_time_hours", "cost_factor", b"cost_factor", "device", b"device", "mission_time_hours", b"mission_time_hours", "partial_test", b"partial_test"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor", "_mission_time_hours", b"_mission_time_hours", "_work_hours_per_year", b"_work_hours_per_year", "cost_factor", b"cost_factor", "device", b"device", "mission_time_hours", b"mission_time_hours", "partial_test", b"partial_test", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor", "_mission_time_hours", b"_mission_time_hours", "channels", b"channels", "cost_factor", b"cost_factor", "device", b"device", "installed", b"installed", "mission_time_hours", b"mission_time_hours", "partial_test", b"partial_test", "test_interval_hours", b"test_interval_hours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor", "_mission_time_hours", b"_mission_time_hours", "_work_hours_per_year", b"_work_hours_per_year", "channels", b"channels", "cost_factor", b"cost_factor", "device", b"device", "installed", b"installed", "mission_time_hours", b"mission_time_hours", "partial_test", b"partial_test", "test_interval_hours", b"test_interval_hours", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cost_factor: _TypeAlias = _typing.Literal["cost_factor"]  # noqa: Y015
     _WhichOneofArgType__cost_factor: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor"]  # noqa: Y015
     _WhichOneofReturnType__mission_time_hours: _TypeAlias = _typing.Literal["mission_time_hours"]  # noqa: Y015
     _WhichOneofArgType__mission_time_hours: _TypeAlias = _typing.Literal["_mission_time_hours", b"_mission_time_hours"]  # noqa: Y015
+    _WhichOneofReturnType__work_hours_per_year: _TypeAlias = _typing.Literal["work_hours_per_year"]  # noqa: Y015
+    _WhichOneofArgType__work_hours_per_year: _TypeAlias = _typing.Literal["_work_hours_per_year", b"_work_hours_per_year"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cost_factor) -> _WhichOneofReturnType__cost_factor | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__mission_time_hours) -> _WhichOneofReturnType__mission_time_hours | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__work_hours_per_year) -> _WhichOneofReturnType__work_hours_per_year | None: ...
 
 Global___Equipment: _TypeAlias = Equipment  # noqa: Y015
 
@@ -126,19 +136,23 @@ class EquipmentCosts(_message.Message):
 
     PROCUREMENT_FIELD_NUMBER: _builtins.int
     OPERATIONS_FIELD_NUMBER: _builtins.int
+    LABOUR_FIELD_NUMBER: _builtins.int
     procurement: _builtins.float
     """Money to buy and engineer it."""
     operations: _builtins.float
     """Money to run, repair, test and renew it, as a present value."""
+    labour: _builtins.float
+    """Money for its work at the hourly cost, as a present value. Not part of operations."""
     def __init__(
         self,
         *,
         procurement: _builtins.float = ...,
         operations: _builtins.float = ...,
+        labour: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["operations", b"operations", "procurement", b"procurement"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["labour", b"labour", "operations", b"operations", "procurement", b"procurement"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -208,7 +222,7 @@ class Costs(_message.Message):
     operations: _builtins.float
     """Money for running the system: workforce, upkeep, overhauls and downtime."""
     workforce: _builtins.float
-    """The part of operations that is money for the employer, wages and trips."""
+    """The part of operations that is money for the employer, wages and trips, or for hours of work."""
     risk: _builtins.float
     """Money expected to be lost in accidents."""
     upkeep: _builtins.float
@@ -373,10 +387,16 @@ class PricePartsResponse(_message.Message):
     STARTUP_COST_FIELD_NUMBER: _builtins.int
     COST_PER_DOWNTIME_HOUR_FIELD_NUMBER: _builtins.int
     COST_PER_PFD_FIELD_NUMBER: _builtins.int
+    EMPLOYER_PROCUREMENT_FIELD_NUMBER: _builtins.int
+    PROCUREMENT_PER_EMPLOYEE_FIELD_NUMBER: _builtins.int
     startup_cost: _builtins.float
     """Money to start the project, the workforce apart."""
     cost_per_downtime_hour: _builtins.float
     """Money, as a present value, for each hour of downtime over the lifecycle."""
+    employer_procurement: _builtins.float
+    """The part of a roster's cost that counts as procurement: this much for the employer,"""
+    procurement_per_employee: _builtins.float
+    """and this much for each employee."""
     @_builtins.property
     def equipment(self) -> _containers.RepeatedCompositeFieldContainer[Global___EquipmentCosts]:
         """In the request's order."""
@@ -397,10 +417,12 @@ class PricePartsResponse(_message.Message):
         startup_cost: _builtins.float = ...,
         cost_per_downtime_hour: _builtins.float = ...,
         cost_per_pfd: _abc.Iterable[_builtins.float] | None = ...,
+        employer_procurement: _builtins.float = ...,
+        procurement_per_employee: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost_per_downtime_hour", b"cost_per_downtime_hour", "cost_per_pfd", b"cost_per_pfd", "equipment", b"equipment", "overhaul_costs", b"overhaul_costs", "startup_cost", b"startup_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost_per_downtime_hour", b"cost_per_downtime_hour", "cost_per_pfd", b"cost_per_pfd", "employer_procurement", b"employer_procurement", "equipment", b"equipment", "overhaul_costs", b"overhaul_costs", "procurement_per_employee", b"procurement_per_employee", "startup_cost", b"startup_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -27,7 +27,7 @@ from sisopt.v1 import optimiser_pb2 as sisopt_dot_v1_dot_optimiser__pb2
 from sisopt.v1 import results_pb2 as sisopt_dot_v1_dot_results__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16sisopt/v1/events.proto\x12\tsisopt.v1\x1a\x14sisopt/v1/case.proto\x1a\x19sisopt/v1/optimiser.proto\x1a\x17sisopt/v1/results.proto\")\n\nStateEvent\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.sisopt.v1.Job\"W\n\rProgressEvent\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x0f\n\x07\x61ttempt\x18\x02 \x01(\r\x12%\n\x08progress\x18\x03 \x01(\x0b\x32\x13.sisopt.v1.Progress\"\\\n\x0f\x43\x61ndidatesEvent\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x0f\n\x07\x61ttempt\x18\x02 \x01(\r\x12(\n\ncandidates\x18\x03 \x03(\x0b\x32\x14.sisopt.v1.Candidate\"\xd4\x01\n\tCandidate\x12!\n\x06\x64\x65sign\x18\x01 \x01(\x0b\x32\x11.sisopt.v1.Design\x12\x0f\n\x07pfd_avg\x18\x02 \x01(\x01\x12\x16\n\x0e\x64owntime_hours\x18\x03 \x01(\x01\x12\x16\n\x0elifecycle_cost\x18\x04 \x01(\x01\x12\x15\n\rcost_is_bound\x18\x05 \x01(\x08\x12\x10\n\x08\x66\x65\x61sible\x18\x06 \x01(\x08\x12!\n\x14\x61\x63\x63ident_probability\x18\x07 \x01(\x01H\x00\x88\x01\x01\x42\x17\n\x15_accident_probabilityb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16sisopt/v1/events.proto\x12\tsisopt.v1\x1a\x14sisopt/v1/case.proto\x1a\x19sisopt/v1/optimiser.proto\x1a\x17sisopt/v1/results.proto\")\n\nStateEvent\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.sisopt.v1.Job\"W\n\rProgressEvent\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x0f\n\x07\x61ttempt\x18\x02 \x01(\r\x12%\n\x08progress\x18\x03 \x01(\x0b\x32\x13.sisopt.v1.Progress\"\\\n\x0f\x43\x61ndidatesEvent\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x0f\n\x07\x61ttempt\x18\x02 \x01(\r\x12(\n\ncandidates\x18\x03 \x03(\x0b\x32\x14.sisopt.v1.Candidate\"\x82\x02\n\tCandidate\x12!\n\x06\x64\x65sign\x18\x01 \x01(\x0b\x32\x11.sisopt.v1.Design\x12\x0f\n\x07pfd_avg\x18\x02 \x01(\x01\x12\x16\n\x0e\x64owntime_hours\x18\x03 \x01(\x01\x12\x16\n\x0elifecycle_cost\x18\x04 \x01(\x01\x12\x15\n\rcost_is_bound\x18\x05 \x01(\x08\x12\x10\n\x08\x66\x65\x61sible\x18\x06 \x01(\x08\x12!\n\x14\x61\x63\x63ident_probability\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rexpected_loss\x18\x08 \x01(\x01H\x01\x88\x01\x01\x42\x17\n\x15_accident_probabilityB\x10\n\x0e_expected_lossb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -41,5 +41,5 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CANDIDATESEVENT']._serialized_start=243
   _globals['_CANDIDATESEVENT']._serialized_end=335
   _globals['_CANDIDATE']._serialized_start=338
-  _globals['_CANDIDATE']._serialized_end=550
+  _globals['_CANDIDATE']._serialized_end=596
 # @@protoc_insertion_point(module_scope)

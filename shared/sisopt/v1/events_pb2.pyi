@@ -127,6 +127,7 @@ class Candidate(_message.Message):
     COST_IS_BOUND_FIELD_NUMBER: _builtins.int
     FEASIBLE_FIELD_NUMBER: _builtins.int
     ACCIDENT_PROBABILITY_FIELD_NUMBER: _builtins.int
+    EXPECTED_LOSS_FIELD_NUMBER: _builtins.int
     pfd_avg: _builtins.float
     """Mean of the functions' PFDavg, a probability, weighted by demand rate."""
     downtime_hours: _builtins.float
@@ -139,6 +140,8 @@ class Candidate(_message.Message):
     """Whether it keeps to every target and limit, as far as is known."""
     accident_probability: _builtins.float
     """The published method's indicator, a probability. It is not a PFDavg."""
+    expected_loss: _builtins.float
+    """Money expected to be lost in accidents, as a present value, where the search minimises it."""
     @_builtins.property
     def design(self) -> _case_pb2.Design:
         """Its choices. It has no name."""
@@ -153,13 +156,19 @@ class Candidate(_message.Message):
         cost_is_bound: _builtins.bool = ...,
         feasible: _builtins.bool = ...,
         accident_probability: _builtins.float | None = ...,
+        expected_loss: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "accident_probability", b"accident_probability", "design", b"design"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_expected_loss", b"_expected_loss", "accident_probability", b"accident_probability", "design", b"design", "expected_loss", b"expected_loss"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "accident_probability", b"accident_probability", "cost_is_bound", b"cost_is_bound", "design", b"design", "downtime_hours", b"downtime_hours", "feasible", b"feasible", "lifecycle_cost", b"lifecycle_cost", "pfd_avg", b"pfd_avg"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_expected_loss", b"_expected_loss", "accident_probability", b"accident_probability", "cost_is_bound", b"cost_is_bound", "design", b"design", "downtime_hours", b"downtime_hours", "expected_loss", b"expected_loss", "feasible", b"feasible", "lifecycle_cost", b"lifecycle_cost", "pfd_avg", b"pfd_avg"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__accident_probability: _TypeAlias = _typing.Literal["accident_probability"]  # noqa: Y015
     _WhichOneofArgType__accident_probability: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability"]  # noqa: Y015
+    _WhichOneofReturnType__expected_loss: _TypeAlias = _typing.Literal["expected_loss"]  # noqa: Y015
+    _WhichOneofArgType__expected_loss: _TypeAlias = _typing.Literal["_expected_loss", b"_expected_loss"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__accident_probability) -> _WhichOneofReturnType__accident_probability | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__expected_loss) -> _WhichOneofReturnType__expected_loss | None: ...
 
 Global___Candidate: _TypeAlias = Candidate  # noqa: Y015

@@ -9,6 +9,7 @@ from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from sisopt.v1 import advice_pb2 as _advice_pb2
 from sisopt.v1 import case_pb2 as _case_pb2
 from sisopt.v1 import results_pb2 as _results_pb2
 from sisopt.v1 import scheduling_pb2 as _scheduling_pb2
@@ -201,19 +202,27 @@ class GetJobRequest(_message.Message):
 
     JOB_ID_FIELD_NUMBER: _builtins.int
     INCLUDE_CASE_FIELD_NUMBER: _builtins.int
+    CASE_REVISION_FIELD_NUMBER: _builtins.int
     job_id: _builtins.str
     """Its id."""
     include_case: _builtins.bool
     """True: return its case too."""
+    case_revision: _builtins.int
+    """The newest revision of cases that the caller understands. Default 1, the first release's.
+    Revision 2 adds an interval for each subsystem and the fields that came with it, and searches
+    without a workforce. A later case is withheld with FAILED_PRECONDITION, since a caller that
+    passed over some of its fields would describe the wrong plant.
+    """
     def __init__(
         self,
         *,
         job_id: _builtins.str = ...,
         include_case: _builtins.bool = ...,
+        case_revision: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["include_case", b"include_case", "job_id", b"job_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["case_revision", b"case_revision", "include_case", b"include_case", "job_id", b"job_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -513,6 +522,7 @@ class EvaluateDesignsRequest(_message.Message):
     RELIABILITY_ONLY_FIELD_NUMBER: _builtins.int
     INCLUDE_CURVES_FIELD_NUMBER: _builtins.int
     INCLUDE_ROSTERS_FIELD_NUMBER: _builtins.int
+    NAMES_FIELD_NUMBER: _builtins.int
     method: _case_pb2.Method.ValueType
     """The model behind downtime and cost."""
     reliability_only: _builtins.bool
@@ -525,6 +535,10 @@ class EvaluateDesignsRequest(_message.Message):
     def case(self) -> _case_pb2.Case:
         """Its `designs` are evaluated."""
 
+    @_builtins.property
+    def names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Only the designs with these names. Default: all."""
+
     def __init__(
         self,
         *,
@@ -533,10 +547,11 @@ class EvaluateDesignsRequest(_message.Message):
         reliability_only: _builtins.bool = ...,
         include_curves: _builtins.bool = ...,
         include_rosters: _builtins.bool = ...,
+        names: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["case", b"case"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["case", b"case", "include_curves", b"include_curves", "include_rosters", b"include_rosters", "method", b"method", "reliability_only", b"reliability_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["case", b"case", "include_curves", b"include_curves", "include_rosters", b"include_rosters", "method", b"method", "names", b"names", "reliability_only", b"reliability_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -625,3 +640,141 @@ class PlanRosterResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___PlanRosterResponse: _TypeAlias = PlanRosterResponse  # noqa: Y015
+
+@_typing.final
+class CheckCaseRequest(_message.Message):
+    """A case to check."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CASE_FIELD_NUMBER: _builtins.int
+    METHOD_FIELD_NUMBER: _builtins.int
+    method: _case_pb2.Method.ValueType
+    """The model that it is meant for."""
+    @_builtins.property
+    def case(self) -> _case_pb2.Case:
+        """It need not have all that a search or an evaluation needs."""
+
+    def __init__(
+        self,
+        *,
+        case: _case_pb2.Case | None = ...,
+        method: _case_pb2.Method.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["case", b"case"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["case", b"case", "method", b"method"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CheckCaseRequest: _TypeAlias = CheckCaseRequest  # noqa: Y015
+
+@_typing.final
+class CheckCaseResponse(_message.Message):
+    """The case is valid."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FINDINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def findings(self) -> _containers.RepeatedCompositeFieldContainer[_results_pb2.Finding]:
+        """Doubts about its figures. Each subject is a path in the case, such as "devices[3].vendor"."""
+
+    def __init__(
+        self,
+        *,
+        findings: _abc.Iterable[_results_pb2.Finding] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CheckCaseResponse: _TypeAlias = CheckCaseResponse  # noqa: Y015
+
+@_typing.final
+class AdviseRequest(_message.Message):
+    """What to advise on. The shortlist, the steps, the tallies and the interval review always come."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    JOB_ID_FIELD_NUMBER: _builtins.int
+    CASE_FIELD_NUMBER: _builtins.int
+    METHOD_FIELD_NUMBER: _builtins.int
+    DESIGN_FIELD_NUMBER: _builtins.int
+    AMONG_FIELD_NUMBER: _builtins.int
+    INCLUDE_MARGINS_FIELD_NUMBER: _builtins.int
+    INCLUDE_COMPARISONS_FIELD_NUMBER: _builtins.int
+    INCLUDE_REQUIREMENTS_FIELD_NUMBER: _builtins.int
+    INCLUDE_DETAILS_FIELD_NUMBER: _builtins.int
+    job_id: _builtins.str
+    """This job's front."""
+    method: _case_pb2.Method.ValueType
+    """For a case: the model behind downtime and cost. A job keeps the one that it ran with."""
+    design: _builtins.str
+    """The design to advise on: one of the front, else one of the case's own, else a place on the
+    shortlist. Default: "recommended", which in a case of revision 1 is the best compromise.
+    """
+    include_margins: _builtins.bool
+    """True: return the chosen design's margins."""
+    include_comparisons: _builtins.bool
+    """True: set each of the case's own designs beside a job's front."""
+    include_requirements: _builtins.bool
+    """True: return the chosen design's requirements."""
+    include_details: _builtins.bool
+    """True: return PFD(t) and the roster of the chosen design and of the shortlist."""
+    @_builtins.property
+    def case(self) -> _case_pb2.Case:
+        """This case's own designs."""
+
+    @_builtins.property
+    def among(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """For a job: consider only the designs of its front that have these names. Default: all."""
+
+    def __init__(
+        self,
+        *,
+        job_id: _builtins.str = ...,
+        case: _case_pb2.Case | None = ...,
+        method: _case_pb2.Method.ValueType = ...,
+        design: _builtins.str = ...,
+        among: _abc.Iterable[_builtins.str] | None = ...,
+        include_margins: _builtins.bool = ...,
+        include_comparisons: _builtins.bool = ...,
+        include_requirements: _builtins.bool = ...,
+        include_details: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["case", b"case", "job_id", b"job_id", "source", b"source"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["among", b"among", "case", b"case", "design", b"design", "include_comparisons", b"include_comparisons", "include_details", b"include_details", "include_margins", b"include_margins", "include_requirements", b"include_requirements", "job_id", b"job_id", "method", b"method", "source", b"source"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_source: _TypeAlias = _typing.Literal["job_id", "case"]  # noqa: Y015
+    _WhichOneofArgType_source: _TypeAlias = _typing.Literal["source", b"source"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_source) -> _WhichOneofReturnType_source | None: ...
+
+Global___AdviseRequest: _TypeAlias = AdviseRequest  # noqa: Y015
+
+@_typing.final
+class AdviseResponse(_message.Message):
+    """A part of the advice."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ADVICE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def advice(self) -> _advice_pb2.Advice:
+        """Merge it into the parts before it."""
+
+    def __init__(
+        self,
+        *,
+        advice: _advice_pb2.Advice | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["advice", b"advice"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["advice", b"advice"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AdviseResponse: _TypeAlias = AdviseResponse  # noqa: Y015

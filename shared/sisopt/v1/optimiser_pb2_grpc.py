@@ -81,6 +81,16 @@ class OptimiserServiceStub:
                 request_serializer=sisopt_dot_v1_dot_optimiser__pb2.PlanRosterRequest.SerializeToString,
                 response_deserializer=sisopt_dot_v1_dot_optimiser__pb2.PlanRosterResponse.FromString,
                 _registered_method=True)
+        self.CheckCase = channel.unary_unary(
+                '/sisopt.v1.OptimiserService/CheckCase',
+                request_serializer=sisopt_dot_v1_dot_optimiser__pb2.CheckCaseRequest.SerializeToString,
+                response_deserializer=sisopt_dot_v1_dot_optimiser__pb2.CheckCaseResponse.FromString,
+                _registered_method=True)
+        self.Advise = channel.unary_stream(
+                '/sisopt.v1.OptimiserService/Advise',
+                request_serializer=sisopt_dot_v1_dot_optimiser__pb2.AdviseRequest.SerializeToString,
+                response_deserializer=sisopt_dot_v1_dot_optimiser__pb2.AdviseResponse.FromString,
+                _registered_method=True)
 
 
 class OptimiserServiceServicer:
@@ -153,6 +163,21 @@ class OptimiserServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def CheckCase(self, request, context):
+        """Checks a case, and points out figures that are valid but more likely a slip than the truth.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Advise(self, request, context):
+        """Says which design to take, of a job's front or of a case's own, and what follows from it.
+        The advice comes in parts: merge the messages. FAILED_PRECONDITION: the job has no designs.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_OptimiserServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -200,6 +225,16 @@ def add_OptimiserServiceServicer_to_server(servicer, server):
                     servicer.PlanRoster,
                     request_deserializer=sisopt_dot_v1_dot_optimiser__pb2.PlanRosterRequest.FromString,
                     response_serializer=sisopt_dot_v1_dot_optimiser__pb2.PlanRosterResponse.SerializeToString,
+            ),
+            'CheckCase': grpc.unary_unary_rpc_method_handler(
+                    servicer.CheckCase,
+                    request_deserializer=sisopt_dot_v1_dot_optimiser__pb2.CheckCaseRequest.FromString,
+                    response_serializer=sisopt_dot_v1_dot_optimiser__pb2.CheckCaseResponse.SerializeToString,
+            ),
+            'Advise': grpc.unary_stream_rpc_method_handler(
+                    servicer.Advise,
+                    request_deserializer=sisopt_dot_v1_dot_optimiser__pb2.AdviseRequest.FromString,
+                    response_serializer=sisopt_dot_v1_dot_optimiser__pb2.AdviseResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -447,6 +482,60 @@ class OptimiserService:
             '/sisopt.v1.OptimiserService/PlanRoster',
             sisopt_dot_v1_dot_optimiser__pb2.PlanRosterRequest.SerializeToString,
             sisopt_dot_v1_dot_optimiser__pb2.PlanRosterResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CheckCase(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/sisopt.v1.OptimiserService/CheckCase',
+            sisopt_dot_v1_dot_optimiser__pb2.CheckCaseRequest.SerializeToString,
+            sisopt_dot_v1_dot_optimiser__pb2.CheckCaseResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Advise(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/sisopt.v1.OptimiserService/Advise',
+            sisopt_dot_v1_dot_optimiser__pb2.AdviseRequest.SerializeToString,
+            sisopt_dot_v1_dot_optimiser__pb2.AdviseResponse.FromString,
             options,
             channel_credentials,
             insecure,

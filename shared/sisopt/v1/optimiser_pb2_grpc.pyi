@@ -57,6 +57,12 @@ class OptimiserServiceStub:
     """Evaluates the designs of a case, and streams one result for each in the case's order."""
     PlanRoster: _grpc.UnaryUnaryMultiCallable[_optimiser_pb2.PlanRosterRequest, _optimiser_pb2.PlanRosterResponse]
     """Solves one roster. "No roster exists" is a result, not an error."""
+    CheckCase: _grpc.UnaryUnaryMultiCallable[_optimiser_pb2.CheckCaseRequest, _optimiser_pb2.CheckCaseResponse]
+    """Checks a case, and points out figures that are valid but more likely a slip than the truth."""
+    Advise: _grpc.UnaryStreamMultiCallable[_optimiser_pb2.AdviseRequest, _optimiser_pb2.AdviseResponse]
+    """Says which design to take, of a job's front or of a case's own, and what follows from it.
+    The advice comes in parts: merge the messages. FAILED_PRECONDITION: the job has no designs.
+    """
 
 @_typing.type_check_only
 class OptimiserServiceAsyncStub(OptimiserServiceStub):
@@ -87,6 +93,12 @@ class OptimiserServiceAsyncStub(OptimiserServiceStub):
     """Evaluates the designs of a case, and streams one result for each in the case's order."""
     PlanRoster: _aio.UnaryUnaryMultiCallable[_optimiser_pb2.PlanRosterRequest, _optimiser_pb2.PlanRosterResponse]  # type: ignore[assignment]
     """Solves one roster. "No roster exists" is a result, not an error."""
+    CheckCase: _aio.UnaryUnaryMultiCallable[_optimiser_pb2.CheckCaseRequest, _optimiser_pb2.CheckCaseResponse]  # type: ignore[assignment]
+    """Checks a case, and points out figures that are valid but more likely a slip than the truth."""
+    Advise: _aio.UnaryStreamMultiCallable[_optimiser_pb2.AdviseRequest, _optimiser_pb2.AdviseResponse]  # type: ignore[assignment]
+    """Says which design to take, of a job's front or of a case's own, and what follows from it.
+    The advice comes in parts: merge the messages. FAILED_PRECONDITION: the job has no designs.
+    """
 
 class OptimiserServiceServicer(metaclass=_abc_1.ABCMeta):
     """The front door: it runs searches as durable jobs and coordinates the other three services.
@@ -168,5 +180,23 @@ class OptimiserServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_optimiser_pb2.PlanRosterResponse, _abc.Awaitable[_optimiser_pb2.PlanRosterResponse]]:
         """Solves one roster. "No roster exists" is a result, not an error."""
+
+    @_abc_1.abstractmethod
+    def CheckCase(
+        self,
+        request: _optimiser_pb2.CheckCaseRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_optimiser_pb2.CheckCaseResponse, _abc.Awaitable[_optimiser_pb2.CheckCaseResponse]]:
+        """Checks a case, and points out figures that are valid but more likely a slip than the truth."""
+
+    @_abc_1.abstractmethod
+    def Advise(
+        self,
+        request: _optimiser_pb2.AdviseRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_optimiser_pb2.AdviseResponse], _abc.AsyncIterator[_optimiser_pb2.AdviseResponse]]:
+        """Says which design to take, of a job's front or of a case's own, and what follows from it.
+        The advice comes in parts: merge the messages. FAILED_PRECONDITION: the job has no designs.
+        """
 
 def add_OptimiserServiceServicer_to_server(servicer: OptimiserServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -40,6 +40,8 @@ class SubsystemModel(_message.Message):
     PARTIAL_TEST_FIELD_NUMBER: _builtins.int
     CROSS_CHECK_FIELD_NUMBER: _builtins.int
     ROLE_FIELD_NUMBER: _builtins.int
+    PRODUCTION_LOSS_FIELD_NUMBER: _builtins.int
+    FIRST_TEST_HOURS_FIELD_NUMBER: _builtins.int
     du_rate_per_hour: _builtins.float
     """λDU of one channel, per hour."""
     dd_rate_per_hour: _builtins.float
@@ -68,6 +70,12 @@ class SubsystemModel(_message.Message):
     """True: a failed test gets every channel checked."""
     role: _case_pb2.Role.ValueType
     """Its place in the function. Needed under the 2003 fault tolerance rule."""
+    production_loss: _builtins.float
+    """The share of production that its trip stops, which scales its downtime. Default 1."""
+    first_test_hours: _builtins.float
+    """Hours from the start of PFD(t) to its first proof test. It moves the curve and no mean.
+    Default: 0, or TI/2N for staggered tests.
+    """
     @_builtins.property
     def architecture(self) -> _case_pb2.Architecture:
         """Its voting."""
@@ -94,15 +102,21 @@ class SubsystemModel(_message.Message):
         partial_test: _case_pb2.PartialTest | None = ...,
         cross_check: _builtins.bool = ...,
         role: _case_pb2.Role.ValueType = ...,
+        production_loss: _builtins.float | None = ...,
+        first_test_hours: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_beta_d", b"_beta_d", "_mission_time_hours", b"_mission_time_hours", "_proof_test_coverage", b"_proof_test_coverage", "_spurious_rate_per_hour", b"_spurious_rate_per_hour", "_test_time_hours", b"_test_time_hours", "architecture", b"architecture", "beta_d", b"beta_d", "mission_time_hours", b"mission_time_hours", "partial_test", b"partial_test", "proof_test_coverage", b"proof_test_coverage", "spurious_rate_per_hour", b"spurious_rate_per_hour", "test_time_hours", b"test_time_hours"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_beta_d", b"_beta_d", "_first_test_hours", b"_first_test_hours", "_mission_time_hours", b"_mission_time_hours", "_production_loss", b"_production_loss", "_proof_test_coverage", b"_proof_test_coverage", "_spurious_rate_per_hour", b"_spurious_rate_per_hour", "_test_time_hours", b"_test_time_hours", "architecture", b"architecture", "beta_d", b"beta_d", "first_test_hours", b"first_test_hours", "mission_time_hours", b"mission_time_hours", "partial_test", b"partial_test", "production_loss", b"production_loss", "proof_test_coverage", b"proof_test_coverage", "spurious_rate_per_hour", b"spurious_rate_per_hour", "test_time_hours", b"test_time_hours"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_beta_d", b"_beta_d", "_mission_time_hours", b"_mission_time_hours", "_proof_test_coverage", b"_proof_test_coverage", "_spurious_rate_per_hour", b"_spurious_rate_per_hour", "_test_time_hours", b"_test_time_hours", "architecture", b"architecture", "beta", b"beta", "beta_d", b"beta_d", "cross_check", b"cross_check", "dd_rate_per_hour", b"dd_rate_per_hour", "du_rate_per_hour", b"du_rate_per_hour", "mission_time_hours", b"mission_time_hours", "partial_test", b"partial_test", "policy", b"policy", "proof_test_coverage", b"proof_test_coverage", "repair_time_hours", b"repair_time_hours", "role", b"role", "spurious_rate_per_hour", b"spurious_rate_per_hour", "test_interval_hours", b"test_interval_hours", "test_time_hours", b"test_time_hours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_beta_d", b"_beta_d", "_first_test_hours", b"_first_test_hours", "_mission_time_hours", b"_mission_time_hours", "_production_loss", b"_production_loss", "_proof_test_coverage", b"_proof_test_coverage", "_spurious_rate_per_hour", b"_spurious_rate_per_hour", "_test_time_hours", b"_test_time_hours", "architecture", b"architecture", "beta", b"beta", "beta_d", b"beta_d", "cross_check", b"cross_check", "dd_rate_per_hour", b"dd_rate_per_hour", "du_rate_per_hour", b"du_rate_per_hour", "first_test_hours", b"first_test_hours", "mission_time_hours", b"mission_time_hours", "partial_test", b"partial_test", "policy", b"policy", "production_loss", b"production_loss", "proof_test_coverage", b"proof_test_coverage", "repair_time_hours", b"repair_time_hours", "role", b"role", "spurious_rate_per_hour", b"spurious_rate_per_hour", "test_interval_hours", b"test_interval_hours", "test_time_hours", b"test_time_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__beta_d: _TypeAlias = _typing.Literal["beta_d"]  # noqa: Y015
     _WhichOneofArgType__beta_d: _TypeAlias = _typing.Literal["_beta_d", b"_beta_d"]  # noqa: Y015
+    _WhichOneofReturnType__first_test_hours: _TypeAlias = _typing.Literal["first_test_hours"]  # noqa: Y015
+    _WhichOneofArgType__first_test_hours: _TypeAlias = _typing.Literal["_first_test_hours", b"_first_test_hours"]  # noqa: Y015
     _WhichOneofReturnType__mission_time_hours: _TypeAlias = _typing.Literal["mission_time_hours"]  # noqa: Y015
     _WhichOneofArgType__mission_time_hours: _TypeAlias = _typing.Literal["_mission_time_hours", b"_mission_time_hours"]  # noqa: Y015
+    _WhichOneofReturnType__production_loss: _TypeAlias = _typing.Literal["production_loss"]  # noqa: Y015
+    _WhichOneofArgType__production_loss: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss"]  # noqa: Y015
     _WhichOneofReturnType__proof_test_coverage: _TypeAlias = _typing.Literal["proof_test_coverage"]  # noqa: Y015
     _WhichOneofArgType__proof_test_coverage: _TypeAlias = _typing.Literal["_proof_test_coverage", b"_proof_test_coverage"]  # noqa: Y015
     _WhichOneofReturnType__spurious_rate_per_hour: _TypeAlias = _typing.Literal["spurious_rate_per_hour"]  # noqa: Y015
@@ -112,7 +126,11 @@ class SubsystemModel(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__beta_d) -> _WhichOneofReturnType__beta_d | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__first_test_hours) -> _WhichOneofReturnType__first_test_hours | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__mission_time_hours) -> _WhichOneofReturnType__mission_time_hours | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__production_loss) -> _WhichOneofReturnType__production_loss | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__proof_test_coverage) -> _WhichOneofReturnType__proof_test_coverage | None: ...
     @_typing.overload
@@ -255,7 +273,7 @@ class StopPlan(_message.Message):
     test_interval_hours: _builtins.float
     """Hours between proof tests."""
     overhaul_interval_hours: _builtins.float
-    """Hours between overhauls, a multiple of the test interval."""
+    """Hours between overhauls. A parallel test that falls in one needs no stop of its own."""
     any_parallel_test: _builtins.bool
     """True if any subsystem is tested in parallel."""
     def __init__(
@@ -297,7 +315,7 @@ class EvaluatePlantStopsRequest(_message.Message):
 
     @_builtins.property
     def functions(self) -> _containers.RepeatedCompositeFieldContainer[_case_pb2.SafetyFunction]:
-        """Only their demand rates are used."""
+        """Only their demand rates and production losses are used."""
 
     def __init__(
         self,
@@ -348,11 +366,11 @@ class SystemModel(_message.Message):
     SUBSYSTEM_INDICES_FIELD_NUMBER: _builtins.int
     OVERHAUL_INTERVAL_HOURS_FIELD_NUMBER: _builtins.int
     overhaul_interval_hours: _builtins.float
-    """Hours between overhauls, a multiple of the test interval. Needed for downtime."""
+    """Hours between overhauls. Needed for downtime."""
     @_builtins.property
     def subsystem_indices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """For each of the request's `subsystem_names`, an index from 0 into its `subsystems`.
-        All must have the same test interval.
+        Their test intervals may differ, except under the published method.
         """
 
     def __init__(

@@ -23,6 +23,34 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _Severity:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _SeverityEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Severity.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    SEVERITY_UNSPECIFIED: _Severity.ValueType  # 0
+    """Never returned."""
+    SEVERITY_INFO: _Severity.ValueType  # 1
+    """Says what the figures cover."""
+    SEVERITY_WARNING: _Severity.ValueType  # 2
+    """A person should check it before relying on the figures."""
+    SEVERITY_ERROR: _Severity.ValueType  # 3
+    """The design does not do what the case asks."""
+
+class Severity(_Severity, metaclass=_SeverityEnumTypeWrapper):
+    """How much a finding matters."""
+
+SEVERITY_UNSPECIFIED: Severity.ValueType  # 0
+"""Never returned."""
+SEVERITY_INFO: Severity.ValueType  # 1
+"""Says what the figures cover."""
+SEVERITY_WARNING: Severity.ValueType  # 2
+"""A person should check it before relying on the figures."""
+SEVERITY_ERROR: Severity.ValueType  # 3
+"""The design does not do what the case asks."""
+Global___Severity: _TypeAlias = Severity  # noqa: Y015
+
 class _SearchKind:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -32,11 +60,15 @@ class _SearchKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_SearchKind
     SEARCH_KIND_UNSPECIFIED: _SearchKind.ValueType  # 0
     """The same as AUTO."""
     SEARCH_KIND_AUTO: _SearchKind.ValueType  # 1
-    """EXACT where it fits the work limit, else NSGA2."""
+    """For rostered crews, EXACT where it fits the work limit, else NSGA2. Otherwise PROGRAMME."""
     SEARCH_KIND_EXACT: _SearchKind.ValueType  # 2
     """The whole front, with proof. Standard method only."""
     SEARCH_KIND_NSGA2: _SearchKind.ValueType  # 3
     """The NSGA-II genetic algorithm. Its front is never proven."""
+    SEARCH_KIND_PROGRAMME: _SearchKind.ValueType  # 4
+    """An integer programme, for labour by the hour or no workforce. It trades expected loss
+    (`costs.risk`) in place of PFDavg, and can choose an interval for each subsystem.
+    """
 
 class SearchKind(_SearchKind, metaclass=_SearchKindEnumTypeWrapper):
     """How the designs are searched."""
@@ -44,11 +76,15 @@ class SearchKind(_SearchKind, metaclass=_SearchKindEnumTypeWrapper):
 SEARCH_KIND_UNSPECIFIED: SearchKind.ValueType  # 0
 """The same as AUTO."""
 SEARCH_KIND_AUTO: SearchKind.ValueType  # 1
-"""EXACT where it fits the work limit, else NSGA2."""
+"""For rostered crews, EXACT where it fits the work limit, else NSGA2. Otherwise PROGRAMME."""
 SEARCH_KIND_EXACT: SearchKind.ValueType  # 2
 """The whole front, with proof. Standard method only."""
 SEARCH_KIND_NSGA2: SearchKind.ValueType  # 3
 """The NSGA-II genetic algorithm. Its front is never proven."""
+SEARCH_KIND_PROGRAMME: SearchKind.ValueType  # 4
+"""An integer programme, for labour by the hour or no workforce. It trades expected loss
+(`costs.risk`) in place of PFDavg, and can choose an interval for each subsystem.
+"""
 Global___SearchKind: _TypeAlias = SearchKind  # noqa: Y015
 
 class _Phase:
@@ -104,16 +140,19 @@ class DesignResult(_message.Message):
     ACCIDENT_PROBABILITY_FIELD_NUMBER: _builtins.int
     ROSTER_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
+    FINDINGS_FIELD_NUMBER: _builtins.int
+    WORK_HOURS_PER_YEAR_FIELD_NUMBER: _builtins.int
+    PLANNED_STOPS_PER_YEAR_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The design's own name, or "D1", "D2", … from the cheapest up in a search's result."""
     test_interval_hours: _builtins.float
-    """Hours between proof tests."""
+    """Hours between proof tests; the shortest, where subsystems differ."""
     overhaul_interval_hours: _builtins.float
     """Hours between overhauls."""
     pfd_avg: _builtins.float
     """Mean of the functions' PFDavg, a probability, weighted by demand rate."""
     downtime_hours: _builtins.float
-    """Hours of downtime over the lifecycle."""
+    """Hours of downtime over the lifecycle. A stop of part of production counts in proportion."""
     spurious_trips_per_year: _builtins.float
     """Trips a year from safe failures."""
     lifecycle_cost: _builtins.float
@@ -122,6 +161,10 @@ class DesignResult(_message.Message):
     """People employed."""
     accident_probability: _builtins.float
     """The published method's indicator, a probability. It is not a PFDavg."""
+    work_hours_per_year: _builtins.float
+    """Hours of one crew's work a year, for tests and expected repairs."""
+    planned_stops_per_year: _builtins.float
+    """Stops a year for overhauls and parallel tests. Those that coincide count once."""
     @_builtins.property
     def subsystems(self) -> _containers.RepeatedCompositeFieldContainer[Global___SubsystemResult]:
         """In the case's order."""
@@ -144,6 +187,10 @@ class DesignResult(_message.Message):
 
     @_builtins.property
     def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The messages of `findings`, but for those with the code "final-element-tested-running"."""
+
+    @_builtins.property
+    def findings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Finding]:
         """Assumptions made, targets missed, and why a figure is left out."""
 
     def __init__(
@@ -164,10 +211,13 @@ class DesignResult(_message.Message):
         accident_probability: _builtins.float | None = ...,
         roster: _scheduling_pb2.Roster | None = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
+        findings: _abc.Iterable[Global___Finding] | None = ...,
+        work_hours_per_year: _builtins.float | None = ...,
+        planned_stops_per_year: _builtins.float = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_downtime_hours", b"_downtime_hours", "_lifecycle_cost", b"_lifecycle_cost", "_spurious_trips_per_year", b"_spurious_trips_per_year", "_staff", b"_staff", "accident_probability", b"accident_probability", "costs", b"costs", "downtime_hours", b"downtime_hours", "lifecycle_cost", b"lifecycle_cost", "roster", b"roster", "spurious_trips_per_year", b"spurious_trips_per_year", "staff", b"staff"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_downtime_hours", b"_downtime_hours", "_lifecycle_cost", b"_lifecycle_cost", "_spurious_trips_per_year", b"_spurious_trips_per_year", "_staff", b"_staff", "_work_hours_per_year", b"_work_hours_per_year", "accident_probability", b"accident_probability", "costs", b"costs", "downtime_hours", b"downtime_hours", "lifecycle_cost", b"lifecycle_cost", "roster", b"roster", "spurious_trips_per_year", b"spurious_trips_per_year", "staff", b"staff", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_downtime_hours", b"_downtime_hours", "_lifecycle_cost", b"_lifecycle_cost", "_spurious_trips_per_year", b"_spurious_trips_per_year", "_staff", b"_staff", "accident_probability", b"accident_probability", "costs", b"costs", "crew_demand", b"crew_demand", "downtime_hours", b"downtime_hours", "functions", b"functions", "lifecycle_cost", b"lifecycle_cost", "name", b"name", "notes", b"notes", "overhaul_interval_hours", b"overhaul_interval_hours", "pfd_avg", b"pfd_avg", "roster", b"roster", "spurious_trips_per_year", b"spurious_trips_per_year", "staff", b"staff", "subsystems", b"subsystems", "test_interval_hours", b"test_interval_hours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_downtime_hours", b"_downtime_hours", "_lifecycle_cost", b"_lifecycle_cost", "_spurious_trips_per_year", b"_spurious_trips_per_year", "_staff", b"_staff", "_work_hours_per_year", b"_work_hours_per_year", "accident_probability", b"accident_probability", "costs", b"costs", "crew_demand", b"crew_demand", "downtime_hours", b"downtime_hours", "findings", b"findings", "functions", b"functions", "lifecycle_cost", b"lifecycle_cost", "name", b"name", "notes", b"notes", "overhaul_interval_hours", b"overhaul_interval_hours", "pfd_avg", b"pfd_avg", "planned_stops_per_year", b"planned_stops_per_year", "roster", b"roster", "spurious_trips_per_year", b"spurious_trips_per_year", "staff", b"staff", "subsystems", b"subsystems", "test_interval_hours", b"test_interval_hours", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__accident_probability: _TypeAlias = _typing.Literal["accident_probability"]  # noqa: Y015
     _WhichOneofArgType__accident_probability: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability"]  # noqa: Y015
@@ -179,6 +229,8 @@ class DesignResult(_message.Message):
     _WhichOneofArgType__spurious_trips_per_year: _TypeAlias = _typing.Literal["_spurious_trips_per_year", b"_spurious_trips_per_year"]  # noqa: Y015
     _WhichOneofReturnType__staff: _TypeAlias = _typing.Literal["staff"]  # noqa: Y015
     _WhichOneofArgType__staff: _TypeAlias = _typing.Literal["_staff", b"_staff"]  # noqa: Y015
+    _WhichOneofReturnType__work_hours_per_year: _TypeAlias = _typing.Literal["work_hours_per_year"]  # noqa: Y015
+    _WhichOneofArgType__work_hours_per_year: _TypeAlias = _typing.Literal["_work_hours_per_year", b"_work_hours_per_year"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__accident_probability) -> _WhichOneofReturnType__accident_probability | None: ...
     @_typing.overload
@@ -189,8 +241,46 @@ class DesignResult(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__spurious_trips_per_year) -> _WhichOneofReturnType__spurious_trips_per_year | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__staff) -> _WhichOneofReturnType__staff | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__work_hours_per_year) -> _WhichOneofReturnType__work_hours_per_year | None: ...
 
 Global___DesignResult: _TypeAlias = DesignResult  # noqa: Y015
+
+@_typing.final
+class Finding(_message.Message):
+    """Something that a reader of the figures must know."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CODE_FIELD_NUMBER: _builtins.int
+    SEVERITY_FIELD_NUMBER: _builtins.int
+    SUBJECT_FIELD_NUMBER: _builtins.int
+    MESSAGE_FIELD_NUMBER: _builtins.int
+    code: _builtins.str
+    """Says which kind it is, and never changes, such as "thin-margin". docs/results.md lists the
+    codes; later versions may add some.
+    """
+    severity: Global___Severity.ValueType
+    """How much it matters."""
+    subject: _builtins.str
+    """What it is about. The code says whether this is a function, a subsystem or a key of the case."""
+    message: _builtins.str
+    """In words, which may change."""
+    def __init__(
+        self,
+        *,
+        code: _builtins.str = ...,
+        severity: Global___Severity.ValueType = ...,
+        subject: _builtins.str = ...,
+        message: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "message", b"message", "severity", b"severity", "subject", b"subject"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Finding: _TypeAlias = Finding  # noqa: Y015
 
 @_typing.final
 class SubsystemResult(_message.Message):
@@ -200,9 +290,15 @@ class SubsystemResult(_message.Message):
 
     CHOICE_FIELD_NUMBER: _builtins.int
     RELIABILITY_FIELD_NUMBER: _builtins.int
+    TEST_INTERVAL_HOURS_FIELD_NUMBER: _builtins.int
+    WORK_HOURS_PER_YEAR_FIELD_NUMBER: _builtins.int
+    test_interval_hours: _builtins.float
+    """Hours between its proof tests."""
+    work_hours_per_year: _builtins.float
+    """Its part of the design's work_hours_per_year."""
     @_builtins.property
     def choice(self) -> _case_pb2.SubsystemChoice:
-        """How it is built and tested."""
+        """How it is built and tested. It has an interval only where that is not the design's."""
 
     @_builtins.property
     def reliability(self) -> _reliability_pb2.SubsystemReliability:
@@ -213,12 +309,16 @@ class SubsystemResult(_message.Message):
         *,
         choice: _case_pb2.SubsystemChoice | None = ...,
         reliability: _reliability_pb2.SubsystemReliability | None = ...,
+        test_interval_hours: _builtins.float = ...,
+        work_hours_per_year: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["choice", b"choice", "reliability", b"reliability"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_work_hours_per_year", b"_work_hours_per_year", "choice", b"choice", "reliability", b"reliability", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["choice", b"choice", "reliability", b"reliability"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_work_hours_per_year", b"_work_hours_per_year", "choice", b"choice", "reliability", b"reliability", "test_interval_hours", b"test_interval_hours", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__work_hours_per_year: _TypeAlias = _typing.Literal["work_hours_per_year"]  # noqa: Y015
+    _WhichOneofArgType__work_hours_per_year: _TypeAlias = _typing.Literal["_work_hours_per_year", b"_work_hours_per_year"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__work_hours_per_year) -> _WhichOneofReturnType__work_hours_per_year | None: ...
 
 Global___SubsystemResult: _TypeAlias = SubsystemResult  # noqa: Y015
 
@@ -288,7 +388,7 @@ class Progress(_message.Message):
     phase: Global___Phase.ValueType
     """What it is doing."""
     search: Global___SearchKind.ValueType
-    """The algorithm at work: EXACT or NSGA2, once chosen."""
+    """The algorithm at work, once chosen."""
     designs_evaluated: _builtins.int
     """A count of the designs evaluated, partial ones included."""
     front_size: _builtins.int
@@ -356,8 +456,10 @@ class SearchSummary(_message.Message):
     STOPPED_AT_TIME_LIMIT_FIELD_NUMBER: _builtins.int
     INFEASIBILITY_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
+    FINDINGS_FIELD_NUMBER: _builtins.int
+    COST_LOWER_BOUND_FIELD_NUMBER: _builtins.int
     search: Global___SearchKind.ValueType
-    """The algorithm used: EXACT or NSGA2."""
+    """The algorithm used; never AUTO."""
     search_reason: _builtins.str
     """Why that one, in a sentence."""
     proven: _builtins.bool
@@ -366,17 +468,24 @@ class SearchSummary(_message.Message):
     """A share of lifecycle cost. If proven: each feasible design, even with a perfect roster, has one
     on the front that is no worse in PFDavg and downtime, nor in cost once that is cut by this
     share. If not proven: only the most that a better roster could save on a design returned.
+    For PROGRAMME: the most by which the cheapest design can lie above the cheapest possible.
     """
     design_count: _builtins.int
     """A count of the designs on the front."""
     stopped_at_time_limit: _builtins.bool
     """True if the time limit ended the search."""
+    cost_lower_bound: _builtins.float
+    """Money: no feasible design has a lower lifecycle cost. Left out where the search cannot tell."""
     @_builtins.property
     def infeasibility(self) -> Global___Infeasibility:
         """Why there are no designs, if there are none."""
 
     @_builtins.property
     def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The messages of `findings`."""
+
+    @_builtins.property
+    def findings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Finding]:
         """What holds for the whole result: assumptions and warnings."""
 
     def __init__(
@@ -390,12 +499,16 @@ class SearchSummary(_message.Message):
         stopped_at_time_limit: _builtins.bool = ...,
         infeasibility: Global___Infeasibility | None = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
+        findings: _abc.Iterable[Global___Finding] | None = ...,
+        cost_lower_bound: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["infeasibility", b"infeasibility"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost_lower_bound", b"_cost_lower_bound", "cost_lower_bound", b"cost_lower_bound", "infeasibility", b"infeasibility"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost_gap", b"cost_gap", "design_count", b"design_count", "infeasibility", b"infeasibility", "notes", b"notes", "proven", b"proven", "search", b"search", "search_reason", b"search_reason", "stopped_at_time_limit", b"stopped_at_time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost_lower_bound", b"_cost_lower_bound", "cost_gap", b"cost_gap", "cost_lower_bound", b"cost_lower_bound", "design_count", b"design_count", "findings", b"findings", "infeasibility", b"infeasibility", "notes", b"notes", "proven", b"proven", "search", b"search", "search_reason", b"search_reason", "stopped_at_time_limit", b"stopped_at_time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__cost_lower_bound: _TypeAlias = _typing.Literal["cost_lower_bound"]  # noqa: Y015
+    _WhichOneofArgType__cost_lower_bound: _TypeAlias = _typing.Literal["_cost_lower_bound", b"_cost_lower_bound"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cost_lower_bound) -> _WhichOneofReturnType__cost_lower_bound | None: ...
 
 Global___SearchSummary: _TypeAlias = SearchSummary  # noqa: Y015
 

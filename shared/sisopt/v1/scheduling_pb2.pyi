@@ -94,25 +94,73 @@ class MaintenancePlan(_message.Message):
 
     TEST_INTERVAL_HOURS_FIELD_NUMBER: _builtins.int
     SUBSYSTEMS_FIELD_NUMBER: _builtins.int
+    LOADS_FIELD_NUMBER: _builtins.int
     test_interval_hours: _builtins.float
-    """Hours between proof tests."""
+    """Hours between the proof tests of `subsystems`. May be left at 0 if there are only `loads`."""
     @_builtins.property
     def subsystems(self) -> _containers.RepeatedCompositeFieldContainer[Global___SubsystemUpkeep]:
         """Its subsystems, in any order."""
+
+    @_builtins.property
+    def loads(self) -> _containers.RepeatedCompositeFieldContainer[Global___CrewLoad]:
+        """More subsystems, summed up. Each load has an interval of its own."""
 
     def __init__(
         self,
         *,
         test_interval_hours: _builtins.float = ...,
         subsystems: _abc.Iterable[Global___SubsystemUpkeep] | None = ...,
+        loads: _abc.Iterable[Global___CrewLoad] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["subsystems", b"subsystems", "test_interval_hours", b"test_interval_hours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["loads", b"loads", "subsystems", b"subsystems", "test_interval_hours", b"test_interval_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___MaintenancePlan: _TypeAlias = MaintenancePlan  # noqa: Y015
+
+@_typing.final
+class CrewLoad(_message.Message):
+    """What some subsystems that are tested in the same weeks ask of the crews together."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TEST_INTERVAL_HOURS_FIELD_NUMBER: _builtins.int
+    START_WEEK_FIELD_NUMBER: _builtins.int
+    REPAIR_EFFORT_HOURS_FIELD_NUMBER: _builtins.int
+    TEST_CREWS_FIELD_NUMBER: _builtins.int
+    STAGGERED_CHANNELS_FIELD_NUMBER: _builtins.int
+    test_interval_hours: _builtins.float
+    """Hours between their proof tests."""
+    start_week: _builtins.int
+    """The week of their first tests, from 1. Default: the tests fall at the end of each interval."""
+    repair_effort_hours: _builtins.float
+    """Hours of one crew's work to repair every tolerated failure: the sum of (N − M) × effort."""
+    test_crews: _builtins.int
+    """A count of the crews in a test week: N for each parallel subsystem, 1 for each sequential one."""
+    @_builtins.property
+    def staggered_channels(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """N, a count of channels, of each staggered subsystem."""
+
+    def __init__(
+        self,
+        *,
+        test_interval_hours: _builtins.float = ...,
+        start_week: _builtins.int | None = ...,
+        repair_effort_hours: _builtins.float = ...,
+        test_crews: _builtins.int = ...,
+        staggered_channels: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_start_week", b"_start_week", "start_week", b"start_week"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_start_week", b"_start_week", "repair_effort_hours", b"repair_effort_hours", "staggered_channels", b"staggered_channels", "start_week", b"start_week", "test_crews", b"test_crews", "test_interval_hours", b"test_interval_hours"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__start_week: _TypeAlias = _typing.Literal["start_week"]  # noqa: Y015
+    _WhichOneofArgType__start_week: _TypeAlias = _typing.Literal["_start_week", b"_start_week"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__start_week) -> _WhichOneofReturnType__start_week | None: ...
+
+Global___CrewLoad: _TypeAlias = CrewLoad  # noqa: Y015
 
 @_typing.final
 class CrewDemand(_message.Message):

@@ -3,7 +3,8 @@
 import math
 import random
 
-from sisopt_reliability.groups import Policy, VotingGroup
+from sisopt.model.schedule import Policy
+from sisopt.model.voting_group import VotingGroup
 
 
 def random_groups(count, seed, most_channels=16):

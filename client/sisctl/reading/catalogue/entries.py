@@ -10,11 +10,11 @@ from sisctl.reading.catalogue.layout import Column, Layout
 from sisctl.reading.catalogue.table import Cell, Row, column_letters
 from sisctl.reading.devices import DANGEROUS_KEYS, DEVICE, SAFE_KEYS
 from sisctl.reading.document import Mapping, Scalar
+from sisctl.reading.grammar import Fields, Reading, Spot
 from sisctl.reading.numbers import Notation, bare_number, decimal_mark_shown, unambiguous
 from sisctl.reading.problems import Origin, Problem, refusal
-from sisctl.reading.shapes import Fields, Reading, Spot
-from sisopt.case.fields import quoted
-from sisopt.case.limits import MAX_DEVICES
+from sisopt.validation.fields import quoted
+from sisopt.validation.limits import MAX_DEVICES
 from sisopt.wording import listed
 
 _BLANK = re.compile(r"[-–—]*")
@@ -105,7 +105,7 @@ class Entries:
         rates = [
             (column, rate_scale(column.heading.unit))
             for column in self.layout.figures
-            if DEVICE.by_name[column.heading.key].shape is values.RATE and column.heading.unit
+            if DEVICE.by_name[column.heading.key].grammar is values.RATE and column.heading.unit
         ]
         for position, row in itertools.product(positions, rows):
             unit = row.at(position).text
@@ -124,7 +124,7 @@ class Entries:
 
     def _unit_fault(self, column: Column, rows: list[Row]) -> str:
         """A fault of the whole column, told once and not for each cell."""
-        kind, unit = DEVICE.by_name[column.heading.key].shape, column.heading.unit
+        kind, unit = DEVICE.by_name[column.heading.key].grammar, column.heading.unit
         filled = (row.at(column.position) for row in rows if _is_filled(row, column))
         numbers = (bare_number(_figure(cell), self.reading.notation) for cell in filled)
         if kind in (values.RATE, values.MTTF) and not unit:

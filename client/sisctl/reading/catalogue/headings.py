@@ -134,7 +134,7 @@ def rate_scale(unit: str) -> Fraction | None:
 
 
 def _unit(key: str, text: str, notation: Notation) -> str:
-    kind = DEVICE.by_name[key].shape
+    kind = DEVICE.by_name[key].grammar
     if text in ("", "-") or (kind is values.SHARE and text in _BARE_SHARE):
         return ""
     if kind is values.RATE:

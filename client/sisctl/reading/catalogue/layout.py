@@ -17,7 +17,7 @@ from sisctl.reading.devices import DANGEROUS_KEYS
 from sisctl.reading.limits import MAX_TITLE_ROWS
 from sisctl.reading.numbers import Notation
 from sisctl.reading.problems import Place, UnreadableError, refusal
-from sisopt.case.fields import quoted
+from sisopt.validation.fields import quoted
 from sisopt.wording import listed
 
 _UNITS_ROW_LABELS = ("", "unit", "units", "-", "[-]")

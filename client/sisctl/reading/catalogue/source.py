@@ -7,8 +7,8 @@ from sisctl.reading.catalogue.entries import Entries
 from sisctl.reading.catalogue.layout import find_layout
 from sisctl.reading.catalogue.table import Table
 from sisctl.reading.files import ZIP_MARK, decode, read_bytes
+from sisctl.reading.grammar import CatalogueUse, Fields, Reading, Spot
 from sisctl.reading.problems import UnreadableError
-from sisctl.reading.shapes import CatalogueUse, Fields, Reading, Spot
 
 _OLE_MARK = b"\xd0\xcf\x11\xe0"
 

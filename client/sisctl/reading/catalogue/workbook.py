@@ -18,7 +18,7 @@ from sisctl.reading.files import tidy
 from sisctl.reading.limits import MAX_COLUMNS, MAX_UNPACKED_WORKBOOK_BYTES, MAX_WORKBOOK_PARTS
 from sisctl.reading.numbers import Notation
 from sisctl.reading.problems import CaseError, Place, UnreadableError, refusal
-from sisopt.case.fields import quoted, suggestion
+from sisopt.validation.fields import quoted, suggestion
 
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].')
 _SUFFIX = re.compile(r'[^;]*?[0#?l]((?:"[^"]*"|\\.| )+)(?:;|$)')

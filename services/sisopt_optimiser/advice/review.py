@@ -1,0 +1,161 @@
+"""Which tests can be stretched: a design's intervals beside today's, and what limits each."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sisopt.model.advice import IntervalChange, IntervalLimit, IntervalReview
+from sisopt.model.case import INSTALLED, Case
+from sisopt.model.design import Choice, Design
+from sisopt.model.design_space import is_within_stretch, keeps_stop_rule, listed_intervals
+from sisopt.model.plant import SafetyFunction
+from sisopt.model.results import DesignResult
+from sisopt_optimiser.backends import Backends
+from sisopt_optimiser.evaluation.missing_inputs import MissingInputs
+from sisopt_optimiser.evaluation.options import Option, option_figures
+
+
+def todays_design(case: Case) -> Design | None:
+    """The design named `installed`, or else the first that keeps all the equipment in place."""
+    kept = [d for d in case.designs if all(choice.is_installed for choice in d.choices)]
+    return next((each for each in kept if each.name == INSTALLED), kept[0] if kept else None)
+
+
+def review_intervals(
+    case: Case, chosen: DesignResult, today: DesignResult | None, backends: Backends
+) -> IntervalReview | None:
+    """`today` is `todays_design` with its figures. None if no interval of today is known."""
+    pairs = list(_with_todays_choices(chosen.design, today))
+    if not pairs:
+        return None
+    overhaul_today = (today or chosen).overhaul_interval_hours
+    reviewer = _Reviewer(case, chosen, [Option.of(c, overhaul_today) for _, c in pairs], backends)
+    rows = tuple(reviewer.change(new, Option.of(old, overhaul_today)) for new, old in pairs)
+    if today is None:
+        return IntervalReview(rows)
+    money = risk = None
+    if today.costs and chosen.costs:
+        money = (today.costs.total - chosen.costs.total) / case.lifecycle.annuity
+        risk = (chosen.costs.risk - today.costs.risk) / case.lifecycle.annuity
+    hours = _saving(today.work_hours_per_year, chosen.work_hours_per_year)
+    stops = today.planned_stops_per_year - chosen.planned_stops_per_year
+    return IntervalReview(rows, today, hours, stops, money, risk)
+
+
+def _with_todays_choices(
+    chosen: Design, today: DesignResult | None
+) -> Iterator[tuple[Choice, Choice]]:
+    for choice in chosen.choices:
+        if today:
+            yield choice, today.design.by_subsystem[choice.name]
+        elif (there := choice.subsystem.installed) and there.test_interval_hours:
+            equipment = there.device, there.architecture, there.separation
+            policy, hours = there.policy or choice.policy, there.test_interval_hours
+            if (installed := Choice(choice.subsystem, *equipment, policy, hours)).tests_fit:
+                yield choice, installed
+
+
+class _Figures(NamedTuple):
+    """Of one option. Money is a present value, and NaN where it is not known."""
+
+    pfd_avg: float
+    spending: float
+    risk: float
+
+
+class _Reviewer:
+    """Tries each subsystem at longer intervals, with the others as the chosen design has them."""
+
+    def __init__(
+        self, case: Case, chosen: DesignResult, todays: list[Option], backends: Backends
+    ) -> None:
+        self._case = case
+        self._design = chosen.design
+        self._results = {each.name: each for each in chosen.functions}
+        tried = (each for choice in self._design.choices for each in self._longer(choice))
+        options = [*todays, *map(self._option, [*self._design.choices, *tried])]
+        devices = tuple({each.choice.device for each in options})
+        is_priced = not MissingInputs(case).cost(devices)
+        prices = backends.price_parts(case) if is_priced else None
+        per_pfd = prices.cost_per_pfd if prices else [math.nan] * len(case.functions)
+        self._cost_per_pfd = dict(zip(self._results, per_pfd, strict=True))
+        figures = option_figures(case, options, backends, priced=is_priced)
+        downtime_cost = prices.cost_per_downtime_hour if prices else math.nan
+        spending = figures.spending + downtime_cost * figures.downtime_hours
+        self._figures = {
+            option: _Figures(pfd, money, pfd * self._risk_weight(option.choice))
+            for option, pfd, money in zip(
+                options, figures.pfd_avg.tolist(), spending.tolist(), strict=True
+            )
+        }
+
+    def change(self, choice: Choice, today: Option) -> IntervalChange:
+        old, new = self._figures[today], self._figures[self._option(choice)]
+        saved = old.spending + old.risk - new.spending - new.risk
+        limit, function = self._limit(choice)
+        return IntervalChange(
+            choice.name,
+            today.choice.test_interval_hours,
+            choice.test_interval_hours,
+            limit,
+            function.name,
+            _saving(today.choice.work_hours_per_year, choice.work_hours_per_year),
+            None if math.isnan(saved) else saved / self._case.lifecycle.annuity,
+            self._longest_passing(choice),
+        )
+
+    def _longest_passing(self, choice: Choice) -> float | None:
+        if any(self._results[f.name].misses_target for f in self._case.functions_of[choice.name]):
+            return None
+        passing = itertools.takewhile(lambda t: self._tightest(t)[0] < 1, self._longer(choice))
+        return [choice, *passing][-1].test_interval_hours
+
+    def _limit(self, choice: Choice) -> tuple[IntervalLimit, SafetyFunction]:
+        """Why the interval is no longer. A missed target comes first, as no setting lifts it."""
+        case, longer = self._case, self._longer(choice)
+        is_own = case.chooses_own_interval(choice.subsystem)
+        suited = [each for each in longer if is_own and self._falls_in_with_stops(each)]
+        trial = (suited or longer or [choice])[0]
+        used, function = self._tightest(trial)
+        if used >= 1:
+            return IntervalLimit.TARGET, function
+        if not longer:
+            return IntervalLimit.LONGEST_OFFERED, function
+        if not is_within_stretch(case, choice.subsystem, trial.test_interval_hours):
+            return IntervalLimit.MAX_STRETCH, function
+        if not suited:
+            return IntervalLimit.PLANT_STOPS if is_own else IntervalLimit.SHARED, function
+        now, then = (self._figures[self._option(each)] for each in (choice, trial))
+        if case.limits.disproportion * (then.risk - now.risk) >= now.spending - then.spending:
+            functions = case.functions_of[choice.name]
+            return IntervalLimit.RISK, max(functions, key=lambda f: self._cost_per_pfd[f.name])
+        return IntervalLimit.NONE, function
+
+    def _tightest(self, trial: Choice) -> tuple[float, SafetyFunction]:
+        """The subsystem's function that would use the largest share of its limit on PFDavg."""
+        now = self._figures[self._option(self._design.by_subsystem[trial.name])]
+        rise = self._figures[self._option(trial)].pfd_avg - now.pfd_avg
+        functions = self._case.functions_of[trial.name]
+        shares = (((self._results[f.name].pfd_avg + rise) / f.pfd_limit, f) for f in functions)
+        return max(shares, key=lambda pair: pair[0])
+
+    def _longer(self, choice: Choice) -> list[Choice]:
+        listed = listed_intervals(self._case, choice.subsystem)
+        return [choice.every(hours) for hours in listed if hours > choice.test_interval_hours]
+
+    def _falls_in_with_stops(self, trial: Choice) -> bool:
+        choices = (trial if each.name == trial.name else each for each in self._design.choices)
+        stops = {each.test_interval_hours for each in choices if each.policy.stops_plant}
+        is_running = not trial.policy.stops_plant
+        return is_running or keeps_stop_rule(stops, self._design.overhaul_interval_hours)
+
+    def _risk_weight(self, choice: Choice) -> float:
+        return sum(self._cost_per_pfd[f.name] for f in self._case.functions_of[choice.name])
+
+    def _option(self, choice: Choice) -> Option:
+        return Option.of(choice, self._design.overhaul_interval_hours)
+
+
+def _saving(before: float | None, after: float | None) -> float | None:
+    return None if before is None or after is None else before - after

@@ -1,0 +1,1 @@
+"""Gives designs, and the options that they are made of, their figures."""

@@ -1,0 +1,131 @@
+"""Gives whole designs their figures by asking the three services."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from sisopt.model.case import Case, Method
+from sisopt.model.design import Design
+from sisopt.model.results import (
+    Costs,
+    DesignQuantities,
+    DesignResult,
+    SubsystemResult,
+    SystemReliability,
+)
+from sisopt.model.workforce import CrewDemand, Roster
+from sisopt_optimiser.backends import Backends, System
+from sisopt_optimiser.evaluation import findings
+from sisopt_optimiser.evaluation.missing_inputs import MissingInputs
+from sisopt_optimiser.evaluation.options import Option
+from sisopt_optimiser.evaluation.rosters import crew_demands, solved_rosters
+
+
+class _Crews(NamedTuple):
+    demand: CrewDemand = ()
+    roster: Roster | None = None
+
+
+def evaluate_designs(
+    case: Case,
+    designs: Sequence[Design],
+    backends: Backends,
+    *,
+    method: Method = Method.STANDARD,
+    reliability_only: bool = False,
+    include_curves: bool = False,
+    include_rosters: bool = False,
+    searched: bool = False,
+    rosters: Mapping[CrewDemand, Roster] | None = None,
+) -> list[DesignResult]:
+    """Evaluate valid designs of a valid case.
+
+    `searched` says that a search chose them, and `rosters` holds those already solved, by demand.
+    A figure that the case's inputs cannot give is left out, and the design's findings say why.
+    """
+    missing = MissingInputs(case)
+    planned = [_as_method_has_it(design, method) for design in designs]
+    options, systems = _pooled(planned)
+    groups = [option.voting_group for option in options]
+    by_option, reliabilities = backends.evaluate_systems(case, groups, systems, method)
+    subsystems = [SubsystemResult(each.choice, by_option[i]) for i, each in enumerate(options)]
+    crews, costs = [_Crews()] * len(designs), dict[int, Costs]()
+    if not reliability_only:
+        if case.workforce and not missing.demand:
+            demands = crew_demands(case, planned, backends)
+            solved = {} if missing.roster else solved_rosters(case, demands, backends, rosters)
+            crews = [_Crews(demand, solved.get(demand)) for demand in demands]
+        priced = {
+            index: _quantities(systems[index], reliabilities[index], crews[index].roster)
+            for index, design in enumerate(planned)
+            if not missing.cost(design.devices) and _is_staffed(crews[index].roster)
+        }
+        prices = backends.price_designs(case, [o.equipment for o in options], [*priced.values()])
+        costs = dict(zip(priced, prices, strict=True))
+
+    auditor = findings.Auditor(case, missing, with_cost=not reliability_only, searched=searched)
+    results = []
+    for index, (design, (demand, roster)) in enumerate(zip(planned, crews, strict=True)):
+        result = DesignResult(
+            design.name,
+            design.overhaul_interval_hours,
+            tuple([subsystems[i] for i in systems[index].subsystem_indices]),
+            *reliabilities[index],
+            costs=costs.get(index),
+            staff=roster.staff if roster and roster.is_found else None,
+            crew_demand=demand,
+            roster=roster if include_rosters else None,
+            minimises_expected_loss=case.minimises_expected_loss,
+        )
+        found = auditor.findings(result, roster, overhaul_forced=design is not designs[index])
+        results.append(replace(result, findings=tuple(found)))
+    return [with_curves(case, each, backends) for each in results] if include_curves else results
+
+
+def with_curves(case: Case, result: DesignResult, backends: Backends) -> DesignResult:
+    """The same design with PFD(t) of each function."""
+    overhaul = result.overhaul_interval_hours
+    groups = [
+        choice.voting_group(overhaul)._replace(first_test=choice.first_test_hours)
+        for choice in result.design.choices
+    ]
+    curves = zip(result.functions, backends.pfd_curves(case, groups), strict=True)
+    return replace(result, functions=tuple(each._replace(curve=curve) for each, curve in curves))
+
+
+def _as_method_has_it(design: Design, method: Method) -> Design:
+    """The published method overhauls at every parallel test."""
+    if method is Method.PUBLISHED:
+        hours = min(design.parallel_intervals_hours, default=design.overhaul_interval_hours)
+        if hours != design.overhaul_interval_hours:
+            return replace(design, overhaul_interval_hours=hours)
+    return design
+
+
+def _pooled(designs: Iterable[Design]) -> tuple[list[Option], list[System]]:
+    """The few distinct options that many designs are made of, and each design as indices."""
+    places: dict[Option, int] = {}
+    systems = []
+    for design in designs:
+        hours = design.overhaul_interval_hours
+        indices = [places.setdefault(Option.of(c, hours), len(places)) for c in design.choices]
+        systems.append(System(indices, hours))
+    return list(places), systems
+
+
+def _is_staffed(roster: Roster | None) -> bool:
+    return roster is None or roster.is_found
+
+
+def _quantities(
+    system: System, figures: SystemReliability, roster: Roster | None
+) -> DesignQuantities:
+    indicator = figures.accident_probability
+    assert figures.downtime_hours is not None
+    return DesignQuantities(
+        tuple(system.subsystem_indices),
+        system.overhaul_interval_hours,
+        figures.downtime_hours,
+        tuple(each.pfd_avg for each in figures.functions) if indicator is None else (indicator,),
+        *((roster.staff, roster.yearly_trip_cost) if roster else (0, 0.0)),
+    )

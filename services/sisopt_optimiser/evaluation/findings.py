@@ -1,0 +1,157 @@
+"""What goes with a design's figures: assumptions, misses and omissions."""
+
+from collections.abc import Iterator, Sequence
+
+from sisopt.model.case import Case, Limits
+from sisopt.model.design import Design
+from sisopt.model.equipment import Device, Role
+from sisopt.model.findings import DESIGN, DEVICES, Code, Finding, finding
+from sisopt.model.plant import SafetyFunction
+from sisopt.model.results import DesignResult, FunctionReliability
+from sisopt.model.sil import band_limit
+from sisopt.model.workforce import Roster, RosterStatus
+from sisopt.wording import limit_text, listed, pfd_text
+from sisopt_optimiser.evaluation.missing_inputs import NAMES_IN_A_FINDING, MissingInputs
+
+SCOPE = finding(
+    Code.SIL_SCOPE,
+    DESIGN,
+    "SIL covers PFDavg and hardware fault tolerance. Systematic capability and the quality of "
+    "the failure data are not assessed.",
+)
+INDICATOR = finding(
+    Code.PUBLISHED_INDICATOR,
+    DESIGN,
+    "The published method's indicator (accident_probability) is not a PFDavg and backs no SIL "
+    "claim. Downtime and cost follow that method; PFDavg and SIL follow IEC 61508.",
+)
+_OVERHAUL_FORCED = finding(
+    Code.OVERHAUL_FORCED,
+    DESIGN,
+    "The published method overhauls at every parallel test, so the overhaul interval is the test "
+    "interval.",
+)
+_THIN_MARGIN = 0.1
+
+
+class Auditor:
+    """Works out the findings of one case's designs."""
+
+    def __init__(
+        self, case: Case, missing: MissingInputs, *, with_cost: bool, searched: bool
+    ) -> None:
+        self._case = case
+        self._missing = missing
+        self._with_cost = with_cost
+        self._searched = searched
+        self._by_devices: dict[tuple[Device, ...], list[Finding]] = {}
+
+    def findings(
+        self, result: DesignResult, roster: Roster | None, *, overhaul_forced: bool
+    ) -> Iterator[Finding]:
+        functions = list(zip(self._case.functions, result.functions, strict=True))
+        if roster and not roster.is_found:
+            yield _unstaffed(roster)
+        for function, figures in functions:
+            yield from _missed_targets(function, figures)
+        for function, figures in functions:
+            yield from _thin_margin(function, figures, result.design)
+        yield from _exceeded_limits(self._case.limits, result)
+        if result.accident_probability is not None:
+            yield INDICATOR
+        if overhaul_forced:
+            yield _OVERHAUL_FORCED
+        if (devices := result.design.devices) not in self._by_devices:
+            explained = self._missing.explained(devices, with_cost=self._with_cost)
+            self._by_devices[devices] = [*explained, *perfect_tests(devices), SCOPE]
+        yield from self._by_devices[devices]
+        if self._searched:
+            yield from final_elements_tested_running(result.design)
+
+
+def perfect_tests(devices: Sequence[Device]) -> Iterator[Finding]:
+    if names := [device.name for device in devices if device.coverage_is_assumed]:
+        yield finding(
+            Code.PERFECT_TESTS_ASSUMED,
+            DEVICES,
+            f"Proof-test coverage was left at 100% for {listed(names, NAMES_IN_A_FINDING)}. "
+            "Real tests seldom reach it, so PFDavg may be too low.",
+        )
+
+
+def final_elements_tested_running(design: Design) -> Iterator[Finding]:
+    """For a design that a search chose. The case's own designs state their policies."""
+    for choice in design.choices:
+        is_final = choice.subsystem.role is Role.FINAL_ELEMENT
+        is_stated = choice.policy in choice.subsystem.stated_policies
+        if is_final and not choice.policy.stops_plant and not is_stated:
+            yield finding(
+                Code.FINAL_ELEMENT_TESTED_RUNNING,
+                choice.name,
+                f"{choice.name} is tested with the plant running, but a full stroke usually stops "
+                "the process. State its policies to confirm that, or to rule it out.",
+            )
+
+
+def _missed_targets(function: SafetyFunction, result: FunctionReliability) -> Iterator[Finding]:
+    name, limit, target = function.name, function.pfd_limit, function.target_sil or 0
+    if result.pfd_avg >= limit:
+        missed = f"SIL {target}" if result.band_sil < target else "its max_pfd"
+        yield finding(
+            Code.PFD_TARGET_MISSED,
+            name,
+            f"{name} misses {missed}: its PFDavg of {pfd_text(result.pfd_avg, limit)} "
+            f"is not below {limit_text(limit)}.",
+        )
+    if result.fault_tolerance_sil < target:
+        yield finding(
+            Code.FAULT_TOLERANCE_TOO_LOW,
+            name,
+            f"{name} misses SIL {target}: its hardware fault tolerance "
+            f"allows only SIL {result.fault_tolerance_sil}.",
+        )
+
+
+def _thin_margin(
+    function: SafetyFunction, result: FunctionReliability, design: Design
+) -> Iterator[Finding]:
+    """Warn where the model's known optimism (docs/model.md) could decide a target or a SIL."""
+    limits = [function.pfd_limit, *([band_limit(result.sil)] if result.sil else [])]
+    thin = [each for each in limits if (1 - _THIN_MARGIN) * each <= result.pfd_avg < each]
+    if thin and any(
+        c.policy.spreads_tests and c.architecture.fault_tolerance and not c.subsystem.cross_check
+        for c in map(design.by_subsystem.__getitem__, function.subsystems)
+    ):
+        yield finding(
+            Code.THIN_MARGIN,
+            function.name,
+            f"{function.name} passes by less than {_THIN_MARGIN:.0%} (PFDavg below "
+            f"{limit_text(thin[0])}). With staggered tests the common-cause model can be several "
+            "percent optimistic; set max_pfd or cross_check for a margin.",
+        )
+
+
+def _unstaffed(roster: Roster) -> Finding:
+    is_certain = roster.status is RosterStatus.INFEASIBLE
+    verdict = "the design cannot be staffed" if is_certain else "no roster was found"
+    message = f"Staff and cost are left out, since {verdict}: {roster.reason.rstrip('.')}."
+    return finding(Code.NO_ROSTER, DESIGN, message)
+
+
+def _exceeded_limits(limits: Limits, design: DesignResult) -> Iterator[Finding]:
+    procurement = design.costs.procurement if design.costs else None
+    for field, words, figure in (
+        ("max_lifecycle_cost", "lifecycle cost", design.lifecycle_cost),
+        ("max_procurement_cost", "procurement cost", procurement),
+        ("max_downtime_hours", "downtime", design.downtime_hours),
+        ("max_spurious_trips_per_year", "spurious trips", design.spurious_trips_per_year),
+    ):
+        if (limit := getattr(limits, field)) is None:
+            continue
+        if figure is None:
+            message = f"The limit on {words} is not checked: that figure is left out."
+            yield finding(Code.LIMIT_NOT_CHECKED, f"limits.{field}", message)
+        elif figure > limit:
+            excess = f", by {figure / limit - 1:.1%}" if limit else ""
+            message = f"It is above the case's limit on {words}{excess}."
+            yield finding(Code.LIMIT_EXCEEDED, f"limits.{field}", message)

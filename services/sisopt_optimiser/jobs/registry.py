@@ -1,0 +1,136 @@
+"""What callers can do with jobs."""
+
+import asyncio
+import contextlib
+import hashlib
+import re
+import uuid
+from importlib.metadata import version
+
+import grpc
+import structlog
+
+from sisopt.runtime.refusals import RefusalError
+from sisopt.stored.v1.jobs_pb2 import JobInput, JobRecord, JobResult
+from sisopt.v1 import case_pb2, optimiser_pb2, results_pb2
+from sisopt.wire.jobs import case_hash, has_ended, state_name
+from sisopt.wire.revisions import revision_of
+from sisopt_optimiser.jobs import migration
+from sisopt_optimiser.jobs.events import Events
+from sisopt_optimiser.jobs.job_queue import JobQueue
+from sisopt_optimiser.jobs.store import JobStore
+
+VERSION = version("sisopt")
+_JOB_ID = re.compile(r"[0-9a-f]{12}")
+_CACHED_RESULTS = 4
+
+
+class JobRegistry:
+    def __init__(self, store: JobStore, queue: JobQueue, events: Events) -> None:
+        self._store = store
+        self._queue = queue
+        self._events = events
+        self._results: dict[str, JobResult] = {}
+
+    async def submit(
+        self, case: case_pb2.Case, options: results_pb2.SearchOptions, request_id: str
+    ) -> optimiser_pb2.Job:
+        nonce = uuid.uuid4().hex
+        job_id = hashlib.sha256((request_id or nonce).encode()).hexdigest()[:12]
+        structlog.contextvars.bind_contextvars(job_id=job_id)
+        job = optimiser_pb2.Job(
+            id=job_id,
+            state=optimiser_pb2.JOB_STATE_QUEUED,
+            case_name=case.name,
+            case_hash=case_hash(case),
+            options=options,
+            version=VERSION,
+        )
+        job.create_time.GetCurrentTime()
+        stored = await self._store.get(job_id)
+        if stored is None:
+            # The entry comes first: it claims a place in the queue, and no crash can then leave
+            # a job that nobody will run. An entry without a job is dropped after a while.
+            await self._queue.ensure(job_id)
+            # An older optimiser refuses a later format, and so never runs a case that it misreads.
+            revision = revision_of(case, searched=True)
+            record = JobRecord(format=revision, job=job, input_object=f"{job_id}.{nonce}")
+            stored = await self._store.create(record, JobInput(case=case, options=options))
+            if stored.input_object == record.input_object:
+                await self._events.state(job)
+        if (stored.job.case_hash, stored.job.options) != (job.case_hash, job.options):
+            raise RefusalError(
+                grpc.StatusCode.ALREADY_EXISTS,
+                f"that request id belongs to job {job_id}, which has another case or other options",
+            )
+        return (await self._migrated(stored)).job
+
+    async def record(self, job_id: str) -> JobRecord:
+        record = await self._store.get(job_id) if _JOB_ID.fullmatch(job_id) else None
+        if record is None:
+            raise RefusalError(grpc.StatusCode.NOT_FOUND, f"there is no job {job_id[:64]!r}")
+        structlog.contextvars.bind_contextvars(job_id=job_id)
+        return await self._migrated(record)
+
+    async def case(self, record: JobRecord) -> case_pb2.Case:
+        return (await self._store.job_input(record)).case
+
+    async def jobs(self) -> list[optimiser_pb2.Job]:
+        return [(await self._migrated(record)).job for record in await self._store.all()]
+
+    async def result(self, job_id: str) -> JobResult:
+        """Shared between callers, so it must not be changed."""
+        record = await self.record(job_id)
+        if record.job.state != optimiser_pb2.JOB_STATE_SUCCEEDED:
+            raise RefusalError(
+                grpc.StatusCode.FAILED_PRECONDITION,
+                f"job {job_id} has no result: its state is {state_name(record.job)}",
+            )
+        result = self._results.pop(record.result_object, None) or await self._store.result(record)
+        if migration.is_due(result.summary):
+            result = await asyncio.to_thread(migration.migrated, result, await self.case(record))
+        self._results[record.result_object] = result
+        if len(self._results) > _CACHED_RESULTS:
+            del self._results[next(iter(self._results))]
+        return result
+
+    async def cancel(self, job_id: str) -> optimiser_pb2.Job:
+        def cancel(record: JobRecord) -> None:
+            if not has_ended(record.job):
+                end(record.job, optimiser_pb2.JOB_STATE_CANCELLED)
+
+        before = await self.record(job_id)
+        after = await self._store.change(job_id, cancel) or before
+        if after.job.state == optimiser_pb2.JOB_STATE_CANCELLED:
+            await self._queue.withdraw(job_id)
+            if not has_ended(before.job):
+                await self._events.state(after.job)
+        return (await self._migrated(after)).job
+
+    async def delete(self, job_id: str) -> None:
+        record = await self.record(job_id)
+        if not has_ended(record.job):
+            raise RefusalError(
+                grpc.StatusCode.FAILED_PRECONDITION,
+                f"job {job_id} is {state_name(record.job)}; cancel it first",
+            )
+        # An entry left behind would be mistaken for that of a new job with the same request id.
+        await self._queue.withdraw(job_id)
+        await self._events.forget(job_id)
+        await self._store.delete(record)
+
+    async def _migrated(self, record: JobRecord) -> JobRecord:
+        summary = record.job.summary
+        if migration.is_due(summary):
+            migration.add_findings(summary)
+            if summary.infeasibility.HasField("nearest"):
+                # Another caller may be deleting the job, which must not break a listing.
+                with contextlib.suppress(RefusalError):
+                    result = migration.migrated(JobResult(summary=summary), await self.case(record))
+                    summary.CopyFrom(result.summary)
+        return record
+
+
+def end(job: optimiser_pb2.Job, state: optimiser_pb2.JobState.ValueType) -> None:
+    job.state = state
+    job.end_time.GetCurrentTime()

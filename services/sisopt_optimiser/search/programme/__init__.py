@@ -1,0 +1,1 @@
+"""The search as an integer programme, for labour by the hour or no workforce."""

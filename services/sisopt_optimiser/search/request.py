@@ -1,0 +1,126 @@
+"""What a search refuses before it starts."""
+
+from sisopt.model.case import Case, Method
+from sisopt.model.design_space import (
+    choice_counts,
+    design_space_size,
+    listed_intervals,
+    overhaul_intervals,
+    shared_intervals,
+    stop_patterns,
+)
+from sisopt.model.search import SearchKind, SearchOptions
+from sisopt.validation import limits
+from sisopt.validation.violations import Checks
+from sisopt.wording import duration_text
+
+DEFAULT_POPULATION = 300
+MIN_POPULATION = 8
+MAX_POPULATION = 2000
+MAX_OPTIONS_PER_INTERVAL = 200_000
+MAX_TIMINGS = 100_000
+"""Pairs of a test interval and an overhaul interval."""
+MAX_PROGRAMME_OPTIONS = 500_000
+
+
+def check_search(case: Case, options: SearchOptions) -> None:
+    """Check a request whose case is valid for a search. Paths start `options.` or `case.`."""
+    checks = Checks()
+    at_options, at_case = checks.at("options"), checks.at("case")
+    if cause := _why_it_cannot_serve(case, options):
+        at_options.fail("search", cause)
+    if options.population is not None:
+        at_options.number("population", options.population, MIN_POPULATION, MAX_POPULATION)
+    if options.time_limit_seconds is not None:
+        at_options.positive("time_limit_seconds", options.time_limit_seconds)
+    if _check_stretch(at_case, case):
+        (_check_rostered_size if case.workforce else _check_programme_size)(at_case, case)
+    checks.raise_if_any()
+
+
+def _why_it_cannot_serve(case: Case, options: SearchOptions) -> str:
+    if case.workforce and options.search is SearchKind.PROGRAMME:
+        return (
+            "the programme needs a cost that is a sum over subsystems, which that of rostered "
+            "crews is not; use auto, or price the work with workforce.hourly_cost"
+        )
+    if not case.workforce and options.search in (SearchKind.EXACT, SearchKind.NSGA2):
+        return (
+            f"{options.search} is for rostered crews and one test interval; with labour by the "
+            "hour or no workforce, use programme or auto"
+        )
+    if options.search is SearchKind.EXACT and options.method is Method.PUBLISHED:
+        return (
+            "the exact search needs the standard method, since the published method's indicator is "
+            "not a sum over subsystems; use nsga2 or auto"
+        )
+    return ""
+
+
+def _check_stretch(checks: Checks, case: Case) -> bool:
+    known = len(checks.violations)
+    for index, subsystem in enumerate(case.subsystems):
+        stretch, today = case.maintenance.max_stretch, subsystem.installed_interval_hours
+        if stretch and today and not choice_counts(case, subsystem):
+            checks.at("subsystems", index).fail(
+                "installed.test_interval_hours",
+                f"max_stretch allows it {duration_text(stretch * today)} at most, and no interval "
+                "on offer within that fits its tests (the shortest is "
+                f"{duration_text(listed_intervals(case, subsystem)[0])}); offer a shorter one",
+            )
+    return len(checks.violations) == known
+
+
+def _check_programme_size(checks: Checks, case: Case) -> None:
+    if not checks.require(
+        design_space_size(case) > 0,
+        "maintenance",
+        "no choice of intervals suits every subsystem: tests must fit in their interval, parallel "
+        "ones must all be multiples of the shortest, and that must divide the overhaul interval or "
+        "be a multiple of it",
+    ):
+        return
+    overhauls = {h for pattern in stop_patterns(case) for h in overhaul_intervals(case, pattern)}
+    options = sum(
+        choice_counts(case, each).total() * (len(overhauls) if each.renewed_at_overhaul else 1)
+        for each in case.subsystems
+    )
+    checks.require(
+        options <= MAX_PROGRAMME_OPTIONS,
+        "subsystems",
+        f"have {options:,} options over all intervals; at most {MAX_PROGRAMME_OPTIONS:,}, so offer "
+        "fewer devices, architectures or intervals",
+    )
+
+
+def _check_rostered_size(checks: Checks, case: Case) -> None:
+    intervals = shared_intervals(case)
+    if not checks.require(
+        bool(intervals),
+        "maintenance",
+        "no test interval both fits every subsystem's tests and lies within the longest overhaul "
+        "interval; allow parallel tests or a longer overhaul interval",
+    ):
+        return
+    mend = "offer fewer test intervals, or set a shorter max_overhaul_interval"
+    timings = sum(len(case.overhaul_intervals(hours)) for hours in intervals)
+    checks.require(
+        timings <= MAX_TIMINGS,
+        "maintenance",
+        f"allows {timings:,} pairs of test and overhaul interval; at most {MAX_TIMINGS:,}, "
+        f"so {mend}",
+    )
+    options = sum(choice_counts(case, each, intervals[-1:]).total() for each in case.subsystems)
+    checks.require(
+        options <= MAX_OPTIONS_PER_INTERVAL,
+        "subsystems",
+        f"have {options:,} options at one test interval; at most {MAX_OPTIONS_PER_INTERVAL:,}, so "
+        "offer fewer devices or architectures",
+    )
+    checks.require(
+        options * timings <= limits.MAX_SEARCH_OPTIONS
+        or not any(subsystem.renewed_at_overhaul for subsystem in case.subsystems),
+        "maintenance",
+        f"with renewal at each overhaul, the subsystems have {options * timings:,} options over "
+        f"all intervals; at most {limits.MAX_SEARCH_OPTIONS:,}, so {mend}",
+    )

@@ -1,0 +1,156 @@
+"""Every option of every subsystem, with the figures that the services give it."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from sisopt.model.case import Case
+from sisopt.model.design import Design
+from sisopt.model.design_space import shared_intervals
+from sisopt_optimiser.backends import Backends, StopPlan
+from sisopt_optimiser.search.figures import (
+    COST,
+    DOWNTIME,
+    FIRST_FUNCTION,
+    PROCUREMENT,
+    RISK,
+    STAFF,
+    Designs,
+    Floats,
+    Integers,
+    Mask,
+)
+from sisopt_optimiser.search.offers import tolerant_offers
+from sisopt_optimiser.search.rostered import crew_loads
+from sisopt_optimiser.search.rostered.tables import Regime, option_tables
+
+
+class Space:
+    """Options are numbered through all subsystems. A timing is a test and an overhaul interval.
+
+    Options whose fault tolerance is too low for the target are left out, unless none is better.
+    Their figures are fetched in the background, so that work can start on the first regimes.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        backends: Backends,
+        deadline: float | None,
+        on_table: Callable[[], None],
+    ) -> None:
+        self.case = case
+        self._backends = backends
+        self._list_timings()
+        self.members = np.array(
+            [[each.name in f.subsystems for each in case.subsystems] for f in case.functions]
+        )
+        """By function and subsystem: whether the one is made of the other."""
+        longest = [self.regimes[-1].test_hours] * len(case.subsystems)
+        self.offers = tolerant_offers(case, longest, backends)
+        offered = [offer.choices for offer in self.offers]
+        self.choices = list(itertools.chain(*offered))
+        ends = np.cumsum([len(each) for each in offered])
+        self.options = np.split(np.arange(ends[-1]), ends[:-1])
+        """By subsystem."""
+        self.subsystem_of = np.repeat(np.arange(len(offered)), [len(each) for each in offered])
+        self.is_parallel = np.array([choice.policy.stops_plant for choice in self.choices])
+        self.loads = np.array([crew_loads.row_of(choice) for choice in self.choices])
+        self._price_timings()
+        self._tables = np.full((len(self.regimes), STAFF, len(self.choices)), np.nan)
+        self._loaded = 0
+        self._incoming = option_tables(case, self.choices, self.regimes, backends, deadline)
+        self._on_table = on_table
+
+    def regimes_in_time(self) -> Iterator[int]:
+        """Each regime, once it has its figures. Those not ready by the deadline are left out."""
+        for regime in range(len(self.regimes)):
+            if regime == self._loaded:
+                table = next(self._incoming, None)
+                if table is None:
+                    return
+                self._tables[regime] = table
+                self._loaded += 1
+                self._on_table()
+            yield regime
+
+    def is_whole(self) -> bool:
+        return len(list(self.regimes_in_time())) == len(self.regimes)
+
+    def close(self) -> None:
+        self._incoming.close()
+
+    def option_figures(self, regime: Integers | int, options: Integers) -> Floats:
+        """What each option adds to a design. NaN where its tests do not fit in the interval."""
+        own = self._tables[regime, :, options].T
+        by_function = self.members[:, self.subsystem_of[options]] * own[RISK]
+        figures = np.vstack([own, np.zeros(len(options)), by_function])
+        figures[RISK] *= self._weights[self.subsystem_of[options]]
+        risk_cost = self._cost_per_pfd[self.subsystem_of[options]] * own[RISK]
+        figures[COST] += self.prices.cost_per_downtime_hour * own[DOWNTIME] + risk_cost
+        return figures
+
+    def timing_figures(self, timings: Integers, any_parallel: Mask | bool) -> Floats:
+        """What a design has whatever its options, the workforce apart."""
+        figures = np.zeros((FIRST_FUNCTION + len(self.members), len(timings)))
+        figures[DOWNTIME] = self._stop_hours[timings, np.asarray(any_parallel, dtype=int)]
+        figures[PROCUREMENT] = self.prices.startup_cost
+        downtime_cost = self.prices.cost_per_downtime_hour * figures[DOWNTIME]
+        figures[COST] = self.prices.startup_cost + self._overhaul_costs[timings] + downtime_cost
+        return figures
+
+    def figures(self, designs: Designs) -> Floats:
+        """Whole designs' figures by the standard method, the workforce apart."""
+        timings, *options = designs.T.astype(np.int64)
+        figures = self.timing_figures(timings, self.any_parallel(designs))
+        for chosen in options:
+            figures += self.option_figures(self.regime_of[timings], chosen)
+        return figures
+
+    def any_parallel(self, designs: Designs) -> Mask:
+        return np.asarray(self.is_parallel[designs[:, 1:]].any(axis=1))
+
+    def design_loads(self, designs: Designs) -> Integers:
+        total = np.zeros((len(designs), crew_loads.WIDTH), dtype=np.int64)
+        for chosen in designs.T[1:]:
+            total += self.loads[chosen]
+        return total
+
+    def design(self, row: Sequence[int]) -> Design:
+        hours = self.test_hours.item(row[0])
+        choices = [self.choices[option].every(hours) for option in row[1:]]
+        return Design("", tuple(choices), self.overhaul_hours.item(row[0]))
+
+    def _list_timings(self) -> None:
+        overhaul_matters = any(each.renewed_at_overhaul for each in self.case.subsystems)
+        self.regimes: list[Regime] = []
+        overhauls: list[float] = []
+        for hours in shared_intervals(self.case):
+            first = len(overhauls)
+            overhauls += self.case.overhaul_intervals(hours)
+            step = 1 if overhaul_matters else len(overhauls) - first
+            starts = range(first, len(overhauls), step)
+            self.regimes += (
+                Regime(hours, overhauls[start], range(start, start + step)) for start in starts
+            )
+        sizes = [len(regime.timings) for regime in self.regimes]
+        self.regime_of = np.repeat(np.arange(len(sizes)), sizes)
+        self.test_hours = np.repeat([regime.test_hours for regime in self.regimes], sizes)
+        self.overhaul_hours = np.array(overhauls)
+
+    def _price_timings(self) -> None:
+        overhauls = self.overhaul_hours.tolist()
+        self.prices = self._backends.price_parts(self.case, (), overhauls)
+        self._overhaul_costs = np.array(self.prices.overhaul_costs)
+        self._cost_per_pfd = (self.members.T * list(self.prices.cost_per_pfd)).sum(axis=1)
+        demand_rates = np.array([each.demand_rate_per_hour for each in self.case.functions])
+        self._weights = (self.members.T * (demand_rates / demand_rates.sum())).sum(axis=1)
+        plans = [
+            StopPlan(stop, overhaul)
+            for test, overhaul in zip(self.test_hours.tolist(), overhauls, strict=True)
+            for stop in (None, test)
+        ]
+        self._stop_hours = np.reshape(
+            self._backends.evaluate_plant_stops(self.case, plans), (-1, 2)
+        )

@@ -1,0 +1,111 @@
+"""Asks the reliability and costing services for each option's figures in each regime."""
+
+import time
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from sisopt.model.case import Case
+from sisopt.model.design import Choice
+from sisopt.model.design_space import can_share
+from sisopt_optimiser.backends import Backends
+from sisopt_optimiser.evaluation.options import Option, distinct, option_figures
+from sisopt_optimiser.search.figures import STAFF, Floats, Integers, Mask, option_rows
+
+_OPTIONS_AT_ONCE = 5000
+
+
+class Regime(NamedTuple):
+    """Timings that give every option the same figures: one TI, and one OP if that matters."""
+
+    test_hours: float
+    overhaul_hours: float
+    """That of its first timing."""
+    timings: range
+
+
+def option_tables(
+    case: Case,
+    choices: Sequence[Choice],
+    regimes: Sequence[Regime],
+    backends: Backends,
+    deadline: float | None,
+) -> Generator[Floats, None, None]:
+    """Each regime's table of `option_rows`. Past the deadline, only the first is awaited.
+
+    A choice that cannot be tested at the regime's interval has NaN.
+    """
+    scope = backends.scoped()
+    fetcher = _Fetcher(case, choices, regimes, scope)
+    size = max(1, _OPTIONS_AT_ONCE // len(choices))
+    numbers = range(len(regimes))
+    lots = [numbers[:1], *(numbers[start : start + size] for start in numbers[1::size])]
+    # Two lots at once keep the reliability service busy while this process builds requests.
+    threads = ThreadPoolExecutor(2)
+    fetched = [threads.submit(fetcher.tables, lot) for lot in lots]
+    previous = np.empty((STAFF, 0))
+    try:
+        for lot in lots:
+            timeout = deadline - time.monotonic() if deadline and lot.start else None
+            for number, table in zip(lot, fetched.pop(0).result(timeout), strict=True):
+                if fetcher.repeats_interval(number):
+                    table[:, ~fetcher.is_renewed] = previous[:, ~fetcher.is_renewed]
+                previous = table
+                yield table
+    except TimeoutError:
+        return
+    finally:
+        scope.cancel()
+        threads.shutdown(cancel_futures=True)
+
+
+class _Fetcher:
+    def __init__(
+        self, case: Case, choices: Sequence[Choice], regimes: Sequence[Regime], backends: Backends
+    ) -> None:
+        self._case = case
+        self._choices = choices
+        self._regimes = regimes
+        self._backends = backends
+        self.is_renewed = np.array([each.subsystem.renewed_at_overhaul for each in choices])
+        options = (Option.of(each, regimes[-1].overhaul_hours) for each in choices)
+        # For each choice, the first that no service can tell from it, and the first timed alike.
+        self._twins = _firsts(distinct((o.voting_group, o.equipment, o[1]) for o in options)[1])
+        self._timing_twins = _firsts(
+            distinct((c.name, c.architecture.channels, c.policy) for c in choices)[1]
+        )
+
+    def repeats_interval(self, regime: int) -> bool:
+        """If so, only what is renewed at each overhaul differs from the regime before."""
+        return (
+            regime > 0 and self._regimes[regime].test_hours == self._regimes[regime - 1].test_hours
+        )
+
+    def tables(self, lot: range) -> Floats:
+        rows, columns = np.nonzero([self._wanted(regime) for regime in lot])
+        count = len(self._choices)
+        keys, places = np.unique(rows * count + self._twins[columns], return_inverse=True)
+        options = []
+        for row, column in (divmod(key, count) for key in keys.tolist()):
+            test_hours, overhaul_hours, _ = self._regimes[lot[row]]
+            options.append(Option.of(self._choices[column].every(test_hours), overhaul_hours))
+        tables = np.full((len(lot), STAFF, count), np.nan)
+        figures = option_rows(option_figures(self._case, options, self._backends))
+        tables[rows, :, columns] = figures.T[places]
+        return tables
+
+    def _wanted(self, regime: int) -> Mask:
+        hours = self._regimes[regime].test_hours
+        fits = np.zeros(len(self._choices), dtype=bool)
+        for index in np.unique(self._timing_twins).tolist():
+            fits[index] = can_share(self._case, self._choices[index].every(hours))
+        fits = fits[self._timing_twins]
+        return fits & self.is_renewed if self.repeats_interval(regime) else fits
+
+
+def _firsts(kinds: Integers) -> Integers:
+    """For each entry, the index of the first of its kind."""
+    firsts: Integers = np.unique(kinds, return_index=True)[1][kinds]
+    return firsts

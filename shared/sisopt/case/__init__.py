@@ -1,1 +1,0 @@
-"""Internal: what makes a case valid, and what its omissions mean."""

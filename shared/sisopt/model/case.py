@@ -1,0 +1,124 @@
+"""A case: one plant, the choices open to its designers, and any designs to verify."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cached_property
+
+from sisopt.model.design import Choice, Design
+from sisopt.model.equipment import Device, Separation
+from sisopt.model.plant import Lifecycle, Plant, SafetyFunction, Subsystem
+from sisopt.model.units import ROUNDING
+from sisopt.model.workforce import Workforce
+
+INSTALLED = "installed"
+"""The name of the design that is the plant as it is built and tested today."""
+
+
+class Method(StrEnum):
+    STANDARD = "standard"
+    PUBLISHED = "published"
+
+
+class FaultToleranceRule(StrEnum):
+    IEC61511_2016 = "iec61511-2016"
+    IEC61511_2003 = "iec61511-2003"
+    NONE = "none"
+
+
+@dataclass(frozen=True)
+class Maintenance:
+    test_intervals_hours: tuple[float, ...] = ()
+    max_overhaul_interval_hours: float | None = None
+    per_subsystem: bool = False
+    overhaul_interval_hours: float | None = None
+    max_stretch: float | None = None
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_lifecycle_cost: float | None = None
+    max_procurement_cost: float | None = None
+    max_downtime_hours: float | None = None
+    max_spurious_trips_per_year: float | None = None
+    disproportion: float = 1.0
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    currency: str
+    lifecycle: Lifecycle
+    functions: tuple[SafetyFunction, ...]
+    separations: tuple[Separation, ...]
+    devices: tuple[Device, ...]
+    subsystems: tuple[Subsystem, ...]
+    designs: tuple[Design, ...]
+    revision: int
+    """1 if it uses only what the first release had, and so keeps that release's defaults."""
+    workforce: Workforce | None
+    """Rostered crews. None with `hourly_cost`."""
+    hourly_cost: float | None
+    plant: Plant = Plant()  # noqa: RUF009 - a tuple, so it cannot change
+    maintenance: Maintenance = Maintenance()
+    fault_tolerance: FaultToleranceRule = FaultToleranceRule.IEC61511_2016
+    limits: Limits = Limits()
+
+    @property
+    def minimises_expected_loss(self) -> bool:
+        """Whether safety counts in money, as the programme has it, and not as a mean PFDavg."""
+        return self.revision > 1 and self.workforce is None
+
+    @cached_property
+    def functions_of(self) -> dict[str, list[SafetyFunction]]:
+        """By the name of a subsystem, the functions that depend on it."""
+        users: dict[str, list[SafetyFunction]] = {each.name: [] for each in self.subsystems}
+        for function in self.functions:
+            for name in function.subsystems:
+                users[name].append(function)
+        return users
+
+    def chooses_own_interval(self, subsystem: Subsystem) -> bool:
+        """Whether a search picks the subsystem's interval apart from the others'."""
+        return self.maintenance.per_subsystem or bool(subsystem.test_intervals_hours)
+
+    def overhaul_intervals(self, test_interval_hours: float) -> list[float]:
+        """What a search may choose beside a test interval, shortest first; perhaps nothing."""
+        if fixed := self.maintenance.overhaul_interval_hours:
+            return [fixed]
+        multiples = range(1, self._overhaul_multiples(test_interval_hours) + 1)
+        return [multiple * test_interval_hours for multiple in multiples]
+
+    def design(
+        self, name: str, choices: Sequence[Choice], overhaul_interval_hours: float | None = None
+    ) -> Design:
+        """A design of this case, with its overhaul interval and start weeks filled in."""
+        if self.revision > 1 and not self._follows_papers_calendar(choices):
+            choices = [each if each.start_week else each._replace(start_week=1) for each in choices]
+        overhaul = overhaul_interval_hours or self._default_overhaul_interval(choices)
+        return Design(name, tuple(choices), overhaul)
+
+    def with_max_staff(self, max_staff: int | None) -> "Case":
+        assert self.workforce is not None
+        rules = replace(self.workforce.rules, max_staff=max_staff)
+        return replace(self, workforce=replace(self.workforce, rules=rules))
+
+    def _follows_papers_calendar(self, choices: Sequence[Choice]) -> bool:
+        timings = {(each.test_interval_hours, each.start_week) for each in choices}
+        return self.workforce is not None and len(timings) == 1 and not choices[0].start_week
+
+    def _default_overhaul_interval(self, choices: Sequence[Choice]) -> float:
+        if fixed := self.maintenance.overhaul_interval_hours:
+            return fixed
+        in_stops = [each for each in choices if each.policy.stops_plant]
+        hours = min(each.test_interval_hours for each in in_stops or choices)
+        return hours * (self._overhaul_multiples(hours) or self._lifecycle_multiples(hours))
+
+    def _overhaul_multiples(self, hours: float) -> int:
+        if longest := self.maintenance.max_overhaul_interval_hours:
+            return math.floor(longest / hours + ROUNDING)
+        return self._lifecycle_multiples(hours)
+
+    def _lifecycle_multiples(self, hours: float) -> int:
+        return max(1, math.floor(self.lifecycle.duration_hours / hours + ROUNDING))

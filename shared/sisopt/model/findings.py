@@ -1,0 +1,73 @@
+"""What a reader of the figures must know, in a form that programs can act on."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Severity(StrEnum):
+    INFO = "info"
+    WARNING = "warning"
+    ERROR = "error"
+
+
+class Code(StrEnum):
+    """Public and stable; docs/results.md lists them with their subjects."""
+
+    PFD_TARGET_MISSED = "pfd-target-missed"
+    FAULT_TOLERANCE_TOO_LOW = "fault-tolerance-too-low"
+    LIMIT_EXCEEDED = "limit-exceeded"
+    THIN_MARGIN = "thin-margin"
+    LIMIT_NOT_CHECKED = "limit-not-checked"
+    NO_ROSTER = "no-roster"
+    PERFECT_TESTS_ASSUMED = "perfect-tests-assumed"
+    FINAL_ELEMENT_TESTED_RUNNING = "final-element-tested-running"
+    IMPLAUSIBLE_INPUT = "implausible-input"
+    TIME_LIMIT = "time-limit"
+    ROSTER_LIMIT = "roster-limit"
+    NOT_PROVEN = "not-proven"
+    FRONT_MISSES_TARGET = "front-misses-target"
+    FIGURES_LEFT_OUT = "figures-left-out"
+    LABOUR_NOT_PRICED = "labour-not-priced"
+    FRONT_THINNED = "front-thinned"
+    PUBLISHED_INDICATOR = "published-indicator"
+    OVERHAUL_FORCED = "overhaul-forced"
+    SIL_SCOPE = "sil-scope"
+    NOTE = "note"
+
+
+_SEVERITIES = {
+    Code.PFD_TARGET_MISSED: Severity.ERROR,
+    Code.FAULT_TOLERANCE_TOO_LOW: Severity.ERROR,
+    Code.LIMIT_EXCEEDED: Severity.ERROR,
+    Code.FRONT_MISSES_TARGET: Severity.ERROR,
+    Code.FIGURES_LEFT_OUT: Severity.INFO,
+    Code.LABOUR_NOT_PRICED: Severity.INFO,
+    Code.FRONT_THINNED: Severity.INFO,
+    Code.PUBLISHED_INDICATOR: Severity.INFO,
+    Code.OVERHAUL_FORCED: Severity.INFO,
+    Code.SIL_SCOPE: Severity.INFO,
+}
+"""Any other code is a warning."""
+
+DESIGN, SEARCH, DEVICES = "design", "search", "devices"
+"""The subjects of findings that are about no one function, subsystem or key."""
+
+
+class Finding(NamedTuple):
+    code: str
+    """A `Code`, unless a later version has sent it."""
+    severity: Severity
+    subject: str
+    message: str
+
+
+def finding(code: Code, subject: str, message: str) -> Finding:
+    return Finding(code.value, _SEVERITIES.get(code, Severity.WARNING), subject, message)
+
+
+def notes_of(findings: tuple[Finding, ...]) -> list[str]:
+    """The plain sentences that results have always carried.
+
+    The warning on final elements is left out, so that a case keeps the notes it had without it.
+    """
+    return [each.message for each in findings if each.code != Code.FINAL_ELEMENT_TESTED_RUNNING]

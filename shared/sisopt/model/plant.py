@@ -1,0 +1,107 @@
+"""The plant: its life, its stops, its safety functions and their subsystems."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from sisopt.model.discounting import annuity_factor
+from sisopt.model.equipment import Architecture, Device, Role, Separation
+from sisopt.model.schedule import PartialTest, Policy
+from sisopt.model.sil import band_limit, strictly_below
+from sisopt.model.structure import Block, leaves
+
+
+@dataclass(frozen=True)
+class Lifecycle:
+    duration_hours: float
+    discount_rate: float | None = None
+
+    @cached_property
+    def annuity(self) -> float:
+        """The present value of 1 a year. It needs the discount rate."""
+        assert self.discount_rate is not None
+        return annuity_factor(self.duration_hours, self.discount_rate)
+
+
+class Plant(NamedTuple):
+    restoration_time_hours: float | None = None
+    trip_restart_time_hours: float | None = None
+    test_stop_hours: float | None = None
+    overhaul_stop_hours: float | None = None
+    startup_cost: float | None = None
+    downtime_cost_per_hour: float | None = None
+    overhaul_cost: float = 0.0
+
+
+@dataclass(frozen=True)
+class SafetyFunction:
+    name: str
+    structure: Block
+    demand_rate_per_hour: float
+    hazard_cost: float | None = None
+    target_sil: int | None = None
+    max_pfd: float | None = None
+    production_loss: float = 1.0
+
+    @cached_property
+    def subsystems(self) -> tuple[str, ...]:
+        return tuple(leaves(self.structure))
+
+    @property
+    def pfd_limit(self) -> float:
+        """What PFDavg must stay strictly below; infinite without a target."""
+        by_band = band_limit(self.target_sil) if self.target_sil else math.inf
+        return min(by_band, strictly_below(self.max_pfd or math.inf))
+
+    @property
+    def has_target(self) -> bool:
+        return math.isfinite(self.pfd_limit)
+
+
+@dataclass(frozen=True)
+class Installed:
+    device: Device
+    architecture: Architecture
+    separation: Separation | None
+    test_interval_hours: float | None
+    policy: Policy | None
+
+
+@dataclass(frozen=True, eq=False)
+class Subsystem:
+    """A voting group of identical channels. The lists hold what a search may choose.
+
+    For an installed subsystem they hold its own equipment alone. Two subsystems are equal only if
+    they are the same one, which keeps choices quick to compare.
+    """
+
+    name: str
+    role: Role
+    devices: tuple[Device, ...]
+    architectures: tuple[Architecture, ...]
+    separations: tuple[Separation, ...]
+    policies: tuple[Policy, ...]
+    stated_policies: tuple[Policy, ...]
+    """Those that the case names for it, as opposed to leaving them open by default."""
+    repair_time_hours: float
+    mission_time_hours: float
+    """Between renewals, unless `renewed_at_overhaul`."""
+    repair_effort_hours: float | None = None
+    test_time_hours: float | None = None
+    test_effort_hours: float | None = None
+    renewed_at_overhaul: bool = False
+    cross_check: bool = False
+    partial_test: PartialTest | None = None
+    installed: Installed | None = None
+    test_intervals_hours: tuple[float, ...] = ()
+    """Empty where it takes those of the case's maintenance."""
+    production_loss: float = 1.0
+
+    def mission_hours(self, overhaul_interval_hours: float) -> float:
+        """Hours between renewals. An overhaul renews only the subsystems that say so."""
+        return overhaul_interval_hours if self.renewed_at_overhaul else self.mission_time_hours
+
+    @property
+    def installed_interval_hours(self) -> float | None:
+        return self.installed.test_interval_hours if self.installed else None

@@ -1,0 +1,204 @@
+"""The figures of subsystems, functions and whole designs."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from sisopt.model.design import Choice, Design
+from sisopt.model.findings import Code, Finding, notes_of
+from sisopt.model.plant import SafetyFunction
+from sisopt.model.workforce import CrewDemand, Roster
+
+
+class SubsystemReliability(NamedTuple):
+    pfd_avg: float
+    common_cause_pfd_avg: float
+    max_sil: int
+    detected_stops_per_year: float
+    spurious_trips_per_year: float | None = None
+    downtime_hours: float | None = None
+    safe_failure_fraction: float | None = None
+
+
+class PfdCurve(NamedTuple):
+    time_hours: tuple[float, ...]
+    pfd: tuple[float, ...]
+    peak_pfd: float
+    share_of_time_outside_band: float | None = None
+
+
+class FunctionReliability(NamedTuple):
+    name: str
+    pfd_avg: float
+    sil: int
+    band_sil: int
+    fault_tolerance_sil: int
+    limiting_subsystems: tuple[str, ...] = ()
+    risk_reduction_factor: float | None = None
+    common_cause_share: float = 0.0
+    spurious_trips_per_year: float | None = None
+    meets_target: bool | None = None
+    curve: PfdCurve | None = None
+
+    @property
+    def misses_target(self) -> bool:
+        return self.meets_target is False
+
+
+class SystemReliability(NamedTuple):
+    functions: tuple[FunctionReliability, ...]
+    pfd_avg: float
+    downtime_hours: float | None = None
+    spurious_trips_per_year: float | None = None
+    accident_probability: float | None = None
+
+
+class EquipmentCosts(NamedTuple):
+    procurement: float
+    operations: float
+    labour: float = 0.0
+
+
+class PartPrices(NamedTuple):
+    """What a design's cost is a sum of; `PricePartsResponse` says how."""
+
+    equipment: tuple[EquipmentCosts, ...]
+    overhaul_costs: tuple[float, ...]
+    startup_cost: float
+    cost_per_downtime_hour: float
+    cost_per_pfd: tuple[float, ...]
+    employer_procurement: float
+    procurement_per_employee: float
+
+
+class DesignQuantities(NamedTuple):
+    equipment_indices: tuple[int, ...]
+    overhaul_interval_hours: float
+    downtime_hours: float
+    function_pfds: tuple[float, ...]
+    staff: int = 0
+    yearly_trip_cost: float = 0.0
+
+
+class Costs(NamedTuple):
+    procurement: float
+    operations: float
+    workforce: float
+    risk: float
+    upkeep: float
+    overhauls: float
+    downtime: float
+
+    @property
+    def total(self) -> float:
+        return self.procurement + self.operations + self.risk
+
+
+class SubsystemResult(NamedTuple):
+    choice: Choice
+    reliability: SubsystemReliability
+
+    @property
+    def test_interval_hours(self) -> float:
+        return self.choice.test_interval_hours
+
+    @property
+    def work_hours_per_year(self) -> float | None:
+        return self.choice.work_hours_per_year
+
+
+@dataclass(frozen=True)
+class DesignResult:
+    """The one description of a design that advice, pages, exports and requirements all read."""
+
+    name: str
+    overhaul_interval_hours: float
+    subsystems: tuple[SubsystemResult, ...]
+    functions: tuple[FunctionReliability, ...]
+    pfd_avg: float
+    downtime_hours: float | None = None
+    spurious_trips_per_year: float | None = None
+    accident_probability: float | None = None
+    costs: Costs | None = None
+    staff: int | None = None
+    crew_demand: CrewDemand = ()
+    roster: Roster | None = None
+    findings: tuple[Finding, ...] = ()
+    minimises_expected_loss: bool = False
+    """As its case does."""
+
+    @cached_property
+    def design(self) -> Design:
+        choices = tuple(each.choice for each in self.subsystems)
+        return Design(self.name, choices, self.overhaul_interval_hours)
+
+    @property
+    def test_interval_hours(self) -> float:
+        """The shortest, where they differ."""
+        return self.design.test_intervals_hours[0]
+
+    @property
+    def planned_stops_per_year(self) -> float:
+        return self.design.planned_stops_per_year
+
+    @property
+    def work_hours_per_year(self) -> float | None:
+        return total_if_known([each.work_hours_per_year for each in self.subsystems])
+
+    @property
+    def lifecycle_cost(self) -> float | None:
+        return self.costs.total if self.costs else None
+
+    @property
+    def notes(self) -> list[str]:
+        return notes_of(self.findings)
+
+    @property
+    def meets_targets(self) -> bool:
+        """True unless a function misses its `target_sil` or `max_pfd`."""
+        return not any(function.misses_target for function in self.functions)
+
+    @property
+    def hazard(self) -> float:
+        """What a search minimises for safety, as `hazard_name` calls it. NaN if not known."""
+        if self.accident_probability is not None:
+            return self.accident_probability
+        if self.minimises_expected_loss:
+            return self.costs.risk if self.costs else math.nan
+        return self.pfd_avg
+
+    @cached_property
+    def objectives(self) -> tuple[float, float, float]:
+        """Cost, hazard and downtime; infinite where not known. It sorts the cheapest first."""
+        hazard = None if math.isnan(self.hazard) else self.hazard
+        figures = self.lifecycle_cost, hazard, self.downtime_hours
+        cost, safety, downtime = (math.inf if each is None else each for each in figures)
+        return cost, safety, downtime
+
+    @property
+    def hazard_name(self) -> str:
+        if self.accident_probability is not None:
+            return "indicator"
+        if self.minimises_expected_loss:
+            return "expected loss"
+        return "mean PFDavg" if len(self.functions) > 1 else "PFDavg"
+
+    def messages(self, *codes: Code) -> list[str]:
+        return [each.message for each in self.findings if each.code in codes]
+
+    def subsystem_shares(self, function: SafetyFunction) -> dict[str, float]:
+        """Each subsystem's share of the function's PFDavg, in the function's order."""
+        pfds = self._pfds_by_subsystem
+        total = sum(pfds[name] for name in function.subsystems)
+        return {name: pfds[name] / total if total else 0.0 for name in function.subsystems}
+
+    @cached_property
+    def _pfds_by_subsystem(self) -> dict[str, float]:
+        return {each.choice.name: each.reliability.pfd_avg for each in self.subsystems}
+
+
+def total_if_known(figures: list[float | None]) -> float | None:
+    """The sum, or None if any figure is: a part that is not known never counts as 0."""
+    known = [each for each in figures if each is not None]
+    return sum(known) if len(known) == len(figures) else None

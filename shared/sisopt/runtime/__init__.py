@@ -1,0 +1,1 @@
+"""Internal: what every service process needs: serving, settings, credentials, NATS and logs."""

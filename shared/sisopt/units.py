@@ -1,7 +1,0 @@
-"""The calendar that every formula uses."""
-
-HOURS_PER_DAY = 24.0
-HOURS_PER_WEEK = 168.0
-HOURS_PER_MONTH = 730.0
-HOURS_PER_YEAR = 8760.0
-WEEKS_PER_PLANNING_YEAR = 52

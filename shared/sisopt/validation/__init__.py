@@ -1,0 +1,1 @@
+"""Internal: what makes a message valid. Each fault is named by the path of its field."""

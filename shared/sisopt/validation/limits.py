@@ -1,0 +1,44 @@
+"""How large a case may be. Each limit lies far above real use and is stated in the docs."""
+
+from sisopt.model.units import HOURS_PER_WEEK, HOURS_PER_YEAR
+
+CASE_FORMAT = 1
+
+MAX_CASE_BYTES = 2 * 2**20
+"""Of the serialised message, so that a request around it stays under gRPC's 4 MiB."""
+MAX_NAME_LENGTH = 200
+
+MAX_DEVICES = 5000
+MAX_SUBSYSTEMS = 500
+MAX_FUNCTIONS = 200
+MAX_SEPARATIONS = 50
+MAX_DESIGNS = 200
+MAX_CHANNELS = 16
+MAX_TEST_INTERVALS = 1000
+MAX_STOP_PATTERNS = 2000
+"""Pairs of a shared interval and a shortest parallel one. Each is a programme of its own."""
+MAX_OWN_INTERVALS = 120
+"""Distinct intervals that subsystems choose from, each for itself."""
+MAX_SEARCH_OPTIONS = 5_000_000
+"""Ways to build and test one subsystem, summed over the subsystems and test intervals."""
+
+MIN_TEST_INTERVAL_HOURS = HOURS_PER_WEEK
+MAX_TEST_INTERVAL_HOURS = 10 * HOURS_PER_YEAR
+MAX_LIFECYCLE_HOURS = 100 * HOURS_PER_YEAR
+"""Also bounds mission times and overhaul intervals."""
+MAX_TASK_HOURS = HOURS_PER_YEAR
+"""Of one repair, test or plant stop."""
+MAX_TESTS_PER_CYCLE = 6000
+"""Proof and partial tests of one channel in a test interval, or in a mission if tests miss some."""
+
+MAX_RATE_PER_HOUR = 1.0
+MAX_DEMANDS_PER_YEAR = 1.0
+"""IEC 61508-4, 3.5.16: more is high-demand mode."""
+MAX_MONEY = 1e15
+MAX_FACTOR = 1000.0
+
+MAX_CREWS = 500
+"""On site in one week."""
+MAX_CREW_SIZE = 24
+MAX_SCHEDULES = 10
+MAX_TRIP_LENGTHS = 20

@@ -1,0 +1,1 @@
+"""Internal: the boundary between the messages of `sisopt.v1` and `sisopt.model`."""

@@ -1,0 +1,124 @@
+"""Which tests can be stretched: the table against closed forms, and as a user gets it."""
+
+import json
+
+import openpyxl
+import pytest
+
+from sisopt.v1.advice_pb2 import IntervalLimit
+from tests.evaluation.cases import INSTALLED, loaded, written
+from tests.evaluation.test_own_intervals import YEAR, pfd
+from tests.support.examples import EXAMPLES
+
+UNIT = EXAMPLES / "separator-unit.yaml"
+
+
+def advice(client, tmp_path, *changes, **wanted):
+    job = client.wait(client.submit(loaded(tmp_path, INSTALLED, *changes)).id)
+    return client.advise(job.id, **wanted)
+
+
+def table(review):
+    return {
+        row.subsystem: (row.chosen_hours / YEAR, IntervalLimit.Name(row.limit)[15:], row.function)
+        for row in review.subsystems
+    }
+
+
+def test_each_interval_is_limited_by_what_the_closed_forms_say(client, tmp_path):
+    # Stops cost most, so the valves wait for the turnaround. The inlet then uses 3.4e-2 of its
+    # function's 5e-2, which leaves the sensor 3 years. The outlet may skip a turnaround, but that
+    # would add 20,000 × 3.3e-2 of loss a year to save 1,500 / 8.
+    found = advice(
+        client,
+        tmp_path,
+        (
+            "hazard_cost: 1e5, target_sil: 1,\n             max",
+            "hazard_cost: 0, target_sil: 1,\n             max",
+        ),
+    )
+    assert "recommended" in found.chosen.places
+    assert table(found.review) == {
+        "sensor": (2, "RISK", "dry-run"),
+        "inlet": (4, "TARGET", "overfill"),
+        "outlet": (4, "RISK", "dry-run"),
+    }
+    assert [row.longest_passing_hours / YEAR for row in found.review.subsystems] == [3, 4, 8]
+
+
+def test_the_savings_follow_from_the_prices(client, tmp_path):
+    review = advice(client, tmp_path).review
+    inlet = review.subsystems[1]
+    assert (inlet.today_hours, inlet.chosen_hours) == (YEAR, 4 * YEAR)
+    assert inlet.work_hours_saved_per_year == pytest.approx(0.75 * 5)
+    risk = 0.1 * 1e5 * (pfd(2e-6, 4) - pfd(2e-6, 1))
+    assert inlet.money_saved_per_year == pytest.approx(0.75 * (900 + 5 * 200) - risk, rel=1e-6)
+    assert review.stops_saved_per_year == pytest.approx(0.75)
+    rows = sum(row.money_saved_per_year for row in review.subsystems)
+    assert review.money_saved_per_year == pytest.approx(rows + 0.75 * 10 * 1000)
+    hours = sum(row.work_hours_saved_per_year for row in review.subsystems)
+    assert review.work_hours_saved_per_year == pytest.approx(hours)
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        (("per_subsystem: true", "per_subsystem: true, max_stretch: 2"), (2, "MAX_STRETCH")),
+        (("3 years, 4 years, 8 years", "3 years"), (2, "PLANT_STOPS")),
+        ((", 3 years, 4 years, 8 years", ""), (2, "LONGEST_OFFERED")),
+        (("per_subsystem: true", "per_subsystem: false"), (2, "SHARED")),
+    ],
+)
+def test_other_limits_are_named(client, tmp_path, change, expected):
+    assert table(advice(client, tmp_path, change).review)["outlet"][:2] == expected
+
+
+def test_a_design_that_tests_more_than_pays_says_so(client, tmp_path):
+    assert table(advice(client, tmp_path, design="safest").review)["inlet"][:2] == (1, "NONE")
+
+
+def test_a_plan_that_misses_its_target_today_is_shortened_and_named(sisctl, tmp_path):
+    run = sisctl("submit", written(tmp_path, INSTALLED, ("max_pfd: 0.05", "max_pfd: 0.015")))
+    words = " ".join(run.stdout.split())
+    assert "sensor 24 12 12 target of overfill" in words
+    assert "Today's plan misses the target of overfill." in words
+
+
+def test_part_of_a_plan_gives_its_rows_and_no_totals(client, tmp_path):
+    partial = (", test_interval: 2 years}}", "}}"), (INSTALLED[INSTALLED.index("designs:") :], "")
+    review = advice(client, tmp_path, *partial).review
+    assert list(table(review)) == ["inlet", "outlet"]
+    assert not review.HasField("money_saved_per_year")
+
+
+def test_the_example_s_table_leads_and_its_design_can_be_verified(sisctl, tmp_path):
+    run = sisctl("submit", UNIT)
+    assert run.stdout.index("Which tests can be stretched") < run.stdout.index("Best compromise")
+    assert max(map(len, run.stdout.splitlines())) <= 80
+    job = run.stderr.split()[1]
+    document = json.loads(sisctl("show", job, "--json").stdout)
+    chosen, rows = document["designs"][0], document["interval_review"]["subsystems"]
+    assert document["chosen"] == chosen["name"]
+    assert document["cost_lower_bound"] == pytest.approx(chosen["lifecycle_cost"])
+    assert {row["today_hours"] for row in rows} == {YEAR, 2 * YEAR}
+
+    (tmp_path / "case.yaml").write_text(UNIT.read_text() + sisctl("show", job, "--yaml").stdout)
+    checked = sisctl("evaluate", tmp_path / "case.yaml", "--json", "--check")
+    today, again = json.loads(checked.stdout)["designs"]
+    assert (checked.returncode, again) == (0, chosen)
+    assert today["lifecycle_cost"] > again["lifecycle_cost"]
+
+    assert sisctl("report", job, "-o", tmp_path / "unit.xlsx").returncode == 0
+    _, *cells = openpyxl.load_workbook(tmp_path / "unit.xlsx")["Intervals"].values
+    assert [row[2] * 730 for row in cells] == [row["chosen_hours"] for row in rows]
+    sisctl("report", job, "-o", tmp_path / "unit.md")
+    stated = (tmp_path / "unit.md").read_text()
+    assert "Each channel of LS-HIPPS shall be proof-tested at least every 4 years" in stated
+    assert "Each channel of PT-HIPPS shall be proof-tested at least every year" in stated
+
+
+def test_a_filter_on_an_interval_gives_advice_among_those_designs(sisctl, tmp_path):
+    job = json.loads(sisctl("submit", written(tmp_path, INSTALLED), "--json").stdout)["job"]
+    document = json.loads(sisctl("show", job, "--with", "inlet=24 months", "--json").stdout)
+    assert {d["subsystems"][1]["test_interval_hours"] for d in document["designs"]} == {2 * YEAR}
+    assert document["chosen"] == document["designs"][0]["name"] != "D1"
