@@ -6,13 +6,16 @@ CONTRACT := proto/contract.binpb
 KUBECTL := .venv/kubectl/.ready
 NODE_MODULES := $(if $(shell command -v npm),examples/node/node_modules/.package-lock.json)
 
-.PHONY: run test lint format stubs lock bench setup clean
+.PHONY: run test quick lint format stubs lock bench setup clean
 
 run: $(READY)  ## Optimise the example
 	$(BIN)/sisctl submit examples/oil-terminal.yaml
 
 test: $(READY) $(KUBECTL) $(NODE_MODULES)  ## Run the tests
 	$(BIN)/python -m pytest
+
+quick: $(READY)  ## Run the tests that need no service
+	$(BIN)/python -m pytest -m "not slow"
 
 lint: $(READY)  ## Check style, types, protos, stubs and imports
 	$(BIN)/ruff check .

@@ -20,7 +20,7 @@ x-container: &container
       - python
       - -c
       - |
-        from sisopt.rpc import Credentials, is_serving, open_channel
+        from sisopt.runtime.rpc import Credentials, is_serving, open_channel
         raise SystemExit(not is_serving(open_channel("127.0.0.1:8081", Credentials())))
     interval: 10s
     timeout: 10s

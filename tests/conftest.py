@@ -10,6 +10,13 @@ from sisopt_optimiser.backends import Backends
 from tests.support.stack import Stack, run_sisctl
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "stack" in item.fixturenames:
+            item.add_marker("slow")
+
+
 @pytest.fixture(scope="session")
 def stack(tmp_path_factory):
     """One stack for every test that leaves its processes alone."""

@@ -6,7 +6,7 @@ import pytest
 
 from sisctl.errors import BadInputError
 from sisctl.reading import CaseError, Purpose, read_case
-from sisopt.v1 import case_pb2
+from sisopt.model.case import Method
 from sisopt.validation.violations import InvalidInputError, Violation
 from tests.cases.samples import FULL, LT_RATES, SMALL, changed
 
@@ -86,11 +86,13 @@ def test_a_search_names_the_keys_that_it_lacks(refused):
     lines = refused(changed("role: sensor", "role: sensor, devices: LT"), Purpose.SEARCH)
     assert "case.yaml:4: lifecycle.discount_rate: is required for a search" in lines
     assert "case.yaml:10: devices.LT.spurious_rate: is required for a search" in lines
+    assert not any("repair_effort" in line for line in lines)
+    lines = refused(f"{SMALL}workforce: {{hourly_cost: 90}}\n", Purpose.SEARCH)
     assert "case.yaml:13: subsystems.level.repair_effort: is required for a search" in lines
 
 
 def test_the_published_method_refuses_by_name(refused):
-    lines = refused(FULL, Purpose.EVALUATE, case_pb2.METHOD_PUBLISHED)
+    lines = refused(FULL, Purpose.EVALUATE, Method.PUBLISHED)
     features = [line.split("cannot model ")[1].split(";")[0] for line in lines]
     assert features == [
         "a β_D other than β",

@@ -10,7 +10,7 @@ VALVE = "repair_time: 24 h"
 @pytest.mark.parametrize(
     ("old", "new", "mend"),
     [
-        (VALVE, f"{VALVE}, test_interval: 6 months", "it belongs to a design"),
+        (LT_RATES, f"{LT_RATES}, test_interval: 6 months", "it belongs to a design"),
         (VALVE, "mttr: 24 h", "did you mean 'repair_time'?"),
         (LT_RATES, f"{LT_RATES}, repair_time: 8 h", "it belongs to a subsystem"),
         (LT_RATES, f"{LT_RATES}, PTC: 90%", "did you mean 'proof_test_coverage'?"),

@@ -19,6 +19,8 @@ from tests.support.examples import EXAMPLES
 from tests.support.processes import clean_environment, wait_until
 from tests.support.stack import run_sisctl, sisctl_command
 
+pytestmark = pytest.mark.slow
+
 STARTER = EXAMPLES / "starter.yaml"
 
 

@@ -21,6 +21,8 @@ from tests.deploy.pods import DEPLOY, compose_pods, kubernetes_pods, of_kind
 from tests.support.examples import output_of, started
 from tests.support.processes import wait_until
 
+pytestmark = pytest.mark.slow
+
 NODES = [f"sisopt-nats-{number}" for number in range(3)]
 TASKS = "SISOPT_ROSTER_TASKS"
 

@@ -104,7 +104,7 @@ def test_bad_input_is_named(tmp_path, change, words):
 
 def test_a_plant_system_gets_the_warnings_of_validate(client, sisctl, tmp_path):
     slip = ("PT: {du_rate: 1e-6 /h", "PT: {du_rate: 1e-2 /h")
-    (doubt,) = client.check(loaded(tmp_path, INSTALLED, slip))
+    doubt, _ = client.check(loaded(tmp_path, INSTALLED, slip))
     assert (doubt.code, doubt.subject[:10]) == ("implausible-input", "devices[0]")
     assert doubt.message in sisctl("validate", written(tmp_path, INSTALLED, slip)).stderr
     case = loaded(tmp_path, INSTALLED)

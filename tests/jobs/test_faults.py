@@ -17,6 +17,8 @@ from tests.support.jobs import await_phase, outcome, small_case
 from tests.support.processes import wait_until
 from tests.support.stack import Stack
 
+pytestmark = pytest.mark.slow
+
 MAX_OPEN_JOBS = 3
 _variants = itertools.count(201)
 

@@ -1,6 +1,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
+import pytest
 
 from sisctl import load_case
 from sisopt.v1 import optimiser_pb2
@@ -8,6 +9,8 @@ from sisopt.wire.jobs import has_ended
 from tests.support.examples import EXAMPLES
 from tests.support.jobs import outcome, small_case
 from tests.support.processes import wait_until
+
+pytestmark = pytest.mark.slow
 
 
 def test_twenty_jobs_at_once_give_what_each_gives_alone(stack, client):

@@ -9,6 +9,8 @@ from sisopt_optimiser.jobs.store import JobStore
 from tests.support.jobs import on_nats
 from tests.support.processes import nats_server
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def bus(tmp_path):

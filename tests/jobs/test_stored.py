@@ -53,7 +53,8 @@ def test_a_stored_job_gets_the_findings_and_figures_of_a_new_one(stack, client):
     again = client.wait(client.submit(client.case(job)).id)
     assert client.job(job).summary.findings == again.summary.findings != []
     for old, new in zip(client.designs(job), client.designs(again.id), strict=True):
-        assert old.findings == new.findings != []
+        # The sample is older than the first release's rule on thin margins.
+        assert list(old.findings) == [f for f in new.findings if f.code != "thin-margin"] != []
         assert old.planned_stops_per_year == new.planned_stops_per_year > 0
         assert {each.test_interval_hours for each in old.subsystems} == {old.test_interval_hours}
 
@@ -66,7 +67,7 @@ def test_a_stored_job_without_designs_opens_whole(stack, client, sisctl):
     (listed,) = (each for each in client.jobs() if each.id == job)
     found = {(each.code, each.subject) for each in listed.summary.infeasibility.nearest.findings}
     assert "thin-margin" in dict(found)
-    assert ("limit-exceeded", "limits.max_lifecycle_cost") in found
+    assert ("limit-exceeded", "limits.max_downtime_hours") in found
     assert "note" not in dict(found)
 
 

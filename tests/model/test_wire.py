@@ -39,7 +39,7 @@ def fields_of(kind):
 @pytest.mark.parametrize("file", sorted(EXAMPLES.glob("*.yaml")), ids=lambda file: file.stem)
 def test_designs_groups_and_equipment_come_back_as_they_went(file):
     message = load_case(file)
-    for design in read_case(message).designs:
+    for design in read_case(message, searched=True).designs:
         again = with_designs(message, [design_message(design)]).designs[-1]
         assert design_message(again) == design_message(design)
         for choice in design.choices:

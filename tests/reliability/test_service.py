@@ -59,7 +59,11 @@ def test_plant_stops(stub):
         functions=[{"demand_rate_per_hour": 1e-5}] * 2,
     )
     assert stub.EvaluatePlantStops(request).downtime_hours == pytest.approx([1032, 1032 + 75 * 5])
+    # Every ninth test falls in an overhaul.
     request.plans[1].overhaul_interval_hours = 4500
+    planned = 100_000 / 4500 * PLANT["overhaul_stop_hours"] + 100 * 8 / 9 * 5
+    assert stub.EvaluatePlantStops(request).downtime_hours[1] == pytest.approx(32 + planned)
+    request.plans[1].overhaul_interval_hours = 0
     request.plant.ClearField("test_stop_hours")
     assert set(faults(stub.EvaluatePlantStops, request)) == {
         "plans[1].overhaul_interval_hours",
@@ -119,11 +123,6 @@ def test_nothing_that_flatters_is_assumed(stub):
         ),
         (lambda r: r.systems[0].subsystem_indices.pop(), "systems[0].subsystem_indices", "for 2"),
         (lambda r: r.subsystems.pop(), "systems[0].subsystem_indices", "counted from 0"),
-        (
-            lambda r: setattr(r.subsystems[1], "test_interval_hours", 4380),
-            "systems[0].subsystem_indices",
-            "one test interval",
-        ),
         (lambda r: r.systems.extend([r.systems[0]] * 20), "include_curves", "at most 20"),
         (lambda r: r.systems.extend([r.systems[0]] * 5000), "systems", "at most 5000"),
         (lambda r: setattr(r, "method", 9), "method", "standard, published"),

@@ -24,6 +24,8 @@ from tests.scheduling.checker import check_roster
 from tests.scheduling.workforces import LIFECYCLE, paper, peaks, slow_problem
 from tests.support.processes import nats_server, service, wait_until
 
+pytestmark = pytest.mark.slow
+
 _fresh = itertools.count(1)
 
 

@@ -171,8 +171,8 @@ def test_every_rule_and_cost_is_in_the_cache_key():
     lifecycle.CopyFrom(LIFECYCLE)
     keys = problem_keys(terms_of(workforce, lifecycle), [(1,) * 52, (2,) * 52])
     for message, name in [*_numbers(workforce), *_numbers(lifecycle)]:
-        # These two reach the key through the demand.
-        if name not in ("max_repair_time_hours", "min_crews"):
+        # Two reach the key through the demand, and with the third there is no roster.
+        if name not in ("max_repair_time_hours", "min_crews", "hourly_cost"):
             setattr(message, name, getattr(message, name) + 7)
             keys += problem_keys(terms_of(workforce, lifecycle), [(1,) * 52])
     assert len(set(keys)) == len(keys) > 25

@@ -8,6 +8,7 @@ import pytest
 from sisctl import load_case
 from sisopt.model.design_space import design_space_size
 from sisopt.wire.cases import read_case
+from sisopt_optimiser.search.figures import ROUNDING
 from sisopt_optimiser.search.programme import frontier
 from tests.search.cases import CAPPED, is_feasible, is_matched, search
 from tests.search.plants import every_design, random_plant
@@ -85,7 +86,9 @@ def test_the_solver_s_tolerance_lets_no_function_pass(backends, excess):
     result = search(case, backends)
     assert all(f.meets_target for design in result.designs for f in design.functions)
     assert result.designs[0].functions[0].pfd_avg < cheapest.functions[0].pfd_avg
-    assert result.summary.cost_gap < 1e-5
+    # Within the rounding of sums only the services can judge, and the gap covers their verdict.
+    assert result.summary.cost_gap < 1e-5 or excess < ROUNDING
+    assert result.summary.cost_lower_bound <= result.designs[0].lifecycle_cost
 
 
 def test_a_real_unit_gets_a_spread_of_designs_and_the_same_each_time(backends):

@@ -99,6 +99,7 @@ def test_the_order_of_roster_replies_changes_nothing(backends, kind):
     assert results[0].SerializeToString() == results[1].SerializeToString()
 
 
+@pytest.mark.slow
 def test_one_worker_and_four_give_the_same_result(tmp_path):
     results = []
     for workers in (1, 4):

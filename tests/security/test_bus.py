@@ -10,6 +10,8 @@ from sisopt.runtime import bus
 from sisopt.runtime.settings import Settings
 from tests.support.processes import nats_server, service, wait_until
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def attempt(monkeypatch):

@@ -17,6 +17,8 @@ from tests.support.api import METHODS, OWNERS, SERVICES, call
 from tests.support.processes import nats_server, service, wait_until
 from tests.support.stack import Stack, run_sisctl
 
+pytestmark = pytest.mark.slow
+
 CASE = Path(__file__).parents[2] / "examples/starter.yaml"
 PROCESSES = [*SERVICES, "worker-1"]
 
