@@ -9,10 +9,7 @@ from nats.aio.msg import Msg
 from prometheus_client import Gauge
 
 from sisopt.runtime.bus import heeding_cancel
-from sisopt.stored.v1 import rosters_pb2
 from sisopt_scheduling.jetstream import FAULTS, OUTCOME_SUBJECTS, Lane, RosterStore
-from sisopt_scheduling.records import unpack
-from sisopt_scheduling.solver.problem import CrewDemand
 
 WINDOW = 32
 """Most tasks that one call has on the queue, so that calls take turns and leave little behind."""
@@ -24,7 +21,7 @@ _DEPTH = Gauge("sisopt_roster_queue_depth", "Roster tasks that wait or are being
 
 class Answer(NamedTuple):
     key: str
-    outcome: rosters_pb2.RosterOutcome
+    record: bytes
     cached: bool
 
 
@@ -45,19 +42,15 @@ class Dispatcher:
             if self._resolving:
                 await asyncio.wait(self._resolving, timeout=_WATCH_SECONDS)
 
-    async def answers(
-        self, template: rosters_pb2.RosterTask, demands: Mapping[str, CrewDemand], lane: Lane
-    ) -> AsyncGenerator[Answer, None]:
+    async def answers(self, tasks: Mapping[str, bytes], lane: Lane) -> AsyncGenerator[Answer, None]:
         """Answer each key as it is ready. Closing this withdraws what nobody else waits for."""
-        unasked = iter(demands.items())
+        unasked = iter(tasks.items())
         asked: dict[asyncio.Task[Answer | None], asyncio.Future[bytes]] = {}
         try:
             while True:
                 while len(asked) < WINDOW and (entry := next(unasked, None)):
-                    task = rosters_pb2.RosterTask(crews=entry[1])
-                    task.MergeFrom(template)
                     heard = asyncio.get_running_loop().create_future()
-                    resolving = asyncio.create_task(self._resolve(entry[0], task, lane, heard))
+                    resolving = asyncio.create_task(self._resolve(*entry, lane, heard))
                     asked[resolving] = heard
                     self._resolving.add(resolving)
                     resolving.add_done_callback(self._resolving.discard)
@@ -74,7 +67,7 @@ class Dispatcher:
                 heard.cancel()
 
     async def _resolve(
-        self, key: str, task: rosters_pb2.RosterTask, lane: Lane, heard: asyncio.Future[bytes]
+        self, key: str, task: bytes, lane: Lane, heard: asyncio.Future[bytes]
     ) -> Answer | None:
         """Ask again and again: an announcement may be lost, or another replica may withdraw."""
         queued = False
@@ -83,15 +76,15 @@ class Dispatcher:
                 pause = _RECHECK_SECONDS
                 try:
                     if record := await self._store.cached(key):
-                        return Answer(key, unpack(record), cached=not queued)
+                        return Answer(key, record, cached=not queued)
                     if not heard.done():
                         queued = True
-                        await self._store.enqueue(key, lane, task.SerializeToString())
+                        await self._store.enqueue(key, lane, task)
                 except FAULTS:
                     pause /= 4
                 await asyncio.wait([heard], timeout=pause)
         if not heard.cancelled():
-            return Answer(key, unpack(heard.result()), cached=False)
+            return Answer(key, heard.result(), cached=False)
         if key not in self._waiting:
             with contextlib.suppress(*FAULTS):
                 await self._store.withdraw(key)

@@ -3,13 +3,28 @@
 import functools
 import hashlib
 import zlib
+from collections.abc import Callable
 from importlib import metadata
 from pathlib import Path
+from typing import NamedTuple
+
+from google.protobuf.message import Message
 
 from sisopt.stored.v1 import rosters_pb2
 from sisopt_scheduling.solver.problem import CrewDemand, Terms
 
 FORMAT = 1
+
+
+class Prepared(NamedTuple):
+    """A task that a worker has read and checked."""
+
+    key: str
+    """Not always its subject's: in a rolling upgrade, that names another version of the solver."""
+    job: str
+    solve: Callable[..., Message]
+    """Takes the content of each of `parts`, and gives the outcome."""
+    parts: tuple[str, ...] = ()
 
 
 @functools.cache
@@ -29,7 +44,7 @@ def problem_keys(terms: Terms, demands: list[CrewDemand]) -> list[str]:
     return [f"v{FORMAT}-{digest.hexdigest()}" for digest in digests]
 
 
-def pack(outcome: rosters_pb2.RosterOutcome) -> bytes:
+def pack(outcome: Message) -> bytes:
     return zlib.compress(outcome.SerializeToString())
 
 

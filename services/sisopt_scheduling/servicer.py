@@ -2,7 +2,8 @@
 
 import asyncio
 import contextlib
-from collections.abc import AsyncIterator
+import zlib
+from collections.abc import AsyncGenerator, AsyncIterator
 
 import grpc
 import structlog
@@ -12,14 +13,12 @@ from sisopt.model.workforce import Workforce
 from sisopt.runtime.refusals import RefusalError
 from sisopt.stored.v1 import rosters_pb2
 from sisopt.v1 import scheduling_pb2, scheduling_pb2_grpc
-from sisopt.validation import limits
 from sisopt.wire.codec import read
-from sisopt_scheduling import requests
+from sisopt_scheduling import requests, roster_tasks
 from sisopt_scheduling.demand import MOST_CREWS, weekly_crews
 from sisopt_scheduling.dispatch import Dispatcher
 from sisopt_scheduling.jetstream import Lane
-from sisopt_scheduling.records import FORMAT, problem_keys
-from sisopt_scheduling.solver.problem import CrewDemand
+from sisopt_scheduling.records import unpack
 
 _ANSWERS = Counter("sisopt_roster_answers", "Rosters returned to callers", ["source"])
 
@@ -41,25 +40,29 @@ class Scheduling(scheduling_pb2_grpc.SchedulingServiceServicer):
     async def SolveRosters(
         self, request: scheduling_pb2.SolveRostersRequest, context: object
     ) -> AsyncIterator[scheduling_pb2.SolveRostersResponse]:
-        demands, indices = await asyncio.to_thread(_distinct_problems, request)
-        template = rosters_pb2.RosterTask(
-            format=FORMAT,
-            workforce=request.workforce,
-            lifecycle=request.lifecycle,
-            job=structlog.contextvars.get_contextvars().get("job_id", ""),
-        )
-        lane = Lane.BACKGROUND if request.background else Lane.INTERACTIVE
-        answers = self._dispatcher.answers(template, demands, lane)
+        tasks = await asyncio.to_thread(roster_tasks.tasks_of, request, _job())
+        answers = self._answers(tasks, "demands", _lane(request.background))
         async with contextlib.aclosing(answers):
-            async for key, outcome, cached in answers:
-                if not outcome.HasField("roster"):
-                    reason = f"demands[{indices[key][0]}] could not be solved: {outcome.failure}"
+            async for index, outcome, cached in answers:
+                roster = rosters_pb2.RosterOutcome.FromString(outcome).roster
+                _ANSWERS.labels("cache" if cached else "worker").inc()
+                yield scheduling_pb2.SolveRostersResponse(index=index, roster=roster, cached=cached)
+
+    async def _answers(
+        self, tasks: list[tuple[str, bytes]], field: str, lane: Lane
+    ) -> AsyncGenerator[tuple[int, bytes, bool], None]:
+        """Each task's index, its outcome, and whether that was cached. Equal tasks run once."""
+        indices: dict[str, list[int]] = {}
+        for index, (key, _) in enumerate(tasks):
+            indices.setdefault(key, []).append(index)
+        answers = self._dispatcher.answers(dict(tasks), lane)
+        async with contextlib.aclosing(answers):
+            async for key, record, cached in answers:
+                if failure := unpack(record).failure:
+                    reason = f"{field}[{indices[key][0]}] could not be solved: {failure}"
                     raise RefusalError(grpc.StatusCode.INTERNAL, reason)
-                _ANSWERS.labels("cache" if cached else "worker").inc(len(indices[key]))
                 for index in indices[key]:
-                    yield scheduling_pb2.SolveRostersResponse(
-                        index=index, roster=outcome.roster, cached=cached
-                    )
+                    yield index, zlib.decompress(record), cached
 
 
 def compute_demands(
@@ -86,13 +89,9 @@ def bound_rosters(
     return response
 
 
-def _distinct_problems(
-    request: scheduling_pb2.SolveRostersRequest,
-) -> tuple[dict[str, CrewDemand], dict[str, list[int]]]:
-    """By each problem's key: its demand, and its places in the request."""
-    demands = list(map(tuple, requests.checked_demands(request, limits.MAX_CREWS).tolist()))
-    keys = problem_keys(requests.read_terms(request), demands)
-    indices: dict[str, list[int]] = {}
-    for index, key in enumerate(keys):
-        indices.setdefault(key, []).append(index)
-    return dict(zip(keys, demands, strict=True)), indices
+def _job() -> str:
+    return str(structlog.contextvars.get_contextvars().get("job_id", ""))
+
+
+def _lane(is_background: bool) -> Lane:
+    return Lane.BACKGROUND if is_background else Lane.INTERACTIVE

@@ -13,14 +13,10 @@ from prometheus_client import Counter, Histogram
 from sisopt.runtime import bus
 from sisopt.runtime.serving import Runtime, run_service
 from sisopt.stored.v1 import rosters_pb2
-from sisopt.v1 import scheduling_pb2
 from sisopt.validation.violations import InvalidInputError
+from sisopt_scheduling import roster_tasks
 from sisopt_scheduling.jetstream import FAULTS, SILENCE_SECONDS, TASK_SUBJECTS, Lane, RosterStore
-from sisopt_scheduling.records import FORMAT, pack, problem_keys
-from sisopt_scheduling.requests import check_task, read_terms
-from sisopt_scheduling.results import roster_message
-from sisopt_scheduling.solver.problem import CrewDemand, Terms
-from sisopt_scheduling.solver.roster import solve
+from sisopt_scheduling.records import FORMAT, Prepared, pack
 
 MAX_ATTEMPTS = 4
 _POLL_SECONDS = 0.5
@@ -79,13 +75,10 @@ class Worker:
 
     async def _answer(self, message: Msg) -> bytes:
         try:
-            task = rosters_pb2.RosterTask.FromString(message.data)
-            check_task(task)
+            task = roster_tasks.prepare(message.data)
         except (DecodeError, InvalidInputError) as error:
             return _failure(f"the worker refused the task: {error}")
-        terms, demand = read_terms(task), tuple(task.crews)
-        # Not the subject's key: in a rolling upgrade, that names another version of the solver.
-        (key,) = problem_keys(terms, [demand])
+        key = task.key
         with structlog.contextvars.bound_contextvars(**({"job_id": task.job} if task.job else {})):
             if record := await self._store.cached(key):
                 return record
@@ -97,7 +90,7 @@ class Worker:
                 )
             _log.info("solving roster", attempt=attempt)
             try:
-                record = await asyncio.to_thread(_solve, terms, demand)
+                record = await asyncio.to_thread(_solve, task)
             except Exception as error:
                 _log.exception("the solver failed")
                 return _failure(f"the solver failed with {error!r}")
@@ -123,14 +116,13 @@ async def _keep_claim(message: Msg) -> None:
             await message.in_progress()
 
 
-def _solve(terms: Terms, demand: CrewDemand) -> bytes:
+def _solve(task: Prepared) -> bytes:
     started = time.perf_counter()
-    roster = roster_message(terms, demand, solve(terms, demand))
+    outcome = task.solve()
     seconds = time.perf_counter() - started
     _SOLVE_SECONDS.observe(seconds)
-    status = scheduling_pb2.RosterStatus.Name(roster.status)
-    _log.info("solved roster", status=status, gap=roster.gap, seconds=round(seconds, 3))
-    return pack(rosters_pb2.RosterOutcome(format=FORMAT, roster=roster))
+    _log.info("solved roster", seconds=round(seconds, 3))
+    return pack(outcome)
 
 
 def _failure(reason: str) -> bytes:

@@ -192,7 +192,15 @@ _RULES = _section(
     Key("max_average_weekly_hours", v.HOURS, "Most hours worked a week, over the year."),
     Key("max_staff", v.COUNT, "Most people employed."),
 )
+_ROTATION = _section(
+    _needed("on_site", v.DAYS, "Time on site, in whole days or weeks.", "on_site_days"),
+    _needed("at_home", v.DAYS, "Time at home after it.", "at_home_days"),
+)
 _WORKFORCE = _section(
+    Key("crew_hours", v.HOURS, "Hours of work that one crew delivers in a week."),
+    Key("contract_crew_cost", v.MONEY, "For one hired crew for a week."),
+    Key("max_on_site", v.COUNT, "Beds: most people on site in any week, hired crews included."),
+    Key("rotation", _ROTATION, "A fixed pattern on site and at home, in place of trips and rules."),
     Key("hourly_cost", v.MONEY, "For an hour of a crew's work by existing staff; no roster then."),
     _duration("max_repair_time", "Time to repair all tolerated failures at once."),
     Key("min_crews", v.COUNT, "Least crews on site in any week."),

@@ -36,7 +36,7 @@ from sisopt.wire import cases
 from sisopt.wire.enums import method_number
 
 _COMMANDS = {"evaluate": Purpose.EVALUATE, "submit": Purpose.SEARCH, "roster": Purpose.ROSTER}
-_UNIT_SUFFIX = re.compile(r"(?<=_rate)_per_hour$|(?<!weekly)_hours$|_weeks$")
+_UNIT_SUFFIX = re.compile(r"(?<=_rate)_per_hour$|(?<!weekly)(?<!crew)_hours$|_weeks$|_days$")
 _UNKNOWN_NAME = re.compile(r"unknown (device|separation|subsystem) ")
 
 

@@ -66,6 +66,13 @@ def whole_weeks(text: str, notation: Notation) -> int:
     return _bounded(weeks)
 
 
+def whole_days(text: str, notation: Notation) -> int:
+    days = duration(text, notation) / Fraction(HOURS_PER_DAY)
+    if days.denominator != 1:
+        raise UnreadableError(f"is {float(days):.4g} days, but a rotation counts whole days")
+    return _bounded(days)
+
+
 def rate(text: str, notation: Notation) -> Fraction:
     """Per hour."""
     text = plain(text)

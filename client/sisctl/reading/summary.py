@@ -195,6 +195,7 @@ def _operations(case: case_pb2.Case) -> list[str]:
             for each in workforce.trips
         ],
         "rules": _figures(workforce.rules),
+        "rotation": _figures(workforce.rotation),
     }
     return [f"{title}: {'; '.join(parts)}" for title, parts in groups.items() if parts]
 
@@ -237,10 +238,10 @@ def _figures(message: Message) -> list[str]:
         if type(value) not in (int, float) or field.enum_type:
             continue
         name, _, unit = field.name.rpartition("_")
-        if unit == "hours" and not name.endswith("weekly"):
+        if unit == "hours" and not name.endswith(("weekly", "crew")):
             text = duration_text(value)
-        elif unit == "weeks":
-            text = counted(value, "week")
+        elif unit in ("weeks", "days"):
+            text = counted(value, unit[:-1])
         else:
             name = field.name
             text = percent_text(value) if name in _SHARES else _amount(value)

@@ -24,6 +24,7 @@ _SHARE: Json = {**_NUMERIC, "maximum": 1, "examples": ["10%"]}
 NAME = Value(words.name, {"type": ["string", "number", "boolean"]}, blank="", is_name=True)
 DURATION = Value(quantities.duration, _with_unit("8 h", "12 weeks", "1 year"))
 WEEKS = Value(quantities.whole_weeks, _with_unit("2 weeks"))
+DAYS = Value(quantities.whole_days, _with_unit("14 days", "2 weeks"))
 RATE = Value(quantities.rate, _with_unit("2e-6 /h", "0.02 /year", "2000 FIT"))
 MTTF = Value(quantities.rate_from_mttf, _with_unit("50 years"))
 SHARE = Value(quantities.share, _SHARE)

@@ -95,6 +95,12 @@ class ProofTestSchedule:
     interval_hours: float
     start_week: int | None = None
 
+    @property
+    def visit_offsets(self) -> tuple[int, ...]:
+        """Whole weeks from the start week to each visit: ⌊i·P/N⌋ for staggered channel i."""
+        visits = self.policy.visits_per_interval(self.channels)
+        return tuple(i * planned_weeks(self.interval_hours) // visits for i in range(visits))
+
     def proof_test_weeks(self, weeks: int) -> list[int]:
         """The weeks from 1 to `weeks` with a visit. A run of tests counts where it starts."""
         return _weeks_holding(self._visit_hours(weeks), weeks)
@@ -118,7 +124,7 @@ class ProofTestSchedule:
         else:
             whole = planned_weeks(self.interval_hours)
             period = whole * HOURS_PER_WEEK
-            starts = ((self.start_week - 1 + i * whole // visits) % whole for i in range(visits))
+            starts = ((self.start_week - 1 + offset) % whole for offset in self.visit_offsets)
             firsts = [(week + 0.5) * HOURS_PER_WEEK for week in starts]
         cycles = range(-1, math.ceil(weeks * HOURS_PER_WEEK / period) + 1)
         return [cycle * period + first for cycle in cycles for first in firsts]

@@ -38,6 +38,12 @@ class WorkRules:
 
 
 @dataclass(frozen=True)
+class Rotation:
+    on_site_days: int
+    at_home_days: int
+
+
+@dataclass(frozen=True)
 class Workforce:
     """A request that needs only some of these leaves the others at 0."""
 
@@ -51,6 +57,15 @@ class Workforce:
     schedules: tuple[DailySchedule, ...] = ()
     trips: tuple[TripLength, ...] = ()
     rules: WorkRules = WorkRules()
+    crew_hours: float | None = None
+    contract_crew_cost: float | None = None
+    max_on_site: int | None = None
+    rotation: Rotation | None = None
+
+    @property
+    def contract_crew_size(self) -> int:
+        """A hired crew is as large as the smallest own one."""
+        return min(schedule.crew_size for schedule in self.schedules)
 
 
 class CrewLoad(NamedTuple):

@@ -873,6 +873,10 @@ class Workforce(_message.Message):
     TRIPS_FIELD_NUMBER: _builtins.int
     RULES_FIELD_NUMBER: _builtins.int
     HOURLY_COST_FIELD_NUMBER: _builtins.int
+    CREW_HOURS_FIELD_NUMBER: _builtins.int
+    CONTRACT_CREW_COST_FIELD_NUMBER: _builtins.int
+    MAX_ON_SITE_FIELD_NUMBER: _builtins.int
+    ROTATION_FIELD_NUMBER: _builtins.int
     max_repair_time_hours: _builtins.float
     """Hours within which all tolerated failures must be repairable at once."""
     min_crews: _builtins.int
@@ -889,6 +893,14 @@ class Workforce(_message.Message):
     """Money for one person's journey to the site and back."""
     hourly_cost: _builtins.float
     """Money for an hour of one crew's work. With it there is no roster, and no other field is used."""
+    crew_hours: _builtins.float
+    """Hours of work that one crew delivers in a week. With it, the crews needed follow from a
+    calendar of the tests, and max_repair_time_hours is not used.
+    """
+    contract_crew_cost: _builtins.float
+    """Money for one hired crew for a week. Needs crew_hours. Default: own crews cover every peak."""
+    max_on_site: _builtins.int
+    """Beds: most people on site in any week, hired crews included. Default: no limit."""
     @_builtins.property
     def schedules(self) -> _containers.RepeatedCompositeFieldContainer[Global___DailySchedule]:
         """The daily schedules that a trip may follow. At least one."""
@@ -900,6 +912,10 @@ class Workforce(_message.Message):
     @_builtins.property
     def rules(self) -> Global___WorkRules:
         """What each person's year must keep to."""
+
+    @_builtins.property
+    def rotation(self) -> Global___Rotation:
+        """A fixed pattern, in place of trips and rules."""
 
     def __init__(
         self,
@@ -915,13 +931,23 @@ class Workforce(_message.Message):
         trips: _abc.Iterable[Global___TripLength] | None = ...,
         rules: Global___WorkRules | None = ...,
         hourly_cost: _builtins.float | None = ...,
+        crew_hours: _builtins.float | None = ...,
+        contract_crew_cost: _builtins.float | None = ...,
+        max_on_site: _builtins.int | None = ...,
+        rotation: Global___Rotation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_hourly_cost", b"_hourly_cost", "_min_crews", b"_min_crews", "_monthly_wage", b"_monthly_wage", "_subsidiary_startup_cost", b"_subsidiary_startup_cost", "_subsidiary_yearly_cost", b"_subsidiary_yearly_cost", "_training_cost", b"_training_cost", "_travel_cost", b"_travel_cost", "hourly_cost", b"hourly_cost", "min_crews", b"min_crews", "monthly_wage", b"monthly_wage", "rules", b"rules", "subsidiary_startup_cost", b"subsidiary_startup_cost", "subsidiary_yearly_cost", b"subsidiary_yearly_cost", "training_cost", b"training_cost", "travel_cost", b"travel_cost"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_contract_crew_cost", b"_contract_crew_cost", "_crew_hours", b"_crew_hours", "_hourly_cost", b"_hourly_cost", "_max_on_site", b"_max_on_site", "_min_crews", b"_min_crews", "_monthly_wage", b"_monthly_wage", "_subsidiary_startup_cost", b"_subsidiary_startup_cost", "_subsidiary_yearly_cost", b"_subsidiary_yearly_cost", "_training_cost", b"_training_cost", "_travel_cost", b"_travel_cost", "contract_crew_cost", b"contract_crew_cost", "crew_hours", b"crew_hours", "hourly_cost", b"hourly_cost", "max_on_site", b"max_on_site", "min_crews", b"min_crews", "monthly_wage", b"monthly_wage", "rotation", b"rotation", "rules", b"rules", "subsidiary_startup_cost", b"subsidiary_startup_cost", "subsidiary_yearly_cost", b"subsidiary_yearly_cost", "training_cost", b"training_cost", "travel_cost", b"travel_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hourly_cost", b"_hourly_cost", "_min_crews", b"_min_crews", "_monthly_wage", b"_monthly_wage", "_subsidiary_startup_cost", b"_subsidiary_startup_cost", "_subsidiary_yearly_cost", b"_subsidiary_yearly_cost", "_training_cost", b"_training_cost", "_travel_cost", b"_travel_cost", "hourly_cost", b"hourly_cost", "max_repair_time_hours", b"max_repair_time_hours", "min_crews", b"min_crews", "monthly_wage", b"monthly_wage", "rules", b"rules", "schedules", b"schedules", "subsidiary_startup_cost", b"subsidiary_startup_cost", "subsidiary_yearly_cost", b"subsidiary_yearly_cost", "training_cost", b"training_cost", "travel_cost", b"travel_cost", "trips", b"trips"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract_crew_cost", b"_contract_crew_cost", "_crew_hours", b"_crew_hours", "_hourly_cost", b"_hourly_cost", "_max_on_site", b"_max_on_site", "_min_crews", b"_min_crews", "_monthly_wage", b"_monthly_wage", "_subsidiary_startup_cost", b"_subsidiary_startup_cost", "_subsidiary_yearly_cost", b"_subsidiary_yearly_cost", "_training_cost", b"_training_cost", "_travel_cost", b"_travel_cost", "contract_crew_cost", b"contract_crew_cost", "crew_hours", b"crew_hours", "hourly_cost", b"hourly_cost", "max_on_site", b"max_on_site", "max_repair_time_hours", b"max_repair_time_hours", "min_crews", b"min_crews", "monthly_wage", b"monthly_wage", "rotation", b"rotation", "rules", b"rules", "schedules", b"schedules", "subsidiary_startup_cost", b"subsidiary_startup_cost", "subsidiary_yearly_cost", b"subsidiary_yearly_cost", "training_cost", b"training_cost", "travel_cost", b"travel_cost", "trips", b"trips"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__contract_crew_cost: _TypeAlias = _typing.Literal["contract_crew_cost"]  # noqa: Y015
+    _WhichOneofArgType__contract_crew_cost: _TypeAlias = _typing.Literal["_contract_crew_cost", b"_contract_crew_cost"]  # noqa: Y015
+    _WhichOneofReturnType__crew_hours: _TypeAlias = _typing.Literal["crew_hours"]  # noqa: Y015
+    _WhichOneofArgType__crew_hours: _TypeAlias = _typing.Literal["_crew_hours", b"_crew_hours"]  # noqa: Y015
     _WhichOneofReturnType__hourly_cost: _TypeAlias = _typing.Literal["hourly_cost"]  # noqa: Y015
     _WhichOneofArgType__hourly_cost: _TypeAlias = _typing.Literal["_hourly_cost", b"_hourly_cost"]  # noqa: Y015
+    _WhichOneofReturnType__max_on_site: _TypeAlias = _typing.Literal["max_on_site"]  # noqa: Y015
+    _WhichOneofArgType__max_on_site: _TypeAlias = _typing.Literal["_max_on_site", b"_max_on_site"]  # noqa: Y015
     _WhichOneofReturnType__min_crews: _TypeAlias = _typing.Literal["min_crews"]  # noqa: Y015
     _WhichOneofArgType__min_crews: _TypeAlias = _typing.Literal["_min_crews", b"_min_crews"]  # noqa: Y015
     _WhichOneofReturnType__monthly_wage: _TypeAlias = _typing.Literal["monthly_wage"]  # noqa: Y015
@@ -935,7 +961,13 @@ class Workforce(_message.Message):
     _WhichOneofReturnType__travel_cost: _TypeAlias = _typing.Literal["travel_cost"]  # noqa: Y015
     _WhichOneofArgType__travel_cost: _TypeAlias = _typing.Literal["_travel_cost", b"_travel_cost"]  # noqa: Y015
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__contract_crew_cost) -> _WhichOneofReturnType__contract_crew_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__crew_hours) -> _WhichOneofReturnType__crew_hours | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__hourly_cost) -> _WhichOneofReturnType__hourly_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_on_site) -> _WhichOneofReturnType__max_on_site | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__min_crews) -> _WhichOneofReturnType__min_crews | None: ...
     @_typing.overload
@@ -950,6 +982,32 @@ class Workforce(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__travel_cost) -> _WhichOneofReturnType__travel_cost | None: ...
 
 Global___Workforce: _TypeAlias = Workforce  # noqa: Y015
+
+@_typing.final
+class Rotation(_message.Message):
+    """A pattern of days on site and at home, which repeats on its own cycle and not with the year."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ON_SITE_DAYS_FIELD_NUMBER: _builtins.int
+    AT_HOME_DAYS_FIELD_NUMBER: _builtins.int
+    on_site_days: _builtins.int
+    """Whole days on site."""
+    at_home_days: _builtins.int
+    """Whole days at home after them."""
+    def __init__(
+        self,
+        *,
+        on_site_days: _builtins.int = ...,
+        at_home_days: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at_home_days", b"at_home_days", "on_site_days", b"on_site_days"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Rotation: _TypeAlias = Rotation  # noqa: Y015
 
 @_typing.final
 class DailySchedule(_message.Message):

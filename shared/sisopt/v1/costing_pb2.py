@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from sisopt.v1 import case_pb2 as sisopt_dot_v1_dot_case__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17sisopt/v1/costing.proto\x12\tsisopt.v1\x1a\x14sisopt/v1/case.proto\"\xac\x01\n\tCostBasis\x12\'\n\tlifecycle\x18\x01 \x01(\x0b\x32\x14.sisopt.v1.Lifecycle\x12\x1f\n\x05plant\x18\x02 \x01(\x0b\x32\x10.sisopt.v1.Plant\x12,\n\tfunctions\x18\x03 \x03(\x0b\x32\x19.sisopt.v1.SafetyFunction\x12\'\n\tworkforce\x18\x04 \x01(\x0b\x32\x14.sisopt.v1.Workforce\"\xba\x02\n\tEquipment\x12!\n\x06\x64\x65vice\x18\x01 \x01(\x0b\x32\x11.sisopt.v1.Device\x12\x10\n\x08\x63hannels\x18\x02 \x01(\r\x12\x18\n\x0b\x63ost_factor\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x13test_interval_hours\x18\x04 \x01(\x01\x12\x1f\n\x12mission_time_hours\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12,\n\x0cpartial_test\x18\x06 \x01(\x0b\x32\x16.sisopt.v1.PartialTest\x12\x11\n\tinstalled\x18\x07 \x01(\x08\x12 \n\x13work_hours_per_year\x18\x08 \x01(\x01H\x02\x88\x01\x01\x42\x0e\n\x0c_cost_factorB\x15\n\x13_mission_time_hoursB\x16\n\x14_work_hours_per_year\"I\n\x0e\x45quipmentCosts\x12\x13\n\x0bprocurement\x18\x01 \x01(\x01\x12\x12\n\noperations\x18\x02 \x01(\x01\x12\x0e\n\x06labour\x18\x03 \x01(\x01\"\xa6\x01\n\x10\x44\x65signQuantities\x12\x19\n\x11\x65quipment_indices\x18\x01 \x03(\r\x12\x1f\n\x17overhaul_interval_hours\x18\x02 \x01(\x01\x12\x16\n\x0e\x64owntime_hours\x18\x03 \x01(\x01\x12\x15\n\rfunction_pfds\x18\x04 \x03(\x01\x12\r\n\x05staff\x18\x05 \x01(\r\x12\x18\n\x10yearly_trip_cost\x18\x06 \x01(\x01\"\x86\x01\n\x05\x43osts\x12\x13\n\x0bprocurement\x18\x01 \x01(\x01\x12\x12\n\noperations\x18\x02 \x01(\x01\x12\x11\n\tworkforce\x18\x03 \x01(\x01\x12\x0c\n\x04risk\x18\x04 \x01(\x01\x12\x0e\n\x06upkeep\x18\x05 \x01(\x01\x12\x11\n\toverhauls\x18\x06 \x01(\x01\x12\x10\n\x08\x64owntime\x18\x07 \x01(\x01\"\x91\x01\n\x13PriceDesignsRequest\x12#\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x14.sisopt.v1.CostBasis\x12\'\n\tequipment\x18\x02 \x03(\x0b\x32\x14.sisopt.v1.Equipment\x12,\n\x07\x64\x65signs\x18\x03 \x03(\x0b\x32\x1b.sisopt.v1.DesignQuantities\"F\n\x0b\x44\x65signPrice\x12\x16\n\x0elifecycle_cost\x18\x01 \x01(\x01\x12\x1f\n\x05\x63osts\x18\x02 \x01(\x0b\x32\x10.sisopt.v1.Costs\"?\n\x14PriceDesignsResponse\x12\'\n\x07\x64\x65signs\x18\x01 \x03(\x0b\x32\x16.sisopt.v1.DesignPrice\"\x83\x01\n\x11PricePartsRequest\x12#\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x14.sisopt.v1.CostBasis\x12\'\n\tequipment\x18\x02 \x03(\x0b\x32\x14.sisopt.v1.Equipment\x12 \n\x18overhaul_intervals_hours\x18\x03 \x03(\x01\"\xe6\x01\n\x12PricePartsResponse\x12,\n\tequipment\x18\x01 \x03(\x0b\x32\x19.sisopt.v1.EquipmentCosts\x12\x16\n\x0eoverhaul_costs\x18\x02 \x03(\x01\x12\x14\n\x0cstartup_cost\x18\x03 \x01(\x01\x12\x1e\n\x16\x63ost_per_downtime_hour\x18\x04 \x01(\x01\x12\x14\n\x0c\x63ost_per_pfd\x18\x05 \x03(\x01\x12\x1c\n\x14\x65mployer_procurement\x18\x06 \x01(\x01\x12 \n\x18procurement_per_employee\x18\x07 \x01(\x01\x32\xac\x01\n\x0e\x43ostingService\x12O\n\x0cPriceDesigns\x12\x1e.sisopt.v1.PriceDesignsRequest\x1a\x1f.sisopt.v1.PriceDesignsResponse\x12I\n\nPriceParts\x12\x1c.sisopt.v1.PricePartsRequest\x1a\x1d.sisopt.v1.PricePartsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17sisopt/v1/costing.proto\x12\tsisopt.v1\x1a\x14sisopt/v1/case.proto\"\xac\x01\n\tCostBasis\x12\'\n\tlifecycle\x18\x01 \x01(\x0b\x32\x14.sisopt.v1.Lifecycle\x12\x1f\n\x05plant\x18\x02 \x01(\x0b\x32\x10.sisopt.v1.Plant\x12,\n\tfunctions\x18\x03 \x03(\x0b\x32\x19.sisopt.v1.SafetyFunction\x12\'\n\tworkforce\x18\x04 \x01(\x0b\x32\x14.sisopt.v1.Workforce\"\xba\x02\n\tEquipment\x12!\n\x06\x64\x65vice\x18\x01 \x01(\x0b\x32\x11.sisopt.v1.Device\x12\x10\n\x08\x63hannels\x18\x02 \x01(\r\x12\x18\n\x0b\x63ost_factor\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x13test_interval_hours\x18\x04 \x01(\x01\x12\x1f\n\x12mission_time_hours\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12,\n\x0cpartial_test\x18\x06 \x01(\x0b\x32\x16.sisopt.v1.PartialTest\x12\x11\n\tinstalled\x18\x07 \x01(\x08\x12 \n\x13work_hours_per_year\x18\x08 \x01(\x01H\x02\x88\x01\x01\x42\x0e\n\x0c_cost_factorB\x15\n\x13_mission_time_hoursB\x16\n\x14_work_hours_per_year\"I\n\x0e\x45quipmentCosts\x12\x13\n\x0bprocurement\x18\x01 \x01(\x01\x12\x12\n\noperations\x18\x02 \x01(\x01\x12\x0e\n\x06labour\x18\x03 \x01(\x01\"\xcc\x01\n\x10\x44\x65signQuantities\x12\x19\n\x11\x65quipment_indices\x18\x01 \x03(\r\x12\x1f\n\x17overhaul_interval_hours\x18\x02 \x01(\x01\x12\x16\n\x0e\x64owntime_hours\x18\x03 \x01(\x01\x12\x15\n\rfunction_pfds\x18\x04 \x03(\x01\x12\r\n\x05staff\x18\x05 \x01(\r\x12\x18\n\x10yearly_trip_cost\x18\x06 \x01(\x01\x12$\n\x1c\x63ontract_crew_weeks_per_year\x18\x07 \x01(\x01\"\x86\x01\n\x05\x43osts\x12\x13\n\x0bprocurement\x18\x01 \x01(\x01\x12\x12\n\noperations\x18\x02 \x01(\x01\x12\x11\n\tworkforce\x18\x03 \x01(\x01\x12\x0c\n\x04risk\x18\x04 \x01(\x01\x12\x0e\n\x06upkeep\x18\x05 \x01(\x01\x12\x11\n\toverhauls\x18\x06 \x01(\x01\x12\x10\n\x08\x64owntime\x18\x07 \x01(\x01\"\x91\x01\n\x13PriceDesignsRequest\x12#\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x14.sisopt.v1.CostBasis\x12\'\n\tequipment\x18\x02 \x03(\x0b\x32\x14.sisopt.v1.Equipment\x12,\n\x07\x64\x65signs\x18\x03 \x03(\x0b\x32\x1b.sisopt.v1.DesignQuantities\"F\n\x0b\x44\x65signPrice\x12\x16\n\x0elifecycle_cost\x18\x01 \x01(\x01\x12\x1f\n\x05\x63osts\x18\x02 \x01(\x0b\x32\x10.sisopt.v1.Costs\"?\n\x14PriceDesignsResponse\x12\'\n\x07\x64\x65signs\x18\x01 \x03(\x0b\x32\x16.sisopt.v1.DesignPrice\"\x83\x01\n\x11PricePartsRequest\x12#\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x14.sisopt.v1.CostBasis\x12\'\n\tequipment\x18\x02 \x03(\x0b\x32\x14.sisopt.v1.Equipment\x12 \n\x18overhaul_intervals_hours\x18\x03 \x03(\x01\"\xe6\x01\n\x12PricePartsResponse\x12,\n\tequipment\x18\x01 \x03(\x0b\x32\x19.sisopt.v1.EquipmentCosts\x12\x16\n\x0eoverhaul_costs\x18\x02 \x03(\x01\x12\x14\n\x0cstartup_cost\x18\x03 \x01(\x01\x12\x1e\n\x16\x63ost_per_downtime_hour\x18\x04 \x01(\x01\x12\x14\n\x0c\x63ost_per_pfd\x18\x05 \x03(\x01\x12\x1c\n\x14\x65mployer_procurement\x18\x06 \x01(\x01\x12 \n\x18procurement_per_employee\x18\x07 \x01(\x01\x32\xac\x01\n\x0e\x43ostingService\x12O\n\x0cPriceDesigns\x12\x1e.sisopt.v1.PriceDesignsRequest\x1a\x1f.sisopt.v1.PriceDesignsResponse\x12I\n\nPriceParts\x12\x1c.sisopt.v1.PricePartsRequest\x1a\x1d.sisopt.v1.PricePartsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,19 +39,19 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_EQUIPMENTCOSTS']._serialized_start=552
   _globals['_EQUIPMENTCOSTS']._serialized_end=625
   _globals['_DESIGNQUANTITIES']._serialized_start=628
-  _globals['_DESIGNQUANTITIES']._serialized_end=794
-  _globals['_COSTS']._serialized_start=797
-  _globals['_COSTS']._serialized_end=931
-  _globals['_PRICEDESIGNSREQUEST']._serialized_start=934
-  _globals['_PRICEDESIGNSREQUEST']._serialized_end=1079
-  _globals['_DESIGNPRICE']._serialized_start=1081
-  _globals['_DESIGNPRICE']._serialized_end=1151
-  _globals['_PRICEDESIGNSRESPONSE']._serialized_start=1153
-  _globals['_PRICEDESIGNSRESPONSE']._serialized_end=1216
-  _globals['_PRICEPARTSREQUEST']._serialized_start=1219
-  _globals['_PRICEPARTSREQUEST']._serialized_end=1350
-  _globals['_PRICEPARTSRESPONSE']._serialized_start=1353
-  _globals['_PRICEPARTSRESPONSE']._serialized_end=1583
-  _globals['_COSTINGSERVICE']._serialized_start=1586
-  _globals['_COSTINGSERVICE']._serialized_end=1758
+  _globals['_DESIGNQUANTITIES']._serialized_end=832
+  _globals['_COSTS']._serialized_start=835
+  _globals['_COSTS']._serialized_end=969
+  _globals['_PRICEDESIGNSREQUEST']._serialized_start=972
+  _globals['_PRICEDESIGNSREQUEST']._serialized_end=1117
+  _globals['_DESIGNPRICE']._serialized_start=1119
+  _globals['_DESIGNPRICE']._serialized_end=1189
+  _globals['_PRICEDESIGNSRESPONSE']._serialized_start=1191
+  _globals['_PRICEDESIGNSRESPONSE']._serialized_end=1254
+  _globals['_PRICEPARTSREQUEST']._serialized_start=1257
+  _globals['_PRICEPARTSREQUEST']._serialized_end=1388
+  _globals['_PRICEPARTSRESPONSE']._serialized_start=1391
+  _globals['_PRICEPARTSRESPONSE']._serialized_end=1621
+  _globals['_COSTINGSERVICE']._serialized_start=1624
+  _globals['_COSTINGSERVICE']._serialized_end=1796
 # @@protoc_insertion_point(module_scope)

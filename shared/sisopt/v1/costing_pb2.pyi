@@ -170,6 +170,7 @@ class DesignQuantities(_message.Message):
     FUNCTION_PFDS_FIELD_NUMBER: _builtins.int
     STAFF_FIELD_NUMBER: _builtins.int
     YEARLY_TRIP_COST_FIELD_NUMBER: _builtins.int
+    CONTRACT_CREW_WEEKS_PER_YEAR_FIELD_NUMBER: _builtins.int
     overhaul_interval_hours: _builtins.float
     """Hours between overhauls."""
     downtime_hours: _builtins.float
@@ -178,6 +179,8 @@ class DesignQuantities(_message.Message):
     """People employed."""
     yearly_trip_cost: _builtins.float
     """Money for one year's trips, not discounted."""
+    contract_crew_weeks_per_year: _builtins.float
+    """Weeks of hired crews in a mean year. They need the workforce's contract_crew_cost."""
     @_builtins.property
     def equipment_indices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Indices from 0 into the request's `equipment`, one for each subsystem."""
@@ -195,10 +198,11 @@ class DesignQuantities(_message.Message):
         function_pfds: _abc.Iterable[_builtins.float] | None = ...,
         staff: _builtins.int = ...,
         yearly_trip_cost: _builtins.float = ...,
+        contract_crew_weeks_per_year: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["downtime_hours", b"downtime_hours", "equipment_indices", b"equipment_indices", "function_pfds", b"function_pfds", "overhaul_interval_hours", b"overhaul_interval_hours", "staff", b"staff", "yearly_trip_cost", b"yearly_trip_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contract_crew_weeks_per_year", b"contract_crew_weeks_per_year", "downtime_hours", b"downtime_hours", "equipment_indices", b"equipment_indices", "function_pfds", b"function_pfds", "overhaul_interval_hours", b"overhaul_interval_hours", "staff", b"staff", "yearly_trip_cost", b"yearly_trip_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -222,7 +226,9 @@ class Costs(_message.Message):
     operations: _builtins.float
     """Money for running the system: workforce, upkeep, overhauls and downtime."""
     workforce: _builtins.float
-    """The part of operations that is money for the employer, wages and trips, or for hours of work."""
+    """The part of operations that is money for the employer, wages, trips and hired
+    crews, or for hours of work.
+    """
     risk: _builtins.float
     """Money expected to be lost in accidents."""
     upkeep: _builtins.float

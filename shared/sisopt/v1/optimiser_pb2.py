@@ -24,66 +24,67 @@ _sym_db = _symbol_database.Default()
 
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from sisopt.v1 import advice_pb2 as sisopt_dot_v1_dot_advice__pb2
+from sisopt.v1 import calendar_pb2 as sisopt_dot_v1_dot_calendar__pb2
 from sisopt.v1 import case_pb2 as sisopt_dot_v1_dot_case__pb2
 from sisopt.v1 import results_pb2 as sisopt_dot_v1_dot_results__pb2
 from sisopt.v1 import scheduling_pb2 as sisopt_dot_v1_dot_scheduling__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19sisopt/v1/optimiser.proto\x12\tsisopt.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16sisopt/v1/advice.proto\x1a\x14sisopt/v1/case.proto\x1a\x17sisopt/v1/results.proto\x1a\x1asisopt/v1/scheduling.proto\"\xe9\x02\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\"\n\x05state\x18\x02 \x01(\x0e\x32\x13.sisopt.v1.JobState\x12\x11\n\tcase_name\x18\x03 \x01(\t\x12\x11\n\tcase_hash\x18\x04 \x01(\t\x12)\n\x07options\x18\x05 \x01(\x0b\x32\x18.sisopt.v1.SearchOptions\x12/\n\x0b\x63reate_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12%\n\x08progress\x18\x08 \x01(\x0b\x32\x13.sisopt.v1.Progress\x12)\n\x07summary\x18\t \x01(\x0b\x32\x18.sisopt.v1.SearchSummary\x12\r\n\x05\x65rror\x18\n \x01(\t\x12\x0f\n\x07version\x18\x0b \x01(\t\x12\x10\n\x08\x61ttempts\x18\x0c \x01(\r\"p\n\x10SubmitJobRequest\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.sisopt.v1.Case\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.sisopt.v1.SearchOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\"0\n\x11SubmitJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.sisopt.v1.Job\"L\n\rGetJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x14\n\x0cinclude_case\x18\x02 \x01(\x08\x12\x15\n\rcase_revision\x18\x03 \x01(\r\"L\n\x0eGetJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.sisopt.v1.Job\x12\x1d\n\x04\x63\x61se\x18\x02 \x01(\x0b\x32\x0f.sisopt.v1.Case\"8\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\"I\n\x10ListJobsResponse\x12\x1c\n\x04jobs\x18\x01 \x03(\x0b\x32\x0e.sisopt.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"!\n\x0fWatchJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"/\n\x10WatchJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.sisopt.v1.Job\"\"\n\x10\x43\x61ncelJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"0\n\x11\x43\x61ncelJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.sisopt.v1.Job\"\"\n\x10\x44\x65leteJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"s\n\x12ListDesignsRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\r\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x17\n\x0finclude_rosters\x18\x04 \x01(\x08\x12\r\n\x05names\x18\x05 \x03(\t\"X\n\x13ListDesignsResponse\x12(\n\x07\x64\x65signs\x18\x01 \x03(\x0b\x32\x17.sisopt.v1.DesignResult\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xb4\x01\n\x16\x45valuateDesignsRequest\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.sisopt.v1.Case\x12!\n\x06method\x18\x02 \x01(\x0e\x32\x11.sisopt.v1.Method\x12\x18\n\x10reliability_only\x18\x03 \x01(\x08\x12\x16\n\x0einclude_curves\x18\x04 \x01(\x08\x12\x17\n\x0finclude_rosters\x18\x05 \x01(\x08\x12\r\n\x05names\x18\x06 \x03(\t\"B\n\x17\x45valuateDesignsResponse\x12\'\n\x06\x64\x65sign\x18\x01 \x01(\x0b\x32\x17.sisopt.v1.DesignResult\"w\n\x11PlanRosterRequest\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.sisopt.v1.Case\x12\x10\n\x06\x64\x65sign\x18\x02 \x01(\tH\x00\x12\'\n\x06\x64\x65mand\x18\x03 \x01(\x0b\x32\x15.sisopt.v1.CrewDemandH\x00\x42\x08\n\x06source\"7\n\x12PlanRosterResponse\x12!\n\x06roster\x18\x01 \x01(\x0b\x32\x11.sisopt.v1.Roster\"T\n\x10\x43heckCaseRequest\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.sisopt.v1.Case\x12!\n\x06method\x18\x02 \x01(\x0e\x32\x11.sisopt.v1.Method\"9\n\x11\x43heckCaseResponse\x12$\n\x08\x66indings\x18\x01 \x03(\x0b\x32\x12.sisopt.v1.Finding\"\xfb\x01\n\rAdviseRequest\x12\x10\n\x06job_id\x18\x01 \x01(\tH\x00\x12\x1f\n\x04\x63\x61se\x18\x02 \x01(\x0b\x32\x0f.sisopt.v1.CaseH\x00\x12!\n\x06method\x18\x03 \x01(\x0e\x32\x11.sisopt.v1.Method\x12\x0e\n\x06\x64\x65sign\x18\x04 \x01(\t\x12\r\n\x05\x61mong\x18\x05 \x03(\t\x12\x17\n\x0finclude_margins\x18\x06 \x01(\x08\x12\x1b\n\x13include_comparisons\x18\x07 \x01(\x08\x12\x1c\n\x14include_requirements\x18\x08 \x01(\x08\x12\x17\n\x0finclude_details\x18\t \x01(\x08\x42\x08\n\x06source\"3\n\x0e\x41\x64viseResponse\x12!\n\x06\x61\x64vice\x18\x01 \x01(\x0b\x32\x11.sisopt.v1.Advice*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05\x32\xb3\x06\n\x10OptimiserService\x12\x46\n\tSubmitJob\x12\x1b.sisopt.v1.SubmitJobRequest\x1a\x1c.sisopt.v1.SubmitJobResponse\x12=\n\x06GetJob\x12\x18.sisopt.v1.GetJobRequest\x1a\x19.sisopt.v1.GetJobResponse\x12\x43\n\x08ListJobs\x12\x1a.sisopt.v1.ListJobsRequest\x1a\x1b.sisopt.v1.ListJobsResponse\x12\x45\n\x08WatchJob\x12\x1a.sisopt.v1.WatchJobRequest\x1a\x1b.sisopt.v1.WatchJobResponse0\x01\x12\x46\n\tCancelJob\x12\x1b.sisopt.v1.CancelJobRequest\x1a\x1c.sisopt.v1.CancelJobResponse\x12\x46\n\tDeleteJob\x12\x1b.sisopt.v1.DeleteJobRequest\x1a\x1c.sisopt.v1.DeleteJobResponse\x12L\n\x0bListDesigns\x12\x1d.sisopt.v1.ListDesignsRequest\x1a\x1e.sisopt.v1.ListDesignsResponse\x12Z\n\x0f\x45valuateDesigns\x12!.sisopt.v1.EvaluateDesignsRequest\x1a\".sisopt.v1.EvaluateDesignsResponse0\x01\x12I\n\nPlanRoster\x12\x1c.sisopt.v1.PlanRosterRequest\x1a\x1d.sisopt.v1.PlanRosterResponse\x12\x46\n\tCheckCase\x12\x1b.sisopt.v1.CheckCaseRequest\x1a\x1c.sisopt.v1.CheckCaseResponse\x12?\n\x06\x41\x64vise\x12\x18.sisopt.v1.AdviseRequest\x1a\x19.sisopt.v1.AdviseResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19sisopt/v1/optimiser.proto\x12\tsisopt.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16sisopt/v1/advice.proto\x1a\x18sisopt/v1/calendar.proto\x1a\x14sisopt/v1/case.proto\x1a\x17sisopt/v1/results.proto\x1a\x1asisopt/v1/scheduling.proto\"\xe9\x02\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\"\n\x05state\x18\x02 \x01(\x0e\x32\x13.sisopt.v1.JobState\x12\x11\n\tcase_name\x18\x03 \x01(\t\x12\x11\n\tcase_hash\x18\x04 \x01(\t\x12)\n\x07options\x18\x05 \x01(\x0b\x32\x18.sisopt.v1.SearchOptions\x12/\n\x0b\x63reate_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12%\n\x08progress\x18\x08 \x01(\x0b\x32\x13.sisopt.v1.Progress\x12)\n\x07summary\x18\t \x01(\x0b\x32\x18.sisopt.v1.SearchSummary\x12\r\n\x05\x65rror\x18\n \x01(\t\x12\x0f\n\x07version\x18\x0b \x01(\t\x12\x10\n\x08\x61ttempts\x18\x0c \x01(\r\"p\n\x10SubmitJobRequest\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.sisopt.v1.Case\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.sisopt.v1.SearchOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\"0\n\x11SubmitJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.sisopt.v1.Job\"L\n\rGetJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x14\n\x0cinclude_case\x18\x02 \x01(\x08\x12\x15\n\rcase_revision\x18\x03 \x01(\r\"L\n\x0eGetJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.sisopt.v1.Job\x12\x1d\n\x04\x63\x61se\x18\x02 \x01(\x0b\x32\x0f.sisopt.v1.Case\"8\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\"I\n\x10ListJobsResponse\x12\x1c\n\x04jobs\x18\x01 \x03(\x0b\x32\x0e.sisopt.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"!\n\x0fWatchJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"/\n\x10WatchJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.sisopt.v1.Job\"\"\n\x10\x43\x61ncelJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"0\n\x11\x43\x61ncelJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.sisopt.v1.Job\"\"\n\x10\x44\x65leteJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"s\n\x12ListDesignsRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\r\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x17\n\x0finclude_rosters\x18\x04 \x01(\x08\x12\r\n\x05names\x18\x05 \x03(\t\"X\n\x13ListDesignsResponse\x12(\n\x07\x64\x65signs\x18\x01 \x03(\x0b\x32\x17.sisopt.v1.DesignResult\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xb4\x01\n\x16\x45valuateDesignsRequest\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.sisopt.v1.Case\x12!\n\x06method\x18\x02 \x01(\x0e\x32\x11.sisopt.v1.Method\x12\x18\n\x10reliability_only\x18\x03 \x01(\x08\x12\x16\n\x0einclude_curves\x18\x04 \x01(\x08\x12\x17\n\x0finclude_rosters\x18\x05 \x01(\x08\x12\r\n\x05names\x18\x06 \x03(\t\"B\n\x17\x45valuateDesignsResponse\x12\'\n\x06\x64\x65sign\x18\x01 \x01(\x0b\x32\x17.sisopt.v1.DesignResult\"w\n\x11PlanRosterRequest\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.sisopt.v1.Case\x12\x10\n\x06\x64\x65sign\x18\x02 \x01(\tH\x00\x12\'\n\x06\x64\x65mand\x18\x03 \x01(\x0b\x32\x15.sisopt.v1.CrewDemandH\x00\x42\x08\n\x06source\"^\n\x12PlanRosterResponse\x12!\n\x06roster\x18\x01 \x01(\x0b\x32\x11.sisopt.v1.Roster\x12%\n\x08\x63\x61lendar\x18\x02 \x01(\x0b\x32\x13.sisopt.v1.Calendar\"T\n\x10\x43heckCaseRequest\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.sisopt.v1.Case\x12!\n\x06method\x18\x02 \x01(\x0e\x32\x11.sisopt.v1.Method\"9\n\x11\x43heckCaseResponse\x12$\n\x08\x66indings\x18\x01 \x03(\x0b\x32\x12.sisopt.v1.Finding\"\xfb\x01\n\rAdviseRequest\x12\x10\n\x06job_id\x18\x01 \x01(\tH\x00\x12\x1f\n\x04\x63\x61se\x18\x02 \x01(\x0b\x32\x0f.sisopt.v1.CaseH\x00\x12!\n\x06method\x18\x03 \x01(\x0e\x32\x11.sisopt.v1.Method\x12\x0e\n\x06\x64\x65sign\x18\x04 \x01(\t\x12\r\n\x05\x61mong\x18\x05 \x03(\t\x12\x17\n\x0finclude_margins\x18\x06 \x01(\x08\x12\x1b\n\x13include_comparisons\x18\x07 \x01(\x08\x12\x1c\n\x14include_requirements\x18\x08 \x01(\x08\x12\x17\n\x0finclude_details\x18\t \x01(\x08\x42\x08\n\x06source\"3\n\x0e\x41\x64viseResponse\x12!\n\x06\x61\x64vice\x18\x01 \x01(\x0b\x32\x11.sisopt.v1.Advice*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05\x32\xb3\x06\n\x10OptimiserService\x12\x46\n\tSubmitJob\x12\x1b.sisopt.v1.SubmitJobRequest\x1a\x1c.sisopt.v1.SubmitJobResponse\x12=\n\x06GetJob\x12\x18.sisopt.v1.GetJobRequest\x1a\x19.sisopt.v1.GetJobResponse\x12\x43\n\x08ListJobs\x12\x1a.sisopt.v1.ListJobsRequest\x1a\x1b.sisopt.v1.ListJobsResponse\x12\x45\n\x08WatchJob\x12\x1a.sisopt.v1.WatchJobRequest\x1a\x1b.sisopt.v1.WatchJobResponse0\x01\x12\x46\n\tCancelJob\x12\x1b.sisopt.v1.CancelJobRequest\x1a\x1c.sisopt.v1.CancelJobResponse\x12\x46\n\tDeleteJob\x12\x1b.sisopt.v1.DeleteJobRequest\x1a\x1c.sisopt.v1.DeleteJobResponse\x12L\n\x0bListDesigns\x12\x1d.sisopt.v1.ListDesignsRequest\x1a\x1e.sisopt.v1.ListDesignsResponse\x12Z\n\x0f\x45valuateDesigns\x12!.sisopt.v1.EvaluateDesignsRequest\x1a\".sisopt.v1.EvaluateDesignsResponse0\x01\x12I\n\nPlanRoster\x12\x1c.sisopt.v1.PlanRosterRequest\x1a\x1d.sisopt.v1.PlanRosterResponse\x12\x46\n\tCheckCase\x12\x1b.sisopt.v1.CheckCaseRequest\x1a\x1c.sisopt.v1.CheckCaseResponse\x12?\n\x06\x41\x64vise\x12\x18.sisopt.v1.AdviseRequest\x1a\x19.sisopt.v1.AdviseResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'sisopt.v1.optimiser_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_JOBSTATE']._serialized_start=2305
-  _globals['_JOBSTATE']._serialized_end=2459
-  _globals['_JOB']._serialized_start=173
-  _globals['_JOB']._serialized_end=534
-  _globals['_SUBMITJOBREQUEST']._serialized_start=536
-  _globals['_SUBMITJOBREQUEST']._serialized_end=648
-  _globals['_SUBMITJOBRESPONSE']._serialized_start=650
-  _globals['_SUBMITJOBRESPONSE']._serialized_end=698
-  _globals['_GETJOBREQUEST']._serialized_start=700
-  _globals['_GETJOBREQUEST']._serialized_end=776
-  _globals['_GETJOBRESPONSE']._serialized_start=778
-  _globals['_GETJOBRESPONSE']._serialized_end=854
-  _globals['_LISTJOBSREQUEST']._serialized_start=856
-  _globals['_LISTJOBSREQUEST']._serialized_end=912
-  _globals['_LISTJOBSRESPONSE']._serialized_start=914
-  _globals['_LISTJOBSRESPONSE']._serialized_end=987
-  _globals['_WATCHJOBREQUEST']._serialized_start=989
-  _globals['_WATCHJOBREQUEST']._serialized_end=1022
-  _globals['_WATCHJOBRESPONSE']._serialized_start=1024
-  _globals['_WATCHJOBRESPONSE']._serialized_end=1071
-  _globals['_CANCELJOBREQUEST']._serialized_start=1073
-  _globals['_CANCELJOBREQUEST']._serialized_end=1107
-  _globals['_CANCELJOBRESPONSE']._serialized_start=1109
-  _globals['_CANCELJOBRESPONSE']._serialized_end=1157
-  _globals['_DELETEJOBREQUEST']._serialized_start=1159
-  _globals['_DELETEJOBREQUEST']._serialized_end=1193
-  _globals['_DELETEJOBRESPONSE']._serialized_start=1195
-  _globals['_DELETEJOBRESPONSE']._serialized_end=1214
-  _globals['_LISTDESIGNSREQUEST']._serialized_start=1216
-  _globals['_LISTDESIGNSREQUEST']._serialized_end=1331
-  _globals['_LISTDESIGNSRESPONSE']._serialized_start=1333
-  _globals['_LISTDESIGNSRESPONSE']._serialized_end=1421
-  _globals['_EVALUATEDESIGNSREQUEST']._serialized_start=1424
-  _globals['_EVALUATEDESIGNSREQUEST']._serialized_end=1604
-  _globals['_EVALUATEDESIGNSRESPONSE']._serialized_start=1606
-  _globals['_EVALUATEDESIGNSRESPONSE']._serialized_end=1672
-  _globals['_PLANROSTERREQUEST']._serialized_start=1674
-  _globals['_PLANROSTERREQUEST']._serialized_end=1793
-  _globals['_PLANROSTERRESPONSE']._serialized_start=1795
-  _globals['_PLANROSTERRESPONSE']._serialized_end=1850
-  _globals['_CHECKCASEREQUEST']._serialized_start=1852
-  _globals['_CHECKCASEREQUEST']._serialized_end=1936
-  _globals['_CHECKCASERESPONSE']._serialized_start=1938
-  _globals['_CHECKCASERESPONSE']._serialized_end=1995
-  _globals['_ADVISEREQUEST']._serialized_start=1998
-  _globals['_ADVISEREQUEST']._serialized_end=2249
-  _globals['_ADVISERESPONSE']._serialized_start=2251
-  _globals['_ADVISERESPONSE']._serialized_end=2302
-  _globals['_OPTIMISERSERVICE']._serialized_start=2462
-  _globals['_OPTIMISERSERVICE']._serialized_end=3281
+  _globals['_JOBSTATE']._serialized_start=2370
+  _globals['_JOBSTATE']._serialized_end=2524
+  _globals['_JOB']._serialized_start=199
+  _globals['_JOB']._serialized_end=560
+  _globals['_SUBMITJOBREQUEST']._serialized_start=562
+  _globals['_SUBMITJOBREQUEST']._serialized_end=674
+  _globals['_SUBMITJOBRESPONSE']._serialized_start=676
+  _globals['_SUBMITJOBRESPONSE']._serialized_end=724
+  _globals['_GETJOBREQUEST']._serialized_start=726
+  _globals['_GETJOBREQUEST']._serialized_end=802
+  _globals['_GETJOBRESPONSE']._serialized_start=804
+  _globals['_GETJOBRESPONSE']._serialized_end=880
+  _globals['_LISTJOBSREQUEST']._serialized_start=882
+  _globals['_LISTJOBSREQUEST']._serialized_end=938
+  _globals['_LISTJOBSRESPONSE']._serialized_start=940
+  _globals['_LISTJOBSRESPONSE']._serialized_end=1013
+  _globals['_WATCHJOBREQUEST']._serialized_start=1015
+  _globals['_WATCHJOBREQUEST']._serialized_end=1048
+  _globals['_WATCHJOBRESPONSE']._serialized_start=1050
+  _globals['_WATCHJOBRESPONSE']._serialized_end=1097
+  _globals['_CANCELJOBREQUEST']._serialized_start=1099
+  _globals['_CANCELJOBREQUEST']._serialized_end=1133
+  _globals['_CANCELJOBRESPONSE']._serialized_start=1135
+  _globals['_CANCELJOBRESPONSE']._serialized_end=1183
+  _globals['_DELETEJOBREQUEST']._serialized_start=1185
+  _globals['_DELETEJOBREQUEST']._serialized_end=1219
+  _globals['_DELETEJOBRESPONSE']._serialized_start=1221
+  _globals['_DELETEJOBRESPONSE']._serialized_end=1240
+  _globals['_LISTDESIGNSREQUEST']._serialized_start=1242
+  _globals['_LISTDESIGNSREQUEST']._serialized_end=1357
+  _globals['_LISTDESIGNSRESPONSE']._serialized_start=1359
+  _globals['_LISTDESIGNSRESPONSE']._serialized_end=1447
+  _globals['_EVALUATEDESIGNSREQUEST']._serialized_start=1450
+  _globals['_EVALUATEDESIGNSREQUEST']._serialized_end=1630
+  _globals['_EVALUATEDESIGNSRESPONSE']._serialized_start=1632
+  _globals['_EVALUATEDESIGNSRESPONSE']._serialized_end=1698
+  _globals['_PLANROSTERREQUEST']._serialized_start=1700
+  _globals['_PLANROSTERREQUEST']._serialized_end=1819
+  _globals['_PLANROSTERRESPONSE']._serialized_start=1821
+  _globals['_PLANROSTERRESPONSE']._serialized_end=1915
+  _globals['_CHECKCASEREQUEST']._serialized_start=1917
+  _globals['_CHECKCASEREQUEST']._serialized_end=2001
+  _globals['_CHECKCASERESPONSE']._serialized_start=2003
+  _globals['_CHECKCASERESPONSE']._serialized_end=2060
+  _globals['_ADVISEREQUEST']._serialized_start=2063
+  _globals['_ADVISEREQUEST']._serialized_end=2314
+  _globals['_ADVISERESPONSE']._serialized_start=2316
+  _globals['_ADVISERESPONSE']._serialized_end=2367
+  _globals['_OPTIMISERSERVICE']._serialized_start=2527
+  _globals['_OPTIMISERSERVICE']._serialized_end=3346
 # @@protoc_insertion_point(module_scope)

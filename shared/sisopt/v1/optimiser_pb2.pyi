@@ -10,6 +10,7 @@ from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from sisopt.v1 import advice_pb2 as _advice_pb2
+from sisopt.v1 import calendar_pb2 as _calendar_pb2
 from sisopt.v1 import case_pb2 as _case_pb2
 from sisopt.v1 import results_pb2 as _results_pb2
 from sisopt.v1 import scheduling_pb2 as _scheduling_pb2
@@ -624,18 +625,24 @@ class PlanRosterResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     ROSTER_FIELD_NUMBER: _builtins.int
+    CALENDAR_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def roster(self) -> _scheduling_pb2.Roster:
         """The roster, or the reason why there is none."""
+
+    @_builtins.property
+    def calendar(self) -> _calendar_pb2.Calendar:
+        """For a design of a case with crew_hours: the calendar that the roster serves."""
 
     def __init__(
         self,
         *,
         roster: _scheduling_pb2.Roster | None = ...,
+        calendar: _calendar_pb2.Calendar | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["roster", b"roster"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["calendar", b"calendar", "roster", b"roster"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["roster", b"roster"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calendar", b"calendar", "roster", b"roster"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -22,39 +22,40 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from sisopt.v1 import calendar_pb2 as sisopt_dot_v1_dot_calendar__pb2
 from sisopt.v1 import case_pb2 as sisopt_dot_v1_dot_case__pb2
 from sisopt.v1 import costing_pb2 as sisopt_dot_v1_dot_costing__pb2
 from sisopt.v1 import reliability_pb2 as sisopt_dot_v1_dot_reliability__pb2
 from sisopt.v1 import scheduling_pb2 as sisopt_dot_v1_dot_scheduling__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17sisopt/v1/results.proto\x12\tsisopt.v1\x1a\x14sisopt/v1/case.proto\x1a\x17sisopt/v1/costing.proto\x1a\x1bsisopt/v1/reliability.proto\x1a\x1asisopt/v1/scheduling.proto\"\xb2\x05\n\x0c\x44\x65signResult\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1b\n\x13test_interval_hours\x18\x02 \x01(\x01\x12\x1f\n\x17overhaul_interval_hours\x18\x03 \x01(\x01\x12.\n\nsubsystems\x18\x04 \x03(\x0b\x32\x1a.sisopt.v1.SubsystemResult\x12\x31\n\tfunctions\x18\x05 \x03(\x0b\x32\x1e.sisopt.v1.FunctionReliability\x12\x0f\n\x07pfd_avg\x18\x06 \x01(\x01\x12\x1b\n\x0e\x64owntime_hours\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12$\n\x17spurious_trips_per_year\x18\x08 \x01(\x01H\x01\x88\x01\x01\x12\x1b\n\x0elifecycle_cost\x18\t \x01(\x01H\x02\x88\x01\x01\x12\x1f\n\x05\x63osts\x18\n \x01(\x0b\x32\x10.sisopt.v1.Costs\x12\x12\n\x05staff\x18\x0b \x01(\rH\x03\x88\x01\x01\x12\x13\n\x0b\x63rew_demand\x18\x0c \x03(\r\x12!\n\x14\x61\x63\x63ident_probability\x18\r \x01(\x01H\x04\x88\x01\x01\x12!\n\x06roster\x18\x0e \x01(\x0b\x32\x11.sisopt.v1.Roster\x12\r\n\x05notes\x18\x0f \x03(\t\x12$\n\x08\x66indings\x18\x10 \x03(\x0b\x32\x12.sisopt.v1.Finding\x12 \n\x13work_hours_per_year\x18\x11 \x01(\x01H\x05\x88\x01\x01\x12\x1e\n\x16planned_stops_per_year\x18\x12 \x01(\x01\x42\x11\n\x0f_downtime_hoursB\x1a\n\x18_spurious_trips_per_yearB\x11\n\x0f_lifecycle_costB\x08\n\x06_staffB\x17\n\x15_accident_probabilityB\x16\n\x14_work_hours_per_year\"`\n\x07\x46inding\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12%\n\x08severity\x18\x02 \x01(\x0e\x32\x13.sisopt.v1.Severity\x12\x0f\n\x07subject\x18\x03 \x01(\t\x12\x0f\n\x07message\x18\x04 \x01(\t\"\xca\x01\n\x0fSubsystemResult\x12*\n\x06\x63hoice\x18\x01 \x01(\x0b\x32\x1a.sisopt.v1.SubsystemChoice\x12\x34\n\x0breliability\x18\x02 \x01(\x0b\x32\x1f.sisopt.v1.SubsystemReliability\x12\x1b\n\x13test_interval_hours\x18\x03 \x01(\x01\x12 \n\x13work_hours_per_year\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\x16\n\x14_work_hours_per_year\"\xc7\x01\n\rSearchOptions\x12%\n\x06search\x18\x01 \x01(\x0e\x32\x15.sisopt.v1.SearchKind\x12!\n\x06method\x18\x02 \x01(\x0e\x32\x11.sisopt.v1.Method\x12\x0c\n\x04seed\x18\x03 \x01(\r\x12\x17\n\npopulation\x18\x04 \x01(\rH\x00\x88\x01\x01\x12\x1f\n\x12time_limit_seconds\x18\x05 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_populationB\x15\n\x13_time_limit_seconds\"\x98\x03\n\x08Progress\x12\x1f\n\x05phase\x18\x01 \x01(\x0e\x32\x10.sisopt.v1.Phase\x12%\n\x06search\x18\x02 \x01(\x0e\x32\x15.sisopt.v1.SearchKind\x12\x19\n\x11\x64\x65signs_evaluated\x18\x03 \x01(\x04\x12\x12\n\nfront_size\x18\x04 \x01(\r\x12\x19\n\x0c\x62\x65st_pfd_avg\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13\x62\x65st_downtime_hours\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12 \n\x13\x62\x65st_lifecycle_cost\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x16\n\x0erosters_solved\x18\x08 \x01(\r\x12\x17\n\x0f\x65lapsed_seconds\x18\t \x01(\x01\x12&\n\x19\x62\x65st_accident_probability\x18\n \x01(\x01H\x03\x88\x01\x01\x42\x0f\n\r_best_pfd_avgB\x16\n\x14_best_downtime_hoursB\x16\n\x14_best_lifecycle_costB\x1c\n\x1a_best_accident_probability\"\xbe\x02\n\rSearchSummary\x12%\n\x06search\x18\x01 \x01(\x0e\x32\x15.sisopt.v1.SearchKind\x12\x15\n\rsearch_reason\x18\x02 \x01(\t\x12\x0e\n\x06proven\x18\x03 \x01(\x08\x12\x10\n\x08\x63ost_gap\x18\x04 \x01(\x01\x12\x14\n\x0c\x64\x65sign_count\x18\x05 \x01(\r\x12\x1d\n\x15stopped_at_time_limit\x18\x06 \x01(\x08\x12/\n\rinfeasibility\x18\x07 \x01(\x0b\x32\x18.sisopt.v1.Infeasibility\x12\r\n\x05notes\x18\x08 \x03(\t\x12$\n\x08\x66indings\x18\t \x03(\x0b\x32\x12.sisopt.v1.Finding\x12\x1d\n\x10\x63ost_lower_bound\x18\n \x01(\x01H\x00\x88\x01\x01\x42\x13\n\x11_cost_lower_bound\"c\n\rInfeasibility\x12(\n\x07nearest\x18\x01 \x01(\x0b\x32\x17.sisopt.v1.DesignResult\x12(\n\nshortfalls\x18\x02 \x03(\x0b\x32\x14.sisopt.v1.Shortfall\"o\n\tShortfall\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x15\n\x08required\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\x04\x62\x65st\x18\x04 \x01(\x01H\x01\x88\x01\x01\x42\x0b\n\t_requiredB\x07\n\x05_best*a\n\x08Severity\x12\x18\n\x14SEVERITY_UNSPECIFIED\x10\x00\x12\x11\n\rSEVERITY_INFO\x10\x01\x12\x14\n\x10SEVERITY_WARNING\x10\x02\x12\x12\n\x0eSEVERITY_ERROR\x10\x03*\x88\x01\n\nSearchKind\x12\x1b\n\x17SEARCH_KIND_UNSPECIFIED\x10\x00\x12\x14\n\x10SEARCH_KIND_AUTO\x10\x01\x12\x15\n\x11SEARCH_KIND_EXACT\x10\x02\x12\x15\n\x11SEARCH_KIND_NSGA2\x10\x03\x12\x19\n\x15SEARCH_KIND_PROGRAMME\x10\x04*i\n\x05Phase\x12\x15\n\x11PHASE_UNSPECIFIED\x10\x00\x12\x11\n\rPHASE_OPTIONS\x10\x01\x12\x10\n\x0cPHASE_SEARCH\x10\x02\x12\x11\n\rPHASE_ROSTERS\x10\x03\x12\x11\n\rPHASE_RESULTS\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17sisopt/v1/results.proto\x12\tsisopt.v1\x1a\x18sisopt/v1/calendar.proto\x1a\x14sisopt/v1/case.proto\x1a\x17sisopt/v1/costing.proto\x1a\x1bsisopt/v1/reliability.proto\x1a\x1asisopt/v1/scheduling.proto\"\xd9\x05\n\x0c\x44\x65signResult\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1b\n\x13test_interval_hours\x18\x02 \x01(\x01\x12\x1f\n\x17overhaul_interval_hours\x18\x03 \x01(\x01\x12.\n\nsubsystems\x18\x04 \x03(\x0b\x32\x1a.sisopt.v1.SubsystemResult\x12\x31\n\tfunctions\x18\x05 \x03(\x0b\x32\x1e.sisopt.v1.FunctionReliability\x12\x0f\n\x07pfd_avg\x18\x06 \x01(\x01\x12\x1b\n\x0e\x64owntime_hours\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12$\n\x17spurious_trips_per_year\x18\x08 \x01(\x01H\x01\x88\x01\x01\x12\x1b\n\x0elifecycle_cost\x18\t \x01(\x01H\x02\x88\x01\x01\x12\x1f\n\x05\x63osts\x18\n \x01(\x0b\x32\x10.sisopt.v1.Costs\x12\x12\n\x05staff\x18\x0b \x01(\rH\x03\x88\x01\x01\x12\x13\n\x0b\x63rew_demand\x18\x0c \x03(\r\x12!\n\x14\x61\x63\x63ident_probability\x18\r \x01(\x01H\x04\x88\x01\x01\x12!\n\x06roster\x18\x0e \x01(\x0b\x32\x11.sisopt.v1.Roster\x12\r\n\x05notes\x18\x0f \x03(\t\x12$\n\x08\x66indings\x18\x10 \x03(\x0b\x32\x12.sisopt.v1.Finding\x12 \n\x13work_hours_per_year\x18\x11 \x01(\x01H\x05\x88\x01\x01\x12\x1e\n\x16planned_stops_per_year\x18\x12 \x01(\x01\x12%\n\x08\x63\x61lendar\x18\x13 \x01(\x0b\x32\x13.sisopt.v1.CalendarB\x11\n\x0f_downtime_hoursB\x1a\n\x18_spurious_trips_per_yearB\x11\n\x0f_lifecycle_costB\x08\n\x06_staffB\x17\n\x15_accident_probabilityB\x16\n\x14_work_hours_per_year\"`\n\x07\x46inding\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12%\n\x08severity\x18\x02 \x01(\x0e\x32\x13.sisopt.v1.Severity\x12\x0f\n\x07subject\x18\x03 \x01(\t\x12\x0f\n\x07message\x18\x04 \x01(\t\"\xca\x01\n\x0fSubsystemResult\x12*\n\x06\x63hoice\x18\x01 \x01(\x0b\x32\x1a.sisopt.v1.SubsystemChoice\x12\x34\n\x0breliability\x18\x02 \x01(\x0b\x32\x1f.sisopt.v1.SubsystemReliability\x12\x1b\n\x13test_interval_hours\x18\x03 \x01(\x01\x12 \n\x13work_hours_per_year\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\x16\n\x14_work_hours_per_year\"\xc7\x01\n\rSearchOptions\x12%\n\x06search\x18\x01 \x01(\x0e\x32\x15.sisopt.v1.SearchKind\x12!\n\x06method\x18\x02 \x01(\x0e\x32\x11.sisopt.v1.Method\x12\x0c\n\x04seed\x18\x03 \x01(\r\x12\x17\n\npopulation\x18\x04 \x01(\rH\x00\x88\x01\x01\x12\x1f\n\x12time_limit_seconds\x18\x05 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_populationB\x15\n\x13_time_limit_seconds\"\xcc\x03\n\x08Progress\x12\x1f\n\x05phase\x18\x01 \x01(\x0e\x32\x10.sisopt.v1.Phase\x12%\n\x06search\x18\x02 \x01(\x0e\x32\x15.sisopt.v1.SearchKind\x12\x19\n\x11\x64\x65signs_evaluated\x18\x03 \x01(\x04\x12\x12\n\nfront_size\x18\x04 \x01(\r\x12\x19\n\x0c\x62\x65st_pfd_avg\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13\x62\x65st_downtime_hours\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12 \n\x13\x62\x65st_lifecycle_cost\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x16\n\x0erosters_solved\x18\x08 \x01(\r\x12\x17\n\x0f\x65lapsed_seconds\x18\t \x01(\x01\x12&\n\x19\x62\x65st_accident_probability\x18\n \x01(\x01H\x03\x88\x01\x01\x12\x1d\n\x10\x63ost_lower_bound\x18\x0b \x01(\x01H\x04\x88\x01\x01\x42\x0f\n\r_best_pfd_avgB\x16\n\x14_best_downtime_hoursB\x16\n\x14_best_lifecycle_costB\x1c\n\x1a_best_accident_probabilityB\x13\n\x11_cost_lower_bound\"\xbe\x02\n\rSearchSummary\x12%\n\x06search\x18\x01 \x01(\x0e\x32\x15.sisopt.v1.SearchKind\x12\x15\n\rsearch_reason\x18\x02 \x01(\t\x12\x0e\n\x06proven\x18\x03 \x01(\x08\x12\x10\n\x08\x63ost_gap\x18\x04 \x01(\x01\x12\x14\n\x0c\x64\x65sign_count\x18\x05 \x01(\r\x12\x1d\n\x15stopped_at_time_limit\x18\x06 \x01(\x08\x12/\n\rinfeasibility\x18\x07 \x01(\x0b\x32\x18.sisopt.v1.Infeasibility\x12\r\n\x05notes\x18\x08 \x03(\t\x12$\n\x08\x66indings\x18\t \x03(\x0b\x32\x12.sisopt.v1.Finding\x12\x1d\n\x10\x63ost_lower_bound\x18\n \x01(\x01H\x00\x88\x01\x01\x42\x13\n\x11_cost_lower_bound\"c\n\rInfeasibility\x12(\n\x07nearest\x18\x01 \x01(\x0b\x32\x17.sisopt.v1.DesignResult\x12(\n\nshortfalls\x18\x02 \x03(\x0b\x32\x14.sisopt.v1.Shortfall\"o\n\tShortfall\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x15\n\x08required\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\x04\x62\x65st\x18\x04 \x01(\x01H\x01\x88\x01\x01\x42\x0b\n\t_requiredB\x07\n\x05_best*a\n\x08Severity\x12\x18\n\x14SEVERITY_UNSPECIFIED\x10\x00\x12\x11\n\rSEVERITY_INFO\x10\x01\x12\x14\n\x10SEVERITY_WARNING\x10\x02\x12\x12\n\x0eSEVERITY_ERROR\x10\x03*\x88\x01\n\nSearchKind\x12\x1b\n\x17SEARCH_KIND_UNSPECIFIED\x10\x00\x12\x14\n\x10SEARCH_KIND_AUTO\x10\x01\x12\x15\n\x11SEARCH_KIND_EXACT\x10\x02\x12\x15\n\x11SEARCH_KIND_NSGA2\x10\x03\x12\x19\n\x15SEARCH_KIND_PROGRAMME\x10\x04*i\n\x05Phase\x12\x15\n\x11PHASE_UNSPECIFIED\x10\x00\x12\x11\n\rPHASE_OPTIONS\x10\x01\x12\x10\n\x0cPHASE_SEARCH\x10\x02\x12\x11\n\rPHASE_ROSTERS\x10\x03\x12\x11\n\rPHASE_RESULTS\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'sisopt.v1.results_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SEVERITY']._serialized_start=2286
-  _globals['_SEVERITY']._serialized_end=2383
-  _globals['_SEARCHKIND']._serialized_start=2386
-  _globals['_SEARCHKIND']._serialized_end=2522
-  _globals['_PHASE']._serialized_start=2524
-  _globals['_PHASE']._serialized_end=2629
-  _globals['_DESIGNRESULT']._serialized_start=143
-  _globals['_DESIGNRESULT']._serialized_end=833
-  _globals['_FINDING']._serialized_start=835
-  _globals['_FINDING']._serialized_end=931
-  _globals['_SUBSYSTEMRESULT']._serialized_start=934
-  _globals['_SUBSYSTEMRESULT']._serialized_end=1136
-  _globals['_SEARCHOPTIONS']._serialized_start=1139
-  _globals['_SEARCHOPTIONS']._serialized_end=1338
-  _globals['_PROGRESS']._serialized_start=1341
-  _globals['_PROGRESS']._serialized_end=1749
-  _globals['_SEARCHSUMMARY']._serialized_start=1752
-  _globals['_SEARCHSUMMARY']._serialized_end=2070
-  _globals['_INFEASIBILITY']._serialized_start=2072
-  _globals['_INFEASIBILITY']._serialized_end=2171
-  _globals['_SHORTFALL']._serialized_start=2173
-  _globals['_SHORTFALL']._serialized_end=2284
+  _globals['_SEVERITY']._serialized_start=2403
+  _globals['_SEVERITY']._serialized_end=2500
+  _globals['_SEARCHKIND']._serialized_start=2503
+  _globals['_SEARCHKIND']._serialized_end=2639
+  _globals['_PHASE']._serialized_start=2641
+  _globals['_PHASE']._serialized_end=2746
+  _globals['_DESIGNRESULT']._serialized_start=169
+  _globals['_DESIGNRESULT']._serialized_end=898
+  _globals['_FINDING']._serialized_start=900
+  _globals['_FINDING']._serialized_end=996
+  _globals['_SUBSYSTEMRESULT']._serialized_start=999
+  _globals['_SUBSYSTEMRESULT']._serialized_end=1201
+  _globals['_SEARCHOPTIONS']._serialized_start=1204
+  _globals['_SEARCHOPTIONS']._serialized_end=1403
+  _globals['_PROGRESS']._serialized_start=1406
+  _globals['_PROGRESS']._serialized_end=1866
+  _globals['_SEARCHSUMMARY']._serialized_start=1869
+  _globals['_SEARCHSUMMARY']._serialized_end=2187
+  _globals['_INFEASIBILITY']._serialized_start=2189
+  _globals['_INFEASIBILITY']._serialized_end=2288
+  _globals['_SHORTFALL']._serialized_start=2290
+  _globals['_SHORTFALL']._serialized_end=2401
 # @@protoc_insertion_point(module_scope)

@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from sisopt.v1 import calendar_pb2 as _calendar_pb2
 from sisopt.v1 import case_pb2 as _case_pb2
 from sisopt.v1 import costing_pb2 as _costing_pb2
 from sisopt.v1 import reliability_pb2 as _reliability_pb2
@@ -66,7 +67,7 @@ class _SearchKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_SearchKind
     SEARCH_KIND_NSGA2: _SearchKind.ValueType  # 3
     """The NSGA-II genetic algorithm. Its front is never proven."""
     SEARCH_KIND_PROGRAMME: _SearchKind.ValueType  # 4
-    """An integer programme, for labour by the hour or no workforce. It trades expected loss
+    """An integer programme, for work in hours or no workforce. It trades expected loss
     (`costs.risk`) in place of PFDavg, and can choose an interval for each subsystem.
     """
 
@@ -82,7 +83,7 @@ SEARCH_KIND_EXACT: SearchKind.ValueType  # 2
 SEARCH_KIND_NSGA2: SearchKind.ValueType  # 3
 """The NSGA-II genetic algorithm. Its front is never proven."""
 SEARCH_KIND_PROGRAMME: SearchKind.ValueType  # 4
-"""An integer programme, for labour by the hour or no workforce. It trades expected loss
+"""An integer programme, for work in hours or no workforce. It trades expected loss
 (`costs.risk`) in place of PFDavg, and can choose an interval for each subsystem.
 """
 Global___SearchKind: _TypeAlias = SearchKind  # noqa: Y015
@@ -143,6 +144,7 @@ class DesignResult(_message.Message):
     FINDINGS_FIELD_NUMBER: _builtins.int
     WORK_HOURS_PER_YEAR_FIELD_NUMBER: _builtins.int
     PLANNED_STOPS_PER_YEAR_FIELD_NUMBER: _builtins.int
+    CALENDAR_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The design's own name, or "D1", "D2", … from the cheapest up in a search's result."""
     test_interval_hours: _builtins.float
@@ -187,11 +189,17 @@ class DesignResult(_message.Message):
 
     @_builtins.property
     def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The messages of `findings`, but for those with the code "final-element-tested-running"."""
+        """The messages of `findings`, but for those with the codes "final-element-tested-running" and
+        "crew-oversupply".
+        """
 
     @_builtins.property
     def findings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Finding]:
         """Assumptions made, targets missed, and why a figure is left out."""
+
+    @_builtins.property
+    def calendar(self) -> _calendar_pb2.Calendar:
+        """With crew_hours: the work and the hired crews in each week. crew_demand is then the own crews."""
 
     def __init__(
         self,
@@ -214,10 +222,11 @@ class DesignResult(_message.Message):
         findings: _abc.Iterable[Global___Finding] | None = ...,
         work_hours_per_year: _builtins.float | None = ...,
         planned_stops_per_year: _builtins.float = ...,
+        calendar: _calendar_pb2.Calendar | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_downtime_hours", b"_downtime_hours", "_lifecycle_cost", b"_lifecycle_cost", "_spurious_trips_per_year", b"_spurious_trips_per_year", "_staff", b"_staff", "_work_hours_per_year", b"_work_hours_per_year", "accident_probability", b"accident_probability", "costs", b"costs", "downtime_hours", b"downtime_hours", "lifecycle_cost", b"lifecycle_cost", "roster", b"roster", "spurious_trips_per_year", b"spurious_trips_per_year", "staff", b"staff", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_downtime_hours", b"_downtime_hours", "_lifecycle_cost", b"_lifecycle_cost", "_spurious_trips_per_year", b"_spurious_trips_per_year", "_staff", b"_staff", "_work_hours_per_year", b"_work_hours_per_year", "accident_probability", b"accident_probability", "calendar", b"calendar", "costs", b"costs", "downtime_hours", b"downtime_hours", "lifecycle_cost", b"lifecycle_cost", "roster", b"roster", "spurious_trips_per_year", b"spurious_trips_per_year", "staff", b"staff", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_downtime_hours", b"_downtime_hours", "_lifecycle_cost", b"_lifecycle_cost", "_spurious_trips_per_year", b"_spurious_trips_per_year", "_staff", b"_staff", "_work_hours_per_year", b"_work_hours_per_year", "accident_probability", b"accident_probability", "costs", b"costs", "crew_demand", b"crew_demand", "downtime_hours", b"downtime_hours", "findings", b"findings", "functions", b"functions", "lifecycle_cost", b"lifecycle_cost", "name", b"name", "notes", b"notes", "overhaul_interval_hours", b"overhaul_interval_hours", "pfd_avg", b"pfd_avg", "planned_stops_per_year", b"planned_stops_per_year", "roster", b"roster", "spurious_trips_per_year", b"spurious_trips_per_year", "staff", b"staff", "subsystems", b"subsystems", "test_interval_hours", b"test_interval_hours", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_downtime_hours", b"_downtime_hours", "_lifecycle_cost", b"_lifecycle_cost", "_spurious_trips_per_year", b"_spurious_trips_per_year", "_staff", b"_staff", "_work_hours_per_year", b"_work_hours_per_year", "accident_probability", b"accident_probability", "calendar", b"calendar", "costs", b"costs", "crew_demand", b"crew_demand", "downtime_hours", b"downtime_hours", "findings", b"findings", "functions", b"functions", "lifecycle_cost", b"lifecycle_cost", "name", b"name", "notes", b"notes", "overhaul_interval_hours", b"overhaul_interval_hours", "pfd_avg", b"pfd_avg", "planned_stops_per_year", b"planned_stops_per_year", "roster", b"roster", "spurious_trips_per_year", b"spurious_trips_per_year", "staff", b"staff", "subsystems", b"subsystems", "test_interval_hours", b"test_interval_hours", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__accident_probability: _TypeAlias = _typing.Literal["accident_probability"]  # noqa: Y015
     _WhichOneofArgType__accident_probability: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability"]  # noqa: Y015
@@ -371,7 +380,7 @@ Global___SearchOptions: _TypeAlias = SearchOptions  # noqa: Y015
 
 @_typing.final
 class Progress(_message.Message):
-    """How far a search has come. Until the last phase, costs may be lower bounds."""
+    """How far a search has come. Its best figures are those of real designs."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -385,6 +394,7 @@ class Progress(_message.Message):
     ROSTERS_SOLVED_FIELD_NUMBER: _builtins.int
     ELAPSED_SECONDS_FIELD_NUMBER: _builtins.int
     BEST_ACCIDENT_PROBABILITY_FIELD_NUMBER: _builtins.int
+    COST_LOWER_BOUND_FIELD_NUMBER: _builtins.int
     phase: Global___Phase.ValueType
     """What it is doing."""
     search: Global___SearchKind.ValueType
@@ -405,6 +415,8 @@ class Progress(_message.Message):
     """Seconds since the search started."""
     best_accident_probability: _builtins.float
     """The published method's lowest indicator on the front, in place of best_pfd_avg."""
+    cost_lower_bound: _builtins.float
+    """Money: no feasible design has a lower lifecycle cost, once the search can tell."""
     def __init__(
         self,
         *,
@@ -418,10 +430,11 @@ class Progress(_message.Message):
         rosters_solved: _builtins.int = ...,
         elapsed_seconds: _builtins.float = ...,
         best_accident_probability: _builtins.float | None = ...,
+        cost_lower_bound: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_best_accident_probability", b"_best_accident_probability", "_best_downtime_hours", b"_best_downtime_hours", "_best_lifecycle_cost", b"_best_lifecycle_cost", "_best_pfd_avg", b"_best_pfd_avg", "best_accident_probability", b"best_accident_probability", "best_downtime_hours", b"best_downtime_hours", "best_lifecycle_cost", b"best_lifecycle_cost", "best_pfd_avg", b"best_pfd_avg"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_best_accident_probability", b"_best_accident_probability", "_best_downtime_hours", b"_best_downtime_hours", "_best_lifecycle_cost", b"_best_lifecycle_cost", "_best_pfd_avg", b"_best_pfd_avg", "_cost_lower_bound", b"_cost_lower_bound", "best_accident_probability", b"best_accident_probability", "best_downtime_hours", b"best_downtime_hours", "best_lifecycle_cost", b"best_lifecycle_cost", "best_pfd_avg", b"best_pfd_avg", "cost_lower_bound", b"cost_lower_bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_accident_probability", b"_best_accident_probability", "_best_downtime_hours", b"_best_downtime_hours", "_best_lifecycle_cost", b"_best_lifecycle_cost", "_best_pfd_avg", b"_best_pfd_avg", "best_accident_probability", b"best_accident_probability", "best_downtime_hours", b"best_downtime_hours", "best_lifecycle_cost", b"best_lifecycle_cost", "best_pfd_avg", b"best_pfd_avg", "designs_evaluated", b"designs_evaluated", "elapsed_seconds", b"elapsed_seconds", "front_size", b"front_size", "phase", b"phase", "rosters_solved", b"rosters_solved", "search", b"search"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_accident_probability", b"_best_accident_probability", "_best_downtime_hours", b"_best_downtime_hours", "_best_lifecycle_cost", b"_best_lifecycle_cost", "_best_pfd_avg", b"_best_pfd_avg", "_cost_lower_bound", b"_cost_lower_bound", "best_accident_probability", b"best_accident_probability", "best_downtime_hours", b"best_downtime_hours", "best_lifecycle_cost", b"best_lifecycle_cost", "best_pfd_avg", b"best_pfd_avg", "cost_lower_bound", b"cost_lower_bound", "designs_evaluated", b"designs_evaluated", "elapsed_seconds", b"elapsed_seconds", "front_size", b"front_size", "phase", b"phase", "rosters_solved", b"rosters_solved", "search", b"search"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__best_accident_probability: _TypeAlias = _typing.Literal["best_accident_probability"]  # noqa: Y015
     _WhichOneofArgType__best_accident_probability: _TypeAlias = _typing.Literal["_best_accident_probability", b"_best_accident_probability"]  # noqa: Y015
@@ -431,6 +444,8 @@ class Progress(_message.Message):
     _WhichOneofArgType__best_lifecycle_cost: _TypeAlias = _typing.Literal["_best_lifecycle_cost", b"_best_lifecycle_cost"]  # noqa: Y015
     _WhichOneofReturnType__best_pfd_avg: _TypeAlias = _typing.Literal["best_pfd_avg"]  # noqa: Y015
     _WhichOneofArgType__best_pfd_avg: _TypeAlias = _typing.Literal["_best_pfd_avg", b"_best_pfd_avg"]  # noqa: Y015
+    _WhichOneofReturnType__cost_lower_bound: _TypeAlias = _typing.Literal["cost_lower_bound"]  # noqa: Y015
+    _WhichOneofArgType__cost_lower_bound: _TypeAlias = _typing.Literal["_cost_lower_bound", b"_cost_lower_bound"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__best_accident_probability) -> _WhichOneofReturnType__best_accident_probability | None: ...
     @_typing.overload
@@ -439,6 +454,8 @@ class Progress(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__best_lifecycle_cost) -> _WhichOneofReturnType__best_lifecycle_cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__best_pfd_avg) -> _WhichOneofReturnType__best_pfd_avg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cost_lower_bound) -> _WhichOneofReturnType__cost_lower_bound | None: ...
 
 Global___Progress: _TypeAlias = Progress  # noqa: Y015
 

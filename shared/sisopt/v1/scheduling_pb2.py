@@ -22,48 +22,53 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from sisopt.v1 import calendar_pb2 as sisopt_dot_v1_dot_calendar__pb2
 from sisopt.v1 import case_pb2 as sisopt_dot_v1_dot_case__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1asisopt/v1/scheduling.proto\x12\tsisopt.v1\x1a\x14sisopt/v1/case.proto\"\x84\x01\n\x0fSubsystemUpkeep\x12-\n\x0c\x61rchitecture\x18\x01 \x01(\x0b\x32\x17.sisopt.v1.Architecture\x12%\n\x06policy\x18\x02 \x01(\x0e\x32\x15.sisopt.v1.TestPolicy\x12\x1b\n\x13repair_effort_hours\x18\x03 \x01(\x01\"\x82\x01\n\x0fMaintenancePlan\x12\x1b\n\x13test_interval_hours\x18\x01 \x01(\x01\x12.\n\nsubsystems\x18\x02 \x03(\x0b\x32\x1a.sisopt.v1.SubsystemUpkeep\x12\"\n\x05loads\x18\x03 \x03(\x0b\x32\x13.sisopt.v1.CrewLoad\"\x9c\x01\n\x08\x43rewLoad\x12\x1b\n\x13test_interval_hours\x18\x01 \x01(\x01\x12\x17\n\nstart_week\x18\x02 \x01(\rH\x00\x88\x01\x01\x12\x1b\n\x13repair_effort_hours\x18\x03 \x01(\x01\x12\x12\n\ntest_crews\x18\x04 \x01(\r\x12\x1a\n\x12staggered_channels\x18\x05 \x03(\rB\r\n\x0b_start_week\"\x1b\n\nCrewDemand\x12\r\n\x05\x63rews\x18\x01 \x03(\r\"k\n\x15\x43omputeDemandsRequest\x12)\n\x05plans\x18\x01 \x03(\x0b\x32\x1a.sisopt.v1.MaintenancePlan\x12\'\n\tworkforce\x18\x02 \x01(\x0b\x32\x14.sisopt.v1.Workforce\"@\n\x16\x43omputeDemandsResponse\x12&\n\x07\x64\x65mands\x18\x01 \x03(\x0b\x32\x15.sisopt.v1.CrewDemand\"\x8f\x01\n\x13\x42oundRostersRequest\x12&\n\x07\x64\x65mands\x18\x01 \x03(\x0b\x32\x15.sisopt.v1.CrewDemand\x12\'\n\tworkforce\x18\x02 \x01(\x0b\x32\x14.sisopt.v1.Workforce\x12\'\n\tlifecycle\x18\x03 \x01(\x0b\x32\x14.sisopt.v1.Lifecycle\"E\n\x0bRosterBound\x12\x0c\n\x04\x63ost\x18\x01 \x01(\x01\x12\r\n\x05staff\x18\x02 \x01(\r\x12\x19\n\x11infeasible_reason\x18\x03 \x01(\t\">\n\x14\x42oundRostersResponse\x12&\n\x06\x62ounds\x18\x01 \x03(\x0b\x32\x16.sisopt.v1.RosterBound\"\xa3\x01\n\x13SolveRostersRequest\x12&\n\x07\x64\x65mands\x18\x01 \x03(\x0b\x32\x15.sisopt.v1.CrewDemand\x12\'\n\tworkforce\x18\x02 \x01(\x0b\x32\x14.sisopt.v1.Workforce\x12\'\n\tlifecycle\x18\x03 \x01(\x0b\x32\x14.sisopt.v1.Lifecycle\x12\x12\n\nbackground\x18\x04 \x01(\x08\"X\n\x14SolveRostersResponse\x12\r\n\x05index\x18\x01 \x01(\r\x12!\n\x06roster\x18\x02 \x01(\x0b\x32\x11.sisopt.v1.Roster\x12\x0e\n\x06\x63\x61\x63hed\x18\x03 \x01(\x08\"\x95\x02\n\x06Roster\x12\'\n\x06status\x18\x01 \x01(\x0e\x32\x17.sisopt.v1.RosterStatus\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x13\n\x0b\x63rew_demand\x18\x03 \x03(\r\x12\r\n\x05staff\x18\x04 \x01(\r\x12\x0c\n\x04\x63ost\x18\x05 \x01(\x01\x12\x13\n\x0blower_bound\x18\x06 \x01(\x01\x12\x0b\n\x03gap\x18\x07 \x01(\x01\x12\x18\n\x10yearly_trip_cost\x18\x08 \x01(\x01\x12%\n\x05\x63osts\x18\t \x01(\x0b\x32\x16.sisopt.v1.RosterCosts\x12&\n\temployees\x18\n \x03(\x0b\x32\x13.sisopt.v1.Employee\x12\x15\n\rcrews_on_site\x18\x0b \x03(\r\"d\n\x0bRosterCosts\x12\x12\n\nsubsidiary\x18\x01 \x01(\x01\x12\x10\n\x08training\x18\x02 \x01(\x01\x12\r\n\x05wages\x18\x03 \x01(\x01\x12\x0e\n\x06travel\x18\x04 \x01(\x01\x12\x10\n\x08site_pay\x18\x05 \x01(\x01\"U\n\x08\x45mployee\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1b\n\x13vacation_start_week\x18\x02 \x01(\r\x12\x1e\n\x05trips\x18\x03 \x03(\x0b\x32\x0f.sisopt.v1.Trip\";\n\x04Trip\x12\x12\n\nstart_week\x18\x01 \x01(\r\x12\r\n\x05weeks\x18\x02 \x01(\r\x12\x10\n\x08schedule\x18\x03 \x01(\t*\xa1\x01\n\x0cRosterStatus\x12\x1d\n\x19ROSTER_STATUS_UNSPECIFIED\x10\x00\x12\x19\n\x15ROSTER_STATUS_OPTIMAL\x10\x01\x12\x1c\n\x18ROSTER_STATUS_WITHIN_GAP\x10\x02\x12\x1b\n\x17ROSTER_STATUS_NOT_FOUND\x10\x03\x12\x1c\n\x18ROSTER_STATUS_INFEASIBLE\x10\x04\x32\x8e\x02\n\x11SchedulingService\x12U\n\x0e\x43omputeDemands\x12 .sisopt.v1.ComputeDemandsRequest\x1a!.sisopt.v1.ComputeDemandsResponse\x12O\n\x0c\x42oundRosters\x12\x1e.sisopt.v1.BoundRostersRequest\x1a\x1f.sisopt.v1.BoundRostersResponse\x12Q\n\x0cSolveRosters\x12\x1e.sisopt.v1.SolveRostersRequest\x1a\x1f.sisopt.v1.SolveRostersResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1asisopt/v1/scheduling.proto\x12\tsisopt.v1\x1a\x18sisopt/v1/calendar.proto\x1a\x14sisopt/v1/case.proto\"\x84\x01\n\x0fSubsystemUpkeep\x12-\n\x0c\x61rchitecture\x18\x01 \x01(\x0b\x32\x17.sisopt.v1.Architecture\x12%\n\x06policy\x18\x02 \x01(\x0e\x32\x15.sisopt.v1.TestPolicy\x12\x1b\n\x13repair_effort_hours\x18\x03 \x01(\x01\"\x82\x01\n\x0fMaintenancePlan\x12\x1b\n\x13test_interval_hours\x18\x01 \x01(\x01\x12.\n\nsubsystems\x18\x02 \x03(\x0b\x32\x1a.sisopt.v1.SubsystemUpkeep\x12\"\n\x05loads\x18\x03 \x03(\x0b\x32\x13.sisopt.v1.CrewLoad\"\x9c\x01\n\x08\x43rewLoad\x12\x1b\n\x13test_interval_hours\x18\x01 \x01(\x01\x12\x17\n\nstart_week\x18\x02 \x01(\rH\x00\x88\x01\x01\x12\x1b\n\x13repair_effort_hours\x18\x03 \x01(\x01\x12\x12\n\ntest_crews\x18\x04 \x01(\r\x12\x1a\n\x12staggered_channels\x18\x05 \x03(\rB\r\n\x0b_start_week\"\x1b\n\nCrewDemand\x12\r\n\x05\x63rews\x18\x01 \x03(\r\"k\n\x15\x43omputeDemandsRequest\x12)\n\x05plans\x18\x01 \x03(\x0b\x32\x1a.sisopt.v1.MaintenancePlan\x12\'\n\tworkforce\x18\x02 \x01(\x0b\x32\x14.sisopt.v1.Workforce\"@\n\x16\x43omputeDemandsResponse\x12&\n\x07\x64\x65mands\x18\x01 \x03(\x0b\x32\x15.sisopt.v1.CrewDemand\"\x8f\x01\n\x13\x42oundRostersRequest\x12&\n\x07\x64\x65mands\x18\x01 \x03(\x0b\x32\x15.sisopt.v1.CrewDemand\x12\'\n\tworkforce\x18\x02 \x01(\x0b\x32\x14.sisopt.v1.Workforce\x12\'\n\tlifecycle\x18\x03 \x01(\x0b\x32\x14.sisopt.v1.Lifecycle\"E\n\x0bRosterBound\x12\x0c\n\x04\x63ost\x18\x01 \x01(\x01\x12\r\n\x05staff\x18\x02 \x01(\r\x12\x19\n\x11infeasible_reason\x18\x03 \x01(\t\">\n\x14\x42oundRostersResponse\x12&\n\x06\x62ounds\x18\x01 \x03(\x0b\x32\x16.sisopt.v1.RosterBound\"\xa3\x01\n\x13SolveRostersRequest\x12&\n\x07\x64\x65mands\x18\x01 \x03(\x0b\x32\x15.sisopt.v1.CrewDemand\x12\'\n\tworkforce\x18\x02 \x01(\x0b\x32\x14.sisopt.v1.Workforce\x12\'\n\tlifecycle\x18\x03 \x01(\x0b\x32\x14.sisopt.v1.Lifecycle\x12\x12\n\nbackground\x18\x04 \x01(\x08\"X\n\x14SolveRostersResponse\x12\r\n\x05index\x18\x01 \x01(\r\x12!\n\x06roster\x18\x02 \x01(\x0b\x32\x11.sisopt.v1.Roster\x12\x0e\n\x06\x63\x61\x63hed\x18\x03 \x01(\x08\"\xa0\x01\n\x14PlanCalendarsRequest\x12\"\n\x05plans\x18\x01 \x03(\x0b\x32\x13.sisopt.v1.WorkPlan\x12\'\n\tworkforce\x18\x02 \x01(\x0b\x32\x14.sisopt.v1.Workforce\x12\'\n\tlifecycle\x18\x03 \x01(\x0b\x32\x14.sisopt.v1.Lifecycle\x12\x12\n\nbackground\x18\x04 \x01(\x08\"p\n\x15PlanCalendarsResponse\x12\r\n\x05index\x18\x01 \x01(\r\x12%\n\x08\x63\x61lendar\x18\x02 \x01(\x0b\x32\x13.sisopt.v1.Calendar\x12!\n\x06roster\x18\x03 \x01(\x0b\x32\x11.sisopt.v1.Roster\"\x95\x02\n\x06Roster\x12\'\n\x06status\x18\x01 \x01(\x0e\x32\x17.sisopt.v1.RosterStatus\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x13\n\x0b\x63rew_demand\x18\x03 \x03(\r\x12\r\n\x05staff\x18\x04 \x01(\r\x12\x0c\n\x04\x63ost\x18\x05 \x01(\x01\x12\x13\n\x0blower_bound\x18\x06 \x01(\x01\x12\x0b\n\x03gap\x18\x07 \x01(\x01\x12\x18\n\x10yearly_trip_cost\x18\x08 \x01(\x01\x12%\n\x05\x63osts\x18\t \x01(\x0b\x32\x16.sisopt.v1.RosterCosts\x12&\n\temployees\x18\n \x03(\x0b\x32\x13.sisopt.v1.Employee\x12\x15\n\rcrews_on_site\x18\x0b \x03(\r\"d\n\x0bRosterCosts\x12\x12\n\nsubsidiary\x18\x01 \x01(\x01\x12\x10\n\x08training\x18\x02 \x01(\x01\x12\r\n\x05wages\x18\x03 \x01(\x01\x12\x0e\n\x06travel\x18\x04 \x01(\x01\x12\x10\n\x08site_pay\x18\x05 \x01(\x01\"U\n\x08\x45mployee\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1b\n\x13vacation_start_week\x18\x02 \x01(\r\x12\x1e\n\x05trips\x18\x03 \x03(\x0b\x32\x0f.sisopt.v1.Trip\";\n\x04Trip\x12\x12\n\nstart_week\x18\x01 \x01(\r\x12\r\n\x05weeks\x18\x02 \x01(\r\x12\x10\n\x08schedule\x18\x03 \x01(\t*\xa1\x01\n\x0cRosterStatus\x12\x1d\n\x19ROSTER_STATUS_UNSPECIFIED\x10\x00\x12\x19\n\x15ROSTER_STATUS_OPTIMAL\x10\x01\x12\x1c\n\x18ROSTER_STATUS_WITHIN_GAP\x10\x02\x12\x1b\n\x17ROSTER_STATUS_NOT_FOUND\x10\x03\x12\x1c\n\x18ROSTER_STATUS_INFEASIBLE\x10\x04\x32\xe4\x02\n\x11SchedulingService\x12U\n\x0e\x43omputeDemands\x12 .sisopt.v1.ComputeDemandsRequest\x1a!.sisopt.v1.ComputeDemandsResponse\x12O\n\x0c\x42oundRosters\x12\x1e.sisopt.v1.BoundRostersRequest\x1a\x1f.sisopt.v1.BoundRostersResponse\x12Q\n\x0cSolveRosters\x12\x1e.sisopt.v1.SolveRostersRequest\x1a\x1f.sisopt.v1.SolveRostersResponse0\x01\x12T\n\rPlanCalendars\x12\x1f.sisopt.v1.PlanCalendarsRequest\x1a .sisopt.v1.PlanCalendarsResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'sisopt.v1.scheduling_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_ROSTERSTATUS']._serialized_start=1762
-  _globals['_ROSTERSTATUS']._serialized_end=1923
-  _globals['_SUBSYSTEMUPKEEP']._serialized_start=64
-  _globals['_SUBSYSTEMUPKEEP']._serialized_end=196
-  _globals['_MAINTENANCEPLAN']._serialized_start=199
-  _globals['_MAINTENANCEPLAN']._serialized_end=329
-  _globals['_CREWLOAD']._serialized_start=332
-  _globals['_CREWLOAD']._serialized_end=488
-  _globals['_CREWDEMAND']._serialized_start=490
-  _globals['_CREWDEMAND']._serialized_end=517
-  _globals['_COMPUTEDEMANDSREQUEST']._serialized_start=519
-  _globals['_COMPUTEDEMANDSREQUEST']._serialized_end=626
-  _globals['_COMPUTEDEMANDSRESPONSE']._serialized_start=628
-  _globals['_COMPUTEDEMANDSRESPONSE']._serialized_end=692
-  _globals['_BOUNDROSTERSREQUEST']._serialized_start=695
-  _globals['_BOUNDROSTERSREQUEST']._serialized_end=838
-  _globals['_ROSTERBOUND']._serialized_start=840
-  _globals['_ROSTERBOUND']._serialized_end=909
-  _globals['_BOUNDROSTERSRESPONSE']._serialized_start=911
-  _globals['_BOUNDROSTERSRESPONSE']._serialized_end=973
-  _globals['_SOLVEROSTERSREQUEST']._serialized_start=976
-  _globals['_SOLVEROSTERSREQUEST']._serialized_end=1139
-  _globals['_SOLVEROSTERSRESPONSE']._serialized_start=1141
-  _globals['_SOLVEROSTERSRESPONSE']._serialized_end=1229
-  _globals['_ROSTER']._serialized_start=1232
-  _globals['_ROSTER']._serialized_end=1509
-  _globals['_ROSTERCOSTS']._serialized_start=1511
-  _globals['_ROSTERCOSTS']._serialized_end=1611
-  _globals['_EMPLOYEE']._serialized_start=1613
-  _globals['_EMPLOYEE']._serialized_end=1698
-  _globals['_TRIP']._serialized_start=1700
-  _globals['_TRIP']._serialized_end=1759
-  _globals['_SCHEDULINGSERVICE']._serialized_start=1926
-  _globals['_SCHEDULINGSERVICE']._serialized_end=2196
+  _globals['_ROSTERSTATUS']._serialized_start=2065
+  _globals['_ROSTERSTATUS']._serialized_end=2226
+  _globals['_SUBSYSTEMUPKEEP']._serialized_start=90
+  _globals['_SUBSYSTEMUPKEEP']._serialized_end=222
+  _globals['_MAINTENANCEPLAN']._serialized_start=225
+  _globals['_MAINTENANCEPLAN']._serialized_end=355
+  _globals['_CREWLOAD']._serialized_start=358
+  _globals['_CREWLOAD']._serialized_end=514
+  _globals['_CREWDEMAND']._serialized_start=516
+  _globals['_CREWDEMAND']._serialized_end=543
+  _globals['_COMPUTEDEMANDSREQUEST']._serialized_start=545
+  _globals['_COMPUTEDEMANDSREQUEST']._serialized_end=652
+  _globals['_COMPUTEDEMANDSRESPONSE']._serialized_start=654
+  _globals['_COMPUTEDEMANDSRESPONSE']._serialized_end=718
+  _globals['_BOUNDROSTERSREQUEST']._serialized_start=721
+  _globals['_BOUNDROSTERSREQUEST']._serialized_end=864
+  _globals['_ROSTERBOUND']._serialized_start=866
+  _globals['_ROSTERBOUND']._serialized_end=935
+  _globals['_BOUNDROSTERSRESPONSE']._serialized_start=937
+  _globals['_BOUNDROSTERSRESPONSE']._serialized_end=999
+  _globals['_SOLVEROSTERSREQUEST']._serialized_start=1002
+  _globals['_SOLVEROSTERSREQUEST']._serialized_end=1165
+  _globals['_SOLVEROSTERSRESPONSE']._serialized_start=1167
+  _globals['_SOLVEROSTERSRESPONSE']._serialized_end=1255
+  _globals['_PLANCALENDARSREQUEST']._serialized_start=1258
+  _globals['_PLANCALENDARSREQUEST']._serialized_end=1418
+  _globals['_PLANCALENDARSRESPONSE']._serialized_start=1420
+  _globals['_PLANCALENDARSRESPONSE']._serialized_end=1532
+  _globals['_ROSTER']._serialized_start=1535
+  _globals['_ROSTER']._serialized_end=1812
+  _globals['_ROSTERCOSTS']._serialized_start=1814
+  _globals['_ROSTERCOSTS']._serialized_end=1914
+  _globals['_EMPLOYEE']._serialized_start=1916
+  _globals['_EMPLOYEE']._serialized_end=2001
+  _globals['_TRIP']._serialized_start=2003
+  _globals['_TRIP']._serialized_end=2062
+  _globals['_SCHEDULINGSERVICE']._serialized_start=2229
+  _globals['_SCHEDULINGSERVICE']._serialized_end=2585
 # @@protoc_insertion_point(module_scope)

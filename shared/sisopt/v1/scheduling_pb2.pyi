@@ -10,6 +10,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from sisopt.v1 import calendar_pb2 as _calendar_pb2
 from sisopt.v1 import case_pb2 as _case_pb2
 import builtins as _builtins
 import sys
@@ -405,6 +406,80 @@ class SolveRostersResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___SolveRostersResponse: _TypeAlias = SolveRostersResponse  # noqa: Y015
+
+@_typing.final
+class PlanCalendarsRequest(_message.Message):
+    """Work to plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PLANS_FIELD_NUMBER: _builtins.int
+    WORKFORCE_FIELD_NUMBER: _builtins.int
+    LIFECYCLE_FIELD_NUMBER: _builtins.int
+    BACKGROUND_FIELD_NUMBER: _builtins.int
+    background: _builtins.bool
+    """True: bulk work, which gives way to requests that somebody is waiting for."""
+    @_builtins.property
+    def plans(self) -> _containers.RepeatedCompositeFieldContainer[_calendar_pb2.WorkPlan]:
+        """One for each design."""
+
+    @_builtins.property
+    def workforce(self) -> _case_pb2.Workforce:
+        """Costs and rules, with crew_hours."""
+
+    @_builtins.property
+    def lifecycle(self) -> _case_pb2.Lifecycle:
+        """Required, with its discount rate."""
+
+    def __init__(
+        self,
+        *,
+        plans: _abc.Iterable[_calendar_pb2.WorkPlan] | None = ...,
+        workforce: _case_pb2.Workforce | None = ...,
+        lifecycle: _case_pb2.Lifecycle | None = ...,
+        background: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["lifecycle", b"lifecycle", "workforce", b"workforce"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["background", b"background", "lifecycle", b"lifecycle", "plans", b"plans", "workforce", b"workforce"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PlanCalendarsRequest: _TypeAlias = PlanCalendarsRequest  # noqa: Y015
+
+@_typing.final
+class PlanCalendarsResponse(_message.Message):
+    """The calendar for one of the plans."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INDEX_FIELD_NUMBER: _builtins.int
+    CALENDAR_FIELD_NUMBER: _builtins.int
+    ROSTER_FIELD_NUMBER: _builtins.int
+    index: _builtins.int
+    """The plan's index in the request, from 0."""
+    @_builtins.property
+    def calendar(self) -> _calendar_pb2.Calendar:
+        """Its calendar. If the work cannot be covered, the one that came nearest."""
+
+    @_builtins.property
+    def roster(self) -> Global___Roster:
+        """The roster of the own crews, or the reason why the work cannot be covered."""
+
+    def __init__(
+        self,
+        *,
+        index: _builtins.int = ...,
+        calendar: _calendar_pb2.Calendar | None = ...,
+        roster: Global___Roster | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["calendar", b"calendar", "roster", b"roster"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calendar", b"calendar", "index", b"index", "roster", b"roster"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PlanCalendarsResponse: _TypeAlias = PlanCalendarsResponse  # noqa: Y015
 
 @_typing.final
 class Roster(_message.Message):

@@ -51,6 +51,11 @@ class SchedulingServiceStub:
                 request_serializer=sisopt_dot_v1_dot_scheduling__pb2.SolveRostersRequest.SerializeToString,
                 response_deserializer=sisopt_dot_v1_dot_scheduling__pb2.SolveRostersResponse.FromString,
                 _registered_method=True)
+        self.PlanCalendars = channel.unary_stream(
+                '/sisopt.v1.SchedulingService/PlanCalendars',
+                request_serializer=sisopt_dot_v1_dot_scheduling__pb2.PlanCalendarsRequest.SerializeToString,
+                response_deserializer=sisopt_dot_v1_dot_scheduling__pb2.PlanCalendarsResponse.FromString,
+                _registered_method=True)
 
 
 class SchedulingServiceServicer:
@@ -82,6 +87,14 @@ class SchedulingServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def PlanCalendars(self, request, context):
+        """Plans each design's tests week by week on the workers, with own crews on a roster and hired
+        ones for the peaks. It streams, waits and ends as SolveRosters does.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_SchedulingServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -99,6 +112,11 @@ def add_SchedulingServiceServicer_to_server(servicer, server):
                     servicer.SolveRosters,
                     request_deserializer=sisopt_dot_v1_dot_scheduling__pb2.SolveRostersRequest.FromString,
                     response_serializer=sisopt_dot_v1_dot_scheduling__pb2.SolveRostersResponse.SerializeToString,
+            ),
+            'PlanCalendars': grpc.unary_stream_rpc_method_handler(
+                    servicer.PlanCalendars,
+                    request_deserializer=sisopt_dot_v1_dot_scheduling__pb2.PlanCalendarsRequest.FromString,
+                    response_serializer=sisopt_dot_v1_dot_scheduling__pb2.PlanCalendarsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -184,6 +202,33 @@ class SchedulingService:
             '/sisopt.v1.SchedulingService/SolveRosters',
             sisopt_dot_v1_dot_scheduling__pb2.SolveRostersRequest.SerializeToString,
             sisopt_dot_v1_dot_scheduling__pb2.SolveRostersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PlanCalendars(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/sisopt.v1.SchedulingService/PlanCalendars',
+            sisopt_dot_v1_dot_scheduling__pb2.PlanCalendarsRequest.SerializeToString,
+            sisopt_dot_v1_dot_scheduling__pb2.PlanCalendarsResponse.FromString,
             options,
             channel_credentials,
             insecure,

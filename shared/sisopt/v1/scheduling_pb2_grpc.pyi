@@ -48,6 +48,10 @@ class SchedulingServiceStub:
     The same problem always gives the same roster, and is solved once. The call waits while no
     worker is running. It ends with INTERNAL if a problem keeps crashing the workers.
     """
+    PlanCalendars: _grpc.UnaryStreamMultiCallable[_scheduling_pb2.PlanCalendarsRequest, _scheduling_pb2.PlanCalendarsResponse]
+    """Plans each design's tests week by week on the workers, with own crews on a roster and hired
+    ones for the peaks. It streams, waits and ends as SolveRosters does.
+    """
 
 @_typing.type_check_only
 class SchedulingServiceAsyncStub(SchedulingServiceStub):
@@ -66,6 +70,10 @@ class SchedulingServiceAsyncStub(SchedulingServiceStub):
     """Solves a roster for each demand on the workers, and streams each as it is ready.
     The same problem always gives the same roster, and is solved once. The call waits while no
     worker is running. It ends with INTERNAL if a problem keeps crashing the workers.
+    """
+    PlanCalendars: _aio.UnaryStreamMultiCallable[_scheduling_pb2.PlanCalendarsRequest, _scheduling_pb2.PlanCalendarsResponse]  # type: ignore[assignment]
+    """Plans each design's tests week by week on the workers, with own crews on a roster and hired
+    ones for the peaks. It streams, waits and ends as SolveRosters does.
     """
 
 class SchedulingServiceServicer(metaclass=_abc_1.ABCMeta):
@@ -100,6 +108,16 @@ class SchedulingServiceServicer(metaclass=_abc_1.ABCMeta):
         """Solves a roster for each demand on the workers, and streams each as it is ready.
         The same problem always gives the same roster, and is solved once. The call waits while no
         worker is running. It ends with INTERNAL if a problem keeps crashing the workers.
+        """
+
+    @_abc_1.abstractmethod
+    def PlanCalendars(
+        self,
+        request: _scheduling_pb2.PlanCalendarsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_scheduling_pb2.PlanCalendarsResponse], _abc.AsyncIterator[_scheduling_pb2.PlanCalendarsResponse]]:
+        """Plans each design's tests week by week on the workers, with own crews on a roster and hired
+        ones for the peaks. It streams, waits and ends as SolveRosters does.
         """
 
 def add_SchedulingServiceServicer_to_server(servicer: SchedulingServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -40,5 +40,7 @@ MAX_FACTOR = 1000.0
 MAX_CREWS = 500
 """On site in one week."""
 MAX_CREW_SIZE = 24
+MAX_CREW_HOURS = HOURS_PER_WEEK
+"""Of work that one crew delivers in a week."""
 MAX_SCHEDULES = 10
 MAX_TRIP_LENGTHS = 20

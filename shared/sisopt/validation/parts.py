@@ -154,7 +154,24 @@ def check_workforce(checks: Checks, workforce: case_pb2.Workforce) -> None:
         check_unique(checks, "schedules", (each.name for each in workforce.schedules), "name")
         for index, schedule in enumerate(workforce.schedules):
             _check_schedule(checks.at("schedules", index), schedule)
-    checks.require(bool(workforce.trips), "trips", "needs at least one trip length")
+    check_optional(checks, workforce, "max_on_site", low=1, high=math.inf)
+    if workforce.HasField("contract_crew_cost"):
+        check_money(checks, workforce, "contract_crew_cost")
+        cause = "needs crew_hours, since hired crews cover the peaks of a calendar of work"
+        checks.require(workforce.HasField("crew_hours"), "contract_crew_cost", cause)
+    (_check_rotation if workforce.HasField("rotation") else _check_trips)(checks, workforce)
+
+
+def _check_rotation(checks: Checks, workforce: case_pb2.Workforce) -> None:
+    for name in ("on_site_days", "at_home_days"):
+        checks.at("rotation").number(name, getattr(workforce.rotation, name), 1, 365)
+    cause = "has no use beside a rotation; remove one of them"
+    checks.require(not workforce.trips, "trips", cause)
+    checks.require(not workforce.HasField("rules"), "rules", cause)
+
+
+def _check_trips(checks: Checks, workforce: case_pb2.Workforce) -> None:
+    checks.require(bool(workforce.trips), "trips", "needs at least one trip length, or a rotation")
     if checks.count("trips", workforce.trips, limits.MAX_TRIP_LENGTHS):
         check_unique(checks, "trips", (f"{t.weeks} weeks" for t in workforce.trips), "weeks")
         for index, trip in enumerate(workforce.trips):
@@ -165,9 +182,13 @@ def check_workforce(checks: Checks, workforce: case_pb2.Workforce) -> None:
 
 @_reports_success
 def check_crew_sizing(checks: Checks, workforce: case_pb2.Workforce) -> None:
-    """Check the two fields that turn a design into crew demand."""
-    if not workforce.max_repair_time_hours:
-        checks.fail("max_repair_time_hours", "is required, above 0, unless there is an hourly_cost")
+    """Check the fields that turn a design into crew demand."""
+    if workforce.HasField("crew_hours"):
+        checks.number("crew_hours", workforce.crew_hours, 1, limits.MAX_CREW_HOURS)
+        check_task_time(checks, "max_repair_time_hours", workforce.max_repair_time_hours)
+    elif not workforce.max_repair_time_hours:
+        cause = "is required, above 0, unless there is crew_hours or an hourly_cost"
+        checks.fail("max_repair_time_hours", cause)
     elif checks.positive("max_repair_time_hours", workforce.max_repair_time_hours):
         check_task_time(checks, "max_repair_time_hours", workforce.max_repair_time_hours)
     check_optional(checks, workforce, "min_crews", high=limits.MAX_CREWS)
