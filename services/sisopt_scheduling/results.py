@@ -2,8 +2,20 @@
 
 import math
 
+from sisopt.model.units import DAYS_PER_WEEK
 from sisopt.v1 import scheduling_pb2
-from sisopt_scheduling.solver.problem import CrewDemand, Solution, Status, Terms, cost_of
+from sisopt_scheduling.solver.beds import people_on_site
+from sisopt_scheduling.solver.problem import (
+    MAX_PEOPLE,
+    TICKS_PER_HOUR,
+    CrewDemand,
+    Solution,
+    Status,
+    Terms,
+    cost_of,
+    too_many_people,
+)
+from sisopt_scheduling.solver.rotation import RotatingCrews, staffings, why_no_beds
 from sisopt_scheduling.solver.years import vacation_start
 
 _MAX_BYTES = 3_000_000
@@ -32,23 +44,18 @@ def roster_message(terms: Terms, demand: CrewDemand, solution: Solution) -> sche
     roster.staff = len(people)
     roster.cost = cost_of(terms, people)
     roster.gap = 1 - roster.lower_bound / roster.cost if roster.cost else 0.0
-    roster.yearly_trip_cost = yearly_travel + yearly_site_pay
-    roster.costs.subsidiary = terms.subsidiary_cost
-    roster.costs.training = terms.training_cost * len(people)
-    roster.costs.wages = terms.wage_cost * len(people)
-    roster.costs.travel = terms.annuity * yearly_travel
-    roster.costs.site_pay = terms.annuity * yearly_site_pay
+    _split_cost(roster, terms, yearly_travel, yearly_site_pay)
 
     crews_on_site = [0.0] * terms.year_weeks
     for start, kind in trips:
         for week in terms.weeks_of(start, kind.weeks):
             crews_on_site[week] += 1 / kind.crew_size
     roster.crews_on_site.extend(map(round, crews_on_site))
+    roster.people_on_site.extend(people_on_site(terms, trips))
 
-    digits = max(2, len(str(len(people))))
     for number, person in enumerate(people, start=1):
         employee = roster.employees.add(
-            name=f"E{number:0{digits}}", vacation_start_week=vacation_start(terms, person) + 1
+            name=_name(number, len(people)), vacation_start_week=vacation_start(terms, person) + 1
         )
         for start, kind in person:
             employee.trips.add(start_week=start + 1, weeks=kind.weeks, schedule=kind.schedule)
@@ -57,3 +64,68 @@ def roster_message(terms: Terms, demand: CrewDemand, solution: Solution) -> sche
         unsent = Solution(Status.NOT_FOUND, [], solution.lower_bound, reason)
         return roster_message(terms, demand, unsent)
     return roster
+
+
+def rotation_message(
+    terms: Terms, demand: CrewDemand, hired_crews: CrewDemand = ()
+) -> scheduling_pb2.Roster:
+    """The roster of terms with a fixed rotation."""
+    options = staffings(terms, max(demand), hired_crews)
+    if not options:
+        reason = why_no_beds(terms, demand, hired_crews)
+        return roster_message(terms, demand, Solution(Status.INFEASIBLE, [], reason=reason))
+    best = options[0]
+    cost, stay = best.cost(terms), best.stay
+    if best.staff > MAX_PEOPLE:
+        unsent = Solution(Status.NOT_FOUND, [], cost, too_many_people(best.staff))
+        return roster_message(terms, demand, unsent)
+    roster = scheduling_pb2.Roster(
+        status=_STATUSES[Status.OPTIMAL],
+        crew_demand=demand,
+        staff=best.staff,
+        cost=cost,
+        lower_bound=cost,
+        rotation=_rotation_plan(best),
+    )
+    trips = best.trips_per_year
+    _split_cost(roster, terms, trips * stay.travel_cost, trips * stay.site_pay)
+    for week in range(terms.year_weeks):
+        crews = [best.crews_on_day(DAYS_PER_WEEK * week + day) for day in range(DAYS_PER_WEEK)]
+        roster.crews_on_site.append(min(crews))
+        roster.people_on_site.append(max(crews) * stay.crew_size)
+    for crew, day in enumerate(best.first_days(), start=1):
+        for _ in range(stay.crew_size):
+            name = _name(len(roster.employees) + 1, best.staff)
+            roster.employees.add(name=name, crew=crew, first_day=day + 1)
+    return roster
+
+
+def _rotation_plan(crews: RotatingCrews) -> scheduling_pb2.RotationPlan:
+    rotation = crews.rotation
+    hours_per_day = crews.stay.work_ticks / TICKS_PER_HOUR / rotation.on_site_days
+    return scheduling_pb2.RotationPlan(
+        on_site_days=rotation.on_site_days,
+        at_home_days=rotation.at_home_days,
+        schedule=crews.stay.schedule,
+        posts=crews.posts,
+        crews=crews.crews,
+        staff=crews.staff,
+        beds=crews.beds,
+        days_away_per_year=rotation.days_away_per_year,
+        average_weekly_hours=rotation.average_weekly_hours(hours_per_day),
+    )
+
+
+def _split_cost(
+    roster: scheduling_pb2.Roster, terms: Terms, yearly_travel: float, yearly_site_pay: float
+) -> None:
+    roster.yearly_trip_cost = yearly_travel + yearly_site_pay
+    roster.costs.subsidiary = terms.subsidiary_cost
+    roster.costs.training = terms.training_cost * roster.staff
+    roster.costs.wages = terms.wage_cost * roster.staff
+    roster.costs.travel = terms.annuity * yearly_travel
+    roster.costs.site_pay = terms.annuity * yearly_site_pay
+
+
+def _name(number: int, staff: int) -> str:
+    return f"E{number:0{max(2, len(str(staff)))}}"

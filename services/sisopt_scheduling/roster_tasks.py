@@ -7,7 +7,7 @@ from sisopt.v1 import scheduling_pb2
 from sisopt.validation import limits
 from sisopt_scheduling import requests
 from sisopt_scheduling.records import FORMAT, Prepared, problem_keys
-from sisopt_scheduling.results import roster_message
+from sisopt_scheduling.results import roster_message, rotation_message
 from sisopt_scheduling.solver.problem import CrewDemand, Terms
 
 
@@ -39,10 +39,12 @@ def solved_roster(
     terms: Terms, demand: CrewDemand, hired_crews: CrewDemand = ()
 ) -> scheduling_pb2.Roster:
     """`hired_crews` are on site beside the own ones in each week of the year, and take beds."""
+    if terms.rotation:
+        return rotation_message(terms, demand, hired_crews)
     # Only a worker needs OR-Tools.
     from sisopt_scheduling.solver.roster import solve
 
-    return roster_message(terms, demand, solve(terms, demand))
+    return roster_message(terms, demand, solve(terms, demand, hired_crews))
 
 
 def _outcome(terms: Terms, demand: CrewDemand) -> rosters_pb2.RosterOutcome:

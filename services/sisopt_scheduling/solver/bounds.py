@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 from scipy.optimize import linprog
 
 from sisopt.wording import listed
+from sisopt_scheduling.solver.beds import crowded_week
 from sisopt_scheduling.solver.problem import Terms
+from sisopt_scheduling.solver.rotation import staffings, why_no_beds
 from sisopt_scheduling.solver.trip_model import solver_costs
 from sisopt_scheduling.solver.yearly_limits import usable_kinds, why_unusable, yearly_limits
 
@@ -47,6 +49,8 @@ def quick_bounds(terms: Terms, demands: Integers) -> list[Bound]:
     """Bound each row of `demands`. A row's bound does not depend on the other rows."""
     if not len(demands):
         return []
+    if terms.rotation:
+        return [_rotation_bound(terms, row) for row in demands]
     if not usable_kinds(terms):
         unstaffable = Bound(infeasible_reason=_no_trip_reason(terms))
         return [unstaffable if row.any() else Bound(terms.subsidiary_cost) for row in demands]
@@ -75,7 +79,17 @@ def quick_bounds(terms: Terms, demands: Integers) -> list[Bound]:
                     "within the limits on time away, hours, rest and vacation"
                 )
             bounds[row] = Bound(infeasible_reason=f"{need}; max_staff is {terms.max_staff}")
+    if terms.max_on_site is not None:
+        for row in np.flatnonzero(for_peak > terms.max_on_site):
+            bounds[row] = Bound(infeasible_reason=crowded_week(terms, tuple(demands[row].tolist())))
     return bounds
+
+
+def _rotation_bound(terms: Terms, demand: Integers) -> Bound:
+    """The cost is exact."""
+    if options := staffings(terms, int(demand.max())):
+        return Bound(options[0].cost(terms), min(each.staff for each in options))
+    return Bound(infeasible_reason=why_no_beds(terms, tuple(demand.tolist())))
 
 
 def _no_trip_reason(terms: Terms) -> str:

@@ -10,7 +10,15 @@ from typing import Generic, NamedTuple, TypeVar
 
 from ortools.sat.python import cp_model
 
-from sisopt_scheduling.solver.problem import CrewDemand, CrewPlan, People, Terms, Trip
+from sisopt_scheduling.solver.problem import (
+    Beds,
+    CrewDemand,
+    CrewPlan,
+    People,
+    Terms,
+    Trip,
+    TripKind,
+)
 from sisopt_scheduling.solver.trip_model import Row, trip_model
 from sisopt_scheduling.solver.yearly_limits import usable_kinds, yearly_limits
 from sisopt_scheduling.solver.years import vacation_start
@@ -25,7 +33,7 @@ class Outcome(NamedTuple, Generic[Found]):
 
 
 def plan_crews(
-    terms: Terms, demand: CrewDemand, staff: range, work: float, gap: float
+    terms: Terms, demand: CrewDemand, beds: Beds, staff: range, work: float, gap: float
 ) -> Outcome[tuple[CrewPlan, int]]:
     """Solve the crews-first model for a plan and its staff, to within a share `gap`."""
     rows = trip_model(terms)
@@ -33,8 +41,7 @@ def plan_crews(
     columns = [model.new_int_var(0, _most_crews(terms, demand, trip), "") for trip in rows.trips]
     columns += [model.new_int_var(0, staff[-1], "") for _ in rows.costs[len(columns) : -1]]
     columns.append(model.new_int_var(staff[0], staff[-1], ""))
-    for row, crews in zip(rows.cover, demand, strict=True):
-        model.add(_sum(columns, row) >= crews)
+    _add_site(terms, model, columns, demand, beds)
     for row in rows.weekly_limits + rows.yearly_limits:
         model.add(_sum(columns, row) <= 0)
     model.minimize(cp_model.LinearExpr.weighted_sum(columns, rows.costs))
@@ -47,7 +54,7 @@ def plan_crews(
 
 
 def plan_people(
-    terms: Terms, demand: CrewDemand, staff: range, hint: People | None, work: float
+    terms: Terms, demand: CrewDemand, beds: Beds, staff: range, hint: People | None, work: float
 ) -> Outcome[People]:
     """Solve the whole problem, person by person. This is exact, and quick only when small."""
     rows = trip_model(terms)
@@ -60,8 +67,7 @@ def plan_people(
     model.add(sum(hired) >= staff[0])
     for column, trip in enumerate(rows.trips):
         model.add(sum(year.takes[column] for year in years) == trip.kind.crew_size * crews[column])
-    for row, needed in zip(rows.cover, demand, strict=True):
-        model.add(_sum(crews, row) >= needed)
+    _add_site(terms, model, crews, demand, beds)
     costs = rows.costs[: len(crews)] + [rows.costs[-1]] * len(hired)
     model.minimize(cp_model.LinearExpr.weighted_sum(crews + hired, costs))
     if hint and len(hint) <= len(hired):
@@ -75,6 +81,43 @@ def plan_people(
         for year in years
     ]
     return Outcome([sorted(person) for person in people if person], bound)
+
+
+def plan_fewest_beds(
+    terms: Terms, demand: CrewDemand, beds: Beds, work: float
+) -> tuple[CrewPlan | None, bool]:
+    """The plan that exceeds the beds by least, whatever its staff, and whether that is proven."""
+    trips = trip_model(terms).trips
+    smallest: dict[int, TripKind] = {}
+    for kind in sorted(usable_kinds(terms), key=lambda k: (k.crew_size, terms.trip_cost(k))):
+        smallest.setdefault(kind.weeks, kind)
+    model = cp_model.CpModel()
+    most = [_most_crews(terms, demand, t) * (smallest[t.kind.weeks] == t.kind) for t in trips]
+    crews = [model.new_int_var(0, count, "") for count in most]
+    everybody = sum(count * trip.kind.crew_size for count, trip in zip(most, trips, strict=True))
+    excess = model.new_int_var(0, everybody, "")
+    _add_site(terms, model, crews, demand, [left + excess for left in beds])
+    model.minimize(excess)
+    solver, solved, _ = _solve(terms, model, work, gap=0)
+    if not solved:
+        return None, False
+    counts = zip(trips, map(solver.value, crews), strict=True)
+    is_proven = solver.best_objective_bound > solver.objective_value - 0.5
+    return {trip: count for trip, count in counts if count}, is_proven
+
+
+def _add_site(
+    terms: Terms,
+    model: cp_model.CpModel,
+    crews: Sequence[cp_model.IntVar],
+    demand: CrewDemand,
+    beds: Sequence[cp_model.LinearExprT],
+) -> None:
+    rows = trip_model(terms)
+    for row, needed in zip(rows.cover, demand, strict=True):
+        model.add(_sum(crews, row) >= needed)
+    for row, people in zip(rows.on_site, beds, strict=False):
+        model.add(_sum(crews, row) <= people)
 
 
 class _Person(NamedTuple):

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
+from sisopt.model.workforce import Rotation
 
+MAX_PEOPLE = 2500
 TICKS_PER_HOUR = 3600
 """Working time is counted in whole seconds, so that sums of it are exact."""
 
@@ -48,6 +50,10 @@ class Terms:
     wage_cost: float
     annuity: float
     year_weeks: int = WEEKS_PER_PLANNING_YEAR
+    max_on_site: int | None = None
+    hired_crew_size: int = 0
+    rotation: Rotation | None = None
+    """With one, `kinds` has one stay for each daily schedule, and the yearly rules are unused."""
 
     @property
     def person_cost(self) -> float:
@@ -63,6 +69,8 @@ class Terms:
 
 CrewDemand = tuple[int, ...]
 """Crews in each week."""
+Beds = tuple[int, ...]
+"""The beds left for own people in each week. Empty if there is no limit."""
 CrewPlan = dict[Trip, int]
 """The number of crews that make each trip."""
 People = list[list[Trip]]
@@ -72,6 +80,10 @@ People = list[list[Trip]]
 def cost_of(terms: Terms, people: People) -> float:
     trips = math.fsum(terms.trip_cost(trip.kind) for person in people for trip in person)
     return terms.subsidiary_cost + terms.person_cost * len(people) + trips
+
+
+def too_many_people(staff: int) -> str:
+    return f"it takes about {staff} people; a roster holds at most {MAX_PEOPLE}"
 
 
 class Status(enum.Enum):

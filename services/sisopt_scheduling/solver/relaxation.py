@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from sisopt_scheduling.solver.effort import Effort
-from sisopt_scheduling.solver.problem import CrewDemand, CrewPlan, Terms
+from sisopt_scheduling.solver.problem import Beds, CrewDemand, CrewPlan, Terms
 from sisopt_scheduling.solver.trip_model import trip_model
 
 _WHOLE = 1e-6
@@ -24,7 +24,7 @@ class RelaxationError(Exception):
 class Relaxation:
     """One demand's linear programme. Each solve starts from the basis of the one before."""
 
-    def __init__(self, terms: Terms, demand: CrewDemand, effort: Effort) -> None:
+    def __init__(self, terms: Terms, demand: CrewDemand, beds: Beds, effort: Effort) -> None:
         self._effort = effort
         self._terms = terms
         self._model = trip_model(terms)
@@ -34,13 +34,16 @@ class Relaxation:
         self._lp.SetSolverSpecificParametersAsString(_PARAMETERS)
         self._demand = demand
         self._ask_for_demand()
+        for week, people in enumerate(beds):
+            self._lp.constraint(len(demand) + week).SetUb(people)
         self._staff = self._lp.variable(self._model.staff_column)
         self._bounds: dict[int, float] = {}
 
     def best_staff(self) -> int:
         """The staff size, up to max_staff, at which `bound` is lowest."""
         self._staff.SetBounds(1, math.inf)
-        self._solve()
+        if not self._solve():
+            return 1
         best = min(self._staff.solution_value(), self._terms.max_staff or math.inf)
         return min(sorted({math.floor(best + _WHOLE), math.ceil(best - _WHOLE)}), key=self.bound)
 
@@ -140,6 +143,8 @@ def _programme(terms: Terms) -> linear_solver_pb2.MPModelProto:
         programme.variable.add(lower_bound=0, objective_coefficient=cost)
     for row in model.cover:
         programme.constraint.add(var_index=row, coefficient=row.values(), lower_bound=0)
+    for row in model.on_site if terms.max_on_site is not None else ():
+        programme.constraint.add(var_index=row, coefficient=row.values())
     for row in model.weekly_limits + model.yearly_limits:
         scale = abs(row[model.staff_column])
         coefficients = [value / scale for value in row.values()]

@@ -5,26 +5,31 @@ Every limit counts work and every random choice is seeded, so a problem has one 
 
 import itertools
 import math
+import operator
 import random
+from collections.abc import Iterable
 
 import numpy as np
 
 from sisopt_scheduling.solver.assignment import Assignment, deal
+from sisopt_scheduling.solver.beds import beds_left, crowded_week, overlap_reason, people_on_site
 from sisopt_scheduling.solver.effort import Effort
 from sisopt_scheduling.solver.problem import (
+    MAX_PEOPLE,
+    Beds,
     CrewDemand,
     CrewPlan,
     People,
     Solution,
     Status,
     Terms,
+    Trip,
     cost_of,
+    too_many_people,
 )
 from sisopt_scheduling.solver.relaxation import Relaxation
 from sisopt_scheduling.solver.trip_model import trip_model
 from sisopt_scheduling.solver.yearly_limits import usable_kinds
-
-MAX_PEOPLE = 2500
 
 _OPTIMAL_GAP = 1e-8
 _CLOSE_GAP = 0.0005
@@ -58,13 +63,15 @@ _SMALL_MODEL = 2500
 _LAST_RESORT_MODEL = 20_000
 
 
-def solve(terms: Terms, demand: CrewDemand) -> Solution:
+def solve(terms: Terms, demand: CrewDemand, hired_crews: CrewDemand = ()) -> Solution:
     """Return a valid roster with a true lower bound, or the reason why there is none."""
+    if reason := crowded_week(terms, demand, hired_crews):
+        return Solution(Status.INFEASIBLE, [], reason=reason)
     if not any(demand):
         return Solution(Status.OPTIMAL, [], terms.subsidiary_cost)
     if not usable_kinds(terms):
         return Solution(Status.INFEASIBLE, [], reason=_plain_reason(terms, demand))
-    return _Search(terms, demand).run()
+    return _Search(terms, demand, beds_left(terms, hired_crews)).run()
 
 
 def _plain_reason(terms: Terms, demand: CrewDemand) -> str:
@@ -76,12 +83,13 @@ def _plain_reason(terms: Terms, demand: CrewDemand) -> str:
 
 
 class _Search:
-    def __init__(self, terms: Terms, demand: CrewDemand) -> None:
+    def __init__(self, terms: Terms, demand: CrewDemand, beds: Beds) -> None:
         self._terms = terms
         self._demand = demand
+        self._beds = beds
         self._rng = random.Random(0)
         self._effort = Effort()
-        self._relaxation = Relaxation(terms, demand, self._effort)
+        self._relaxation = Relaxation(terms, demand, beds, self._effort)
         self._staff = self._relaxation.best_staff()
         self._bound = self._relaxation.bound(self._staff)
         self._people: People = []
@@ -92,12 +100,15 @@ class _Search:
         if self._bound == math.inf:
             if reason := _plain_reason(self._terms, self._demand):
                 return Solution(Status.INFEASIBLE, [], reason=reason)
+            if reason := self._try_fewest_beds():
+                return Solution(Status.INFEASIBLE, [], reason=reason)
             weeks = self._relaxation.overloaded_weeks(self._staff)
             return self._infeasible(_weeks_need(weeks))
         if self._staff > MAX_PEOPLE:
-            reason = f"it takes about {self._staff} people; a roster holds at most {MAX_PEOPLE}"
-            return Solution(Status.NOT_FOUND, [], self._bound, reason)
+            return Solution(Status.NOT_FOUND, [], self._bound, too_many_people(self._staff))
         self._plan_by_rounding()
+        if not self._people and (reason := self._try_fewest_beds()):
+            return Solution(Status.INFEASIBLE, [], reason=reason)
         # A tiny roster is quicker to settle person by person.
         if not self._within(_GOOD_GAP) and not (self._people and self._size() <= _TINY_MODEL):
             self._plan_crews_exactly()
@@ -117,9 +128,10 @@ class _Search:
             return Solution(Status.WITHIN_GAP, self._people, self._bound)
         if self._bound == math.inf:
             return self._infeasible("the demand needs")
+        limits = {"max_staff": self._terms.max_staff, "max_on_site": self._terms.max_on_site}
         reason = (
-            f"the solver reached its work limit without a roster for {self._terms.max_staff} "
-            "people, and without proof that none exists; try a higher max_staff"
+            "the solver reached its work limit without a roster, and without proof that none "
+            f"exists; try a higher {' or '.join(key for key, most in limits.items() if most)}"
         )
         return Solution(Status.NOT_FOUND, [], self._bound, reason)
 
@@ -151,6 +163,29 @@ class _Search:
                     if plan:
                         self._share_out(plan, staff)
 
+    def _try_fewest_beds(self) -> str:
+        """Share out a plan that keeps to the beds, or say why there is none."""
+        if not self._beds:
+            return ""
+        from sisopt_scheduling.solver import cpsat
+
+        plan, is_proven = cpsat.plan_fewest_beds(
+            self._terms, self._demand, self._beds, _LAST_RESORT_WORK
+        )
+        if plan is None:
+            return ""
+        seats = [trip for trip, crews in plan.items() for _ in range(crews * trip.kind.crew_size)]
+        if not self._has_beds(seats):
+            return overlap_reason(self._terms, self._beds, seats) if is_proven else ""
+        if self._bound < math.inf:
+            self._share_out(plan, self._staff)
+        return ""
+
+    def _has_beds(self, seats: Iterable[Trip]) -> bool:
+        return not self._beds or all(
+            map(operator.le, people_on_site(self._terms, seats), self._beds)
+        )
+
     def _plan_crews_exactly(self) -> None:
         if self._cheapest_plan * (1 - _GOOD_GAP / 2) <= self._bound:
             return
@@ -158,7 +193,9 @@ class _Search:
         from sisopt_scheduling.solver import cpsat
 
         staff = self._promising_staff()
-        found, bound = cpsat.plan_crews(self._terms, self._demand, staff, _CREW_WORK, _CLOSE_GAP)
+        found, bound = cpsat.plan_crews(
+            self._terms, self._demand, self._beds, staff, _CREW_WORK, _CLOSE_GAP
+        )
         if found:
             self._share_out(*found)
         self._raise_bound(bound, staff)
@@ -175,7 +212,9 @@ class _Search:
         from sisopt_scheduling.solver import cpsat
 
         staff = self._promising_staff()
-        people, bound = cpsat.plan_people(self._terms, self._demand, staff, self._people, work)
+        people, bound = cpsat.plan_people(
+            self._terms, self._demand, self._beds, staff, self._people, work
+        )
         if people:
             self._offer(people)
         self._raise_bound(bound, staff)
@@ -242,7 +281,8 @@ class _Search:
 
     def _offer(self, people: People) -> None:
         cost = cost_of(self._terms, people)
-        if cost <= self._cost and len(people) <= (self._terms.max_staff or len(people)):
+        is_allowed = len(people) <= (self._terms.max_staff or len(people))
+        if cost <= self._cost and is_allowed and self._has_beds(itertools.chain(*people)):
             self._people, self._cost = people, cost
 
 

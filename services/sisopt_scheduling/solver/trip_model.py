@@ -38,6 +38,8 @@ class TripModel:
     """Each is at most 0, as are the next: people who are busy in a week, less the staff."""
     yearly_limits: list[Row]
     """Vacations and yearly limits."""
+    on_site: list[Row]
+    """The people on site in each week. Each is at most the beds, where those are limited."""
 
     @property
     def staff_column(self) -> int:
@@ -81,4 +83,5 @@ def trip_model(terms: Terms) -> TripModel:
         used = (use * kind.crew_size for kind, use in zip(kinds, uses, strict=True) for _ in weeks)
         limits.append({column: use for column, use in enumerate(used) if use} | {staff: -total})
     costs += [0.0] * len(vacations) + [person_cost]
-    return TripModel(trips, costs, unit, cover, occupied, limits)
+    on_site = [{column: trips[column].kind.crew_size for column in row} for row in cover]
+    return TripModel(trips, costs, unit, cover, occupied, limits, on_site)

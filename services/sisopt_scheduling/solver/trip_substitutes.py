@@ -41,4 +41,10 @@ def trip_substitutes(terms: Terms, kind: TripKind) -> list[TripSubstitute]:
         )
     ]
     splits = [substitute(a, b) for a in kinds for b in kinds if a.weeks + b.weeks == kind.weeks]
+    if terms.max_on_site is not None:
+        # A larger crew might find no beds.
+        lighter, splits = (
+            [each for each in group if all(p.crew_size <= kind.crew_size for p in each.pieces)]
+            for group in (lighter, splits)
+        )
     return sorted(lighter)[:_KEPT] + sorted(splits)[:_KEPT]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from sisopt.model.equipment import Architecture
 from sisopt.model.schedule import Policy
+from sisopt.model.units import DAYS_PER_WEEK, DAYS_PER_YEAR
 
 CrewDemand = tuple[int, ...]
 """The crews needed on site in each of the 52 weeks."""
@@ -41,6 +42,34 @@ class WorkRules:
 class Rotation:
     on_site_days: int
     at_home_days: int
+
+    @property
+    def name(self) -> str:
+        """As sites say it, in days: 14/28."""
+        return f"{self.on_site_days}/{self.at_home_days}"
+
+    @property
+    def cycle_days(self) -> int:
+        return self.on_site_days + self.at_home_days
+
+    @property
+    def trips_per_year(self) -> float:
+        return DAYS_PER_YEAR / self.cycle_days
+
+    @property
+    def days_away_per_year(self) -> float:
+        return self.on_site_days * self.trips_per_year
+
+    def average_weekly_hours(self, hours_per_day: float) -> float:
+        return DAYS_PER_WEEK * hours_per_day * self.on_site_days / self.cycle_days
+
+    def crews_for(self, posts: int) -> int:
+        """The fewest crews that keep this many on site every day."""
+        return -(-posts * self.cycle_days // self.on_site_days)
+
+    def most_crews_on_site(self, posts: int) -> int:
+        """One more than the posts, unless those crews' days fill the cycle exactly."""
+        return -(-self.crews_for(posts) * self.on_site_days // self.cycle_days)
 
 
 @dataclass(frozen=True)
@@ -132,6 +161,26 @@ class Employee(NamedTuple):
     name: str
     vacation_start_week: int
     trips: tuple[Trip, ...]
+    crew: int = 0
+    first_day: int = 0
+    """On a rotation, as is `crew`: the day of the cycle, from 1, on which a stay starts."""
+
+
+@dataclass(frozen=True)
+class RotationPlan:
+    on_site_days: int
+    at_home_days: int
+    schedule: str
+    posts: int
+    crews: int
+    staff: int
+    beds: int
+    days_away_per_year: float
+    average_weekly_hours: float
+
+    @property
+    def pattern(self) -> Rotation:
+        return Rotation(self.on_site_days, self.at_home_days)
 
 
 class RosterCosts(NamedTuple):
@@ -155,6 +204,9 @@ class Roster:
     costs: RosterCosts = RosterCosts()  # noqa: RUF009 - a tuple, so it cannot change
     employees: Sequence[Employee] = ()
     crews_on_site: tuple[int, ...] = ()
+    people_on_site: tuple[int, ...] = ()
+    rotation: RotationPlan | None = None
+    leaner_rotation: RotationPlan | None = None
 
     @property
     def is_found(self) -> bool:

@@ -41,7 +41,9 @@ class _RosterStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_RosterSt
     """No roster exists."""
 
 class RosterStatus(_RosterStatus, metaclass=_RosterStatusEnumTypeWrapper):
-    """How a solve ended."""
+    """How a solve ended. Each status is relative to the rosters that the workforce allows: those that
+    repeat every 52 weeks, or else those on its fixed rotation and one daily schedule.
+    """
 
 ROSTER_STATUS_UNSPECIFIED: RosterStatus.ValueType  # 0
 """Never returned."""
@@ -498,6 +500,9 @@ class Roster(_message.Message):
     COSTS_FIELD_NUMBER: _builtins.int
     EMPLOYEES_FIELD_NUMBER: _builtins.int
     CREWS_ON_SITE_FIELD_NUMBER: _builtins.int
+    PEOPLE_ON_SITE_FIELD_NUMBER: _builtins.int
+    ROTATION_FIELD_NUMBER: _builtins.int
+    LEANER_ROTATION_FIELD_NUMBER: _builtins.int
     status: Global___RosterStatus.ValueType
     """How the solve ended."""
     reason: _builtins.str
@@ -526,7 +531,25 @@ class Roster(_message.Message):
 
     @_builtins.property
     def crews_on_site(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """The crews that it puts on site, a count for each of the 52 weeks."""
+        """The crews that it puts on site, a count for each of the 52 weeks. On a rotation: the fewest on
+        any day of each of the first 52 weeks.
+        """
+
+    @_builtins.property
+    def people_on_site(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The beds that its people take in each of the 52 weeks, hired crews apart. On a rotation: the
+        most on any day of each of the first 52 weeks.
+        """
+
+    @_builtins.property
+    def rotation(self) -> Global___RotationPlan:
+        """Set if the workforce has a fixed rotation. Employees then have no trips and no vacation."""
+
+    @_builtins.property
+    def leaner_rotation(self) -> Global___RotationPlan:
+        """A fixed rotation within the same rules that needs fewer people than this free roster, or that
+        covers a demand for which there is none.
+        """
 
     def __init__(
         self,
@@ -542,14 +565,71 @@ class Roster(_message.Message):
         costs: Global___RosterCosts | None = ...,
         employees: _abc.Iterable[Global___Employee] | None = ...,
         crews_on_site: _abc.Iterable[_builtins.int] | None = ...,
+        people_on_site: _abc.Iterable[_builtins.int] | None = ...,
+        rotation: Global___RotationPlan | None = ...,
+        leaner_rotation: Global___RotationPlan | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["costs", b"costs"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["costs", b"costs", "leaner_rotation", b"leaner_rotation", "rotation", b"rotation"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "costs", b"costs", "crew_demand", b"crew_demand", "crews_on_site", b"crews_on_site", "employees", b"employees", "gap", b"gap", "lower_bound", b"lower_bound", "reason", b"reason", "staff", b"staff", "status", b"status", "yearly_trip_cost", b"yearly_trip_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "costs", b"costs", "crew_demand", b"crew_demand", "crews_on_site", b"crews_on_site", "employees", b"employees", "gap", b"gap", "leaner_rotation", b"leaner_rotation", "lower_bound", b"lower_bound", "people_on_site", b"people_on_site", "reason", b"reason", "rotation", b"rotation", "staff", b"staff", "status", b"status", "yearly_trip_cost", b"yearly_trip_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Roster: _TypeAlias = Roster  # noqa: Y015
+
+@_typing.final
+class RotationPlan(_message.Message):
+    """Crews on a fixed pattern, which repeats on its own cycle of on_site_days + at_home_days."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ON_SITE_DAYS_FIELD_NUMBER: _builtins.int
+    AT_HOME_DAYS_FIELD_NUMBER: _builtins.int
+    SCHEDULE_FIELD_NUMBER: _builtins.int
+    POSTS_FIELD_NUMBER: _builtins.int
+    CREWS_FIELD_NUMBER: _builtins.int
+    STAFF_FIELD_NUMBER: _builtins.int
+    BEDS_FIELD_NUMBER: _builtins.int
+    DAYS_AWAY_PER_YEAR_FIELD_NUMBER: _builtins.int
+    AVERAGE_WEEKLY_HOURS_FIELD_NUMBER: _builtins.int
+    on_site_days: _builtins.int
+    """Whole days on site."""
+    at_home_days: _builtins.int
+    """Whole days at home after them."""
+    schedule: _builtins.str
+    """Name of the daily schedule that every crew works."""
+    posts: _builtins.int
+    """A count of the crews that are on site on every day, at least: the demand's peak."""
+    crews: _builtins.int
+    """A count of the crews employed."""
+    staff: _builtins.int
+    """People employed."""
+    beds: _builtins.int
+    """Most people on site on any day, a surplus crew included."""
+    days_away_per_year: _builtins.float
+    """Days on site for each person in a mean year of 365 days."""
+    average_weekly_hours: _builtins.float
+    """Hours that each person works a week, averaged over the cycle."""
+    def __init__(
+        self,
+        *,
+        on_site_days: _builtins.int = ...,
+        at_home_days: _builtins.int = ...,
+        schedule: _builtins.str = ...,
+        posts: _builtins.int = ...,
+        crews: _builtins.int = ...,
+        staff: _builtins.int = ...,
+        beds: _builtins.int = ...,
+        days_away_per_year: _builtins.float = ...,
+        average_weekly_hours: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at_home_days", b"at_home_days", "average_weekly_hours", b"average_weekly_hours", "beds", b"beds", "crews", b"crews", "days_away_per_year", b"days_away_per_year", "on_site_days", b"on_site_days", "posts", b"posts", "schedule", b"schedule", "staff", b"staff"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RotationPlan: _TypeAlias = RotationPlan  # noqa: Y015
 
 @_typing.final
 class RosterCosts(_message.Message):
@@ -598,10 +678,18 @@ class Employee(_message.Message):
     NAME_FIELD_NUMBER: _builtins.int
     VACATION_START_WEEK_FIELD_NUMBER: _builtins.int
     TRIPS_FIELD_NUMBER: _builtins.int
+    CREW_FIELD_NUMBER: _builtins.int
+    FIRST_DAY_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label such as "E01"."""
     vacation_start_week: _builtins.int
-    """The week, 1 to 52, in which the vacation starts. It may run over the year's end."""
+    """The week, 1 to 52, in which the vacation starts. It may run over the year's end. 0 on a rotation."""
+    crew: _builtins.int
+    """On a rotation: the person's crew, from 1."""
+    first_day: _builtins.int
+    """On a rotation: the day, from 1 to the cycle's length, on which a stay on site starts. Day 1 is
+    the first of week 1. Another stay starts every cycle before and after it.
+    """
     @_builtins.property
     def trips(self) -> _containers.RepeatedCompositeFieldContainer[Global___Trip]:
         """Ordered by start week."""
@@ -612,10 +700,12 @@ class Employee(_message.Message):
         name: _builtins.str = ...,
         vacation_start_week: _builtins.int = ...,
         trips: _abc.Iterable[Global___Trip] | None = ...,
+        crew: _builtins.int = ...,
+        first_day: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "trips", b"trips", "vacation_start_week", b"vacation_start_week"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["crew", b"crew", "first_day", b"first_day", "name", b"name", "trips", b"trips", "vacation_start_week", b"vacation_start_week"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
