@@ -19,9 +19,9 @@ def entries(count, value):
 
 
 OVERSIZED = {
-    "at most 4 MiB": lambda: SMALL + "#" * 2**22,
+    "at most 8 MiB": lambda: SMALL + "#" * 2**23,
     "at most 20 levels": lambda: SMALL + "x-deep: " + "[" * 100_000,
-    "at most 200,000, with aliases": lambda: ALIAS_BOMB + SMALL,
+    "at most 600,000, with aliases": lambda: ALIAS_BOMB + SMALL,
     "characters; at most 1000": lambda: changed("Small", "x" * 1001),
     "characters; at most 200": lambda: changed("Small", "x" * 201),
     "5001 entries; at most 5000": lambda: changed(DEVICES, DEVICES + entries(4999, "{}")),
@@ -43,7 +43,7 @@ def test_a_case_past_a_limit(refused, limit):
     ("body", "limit"),
     [
         (lambda: "".join(f"d{n},1,1\n" for n in range(5001)), "more than 5000 devices"),
-        (lambda: "\n" * 30_000 + "d,1,1", "too many rows"),
+        (lambda: "\n" * 60_000 + "d,1,1", "too many rows"),
         (lambda: "d,1,1" + ",x" * 200, "too many columns"),
     ],
 )
@@ -55,8 +55,8 @@ def test_a_catalogue_past_a_limit(refused, body, limit):
 
 def test_a_workbook_that_unpacks_too_large(refused):
     with zipfile.ZipFile("list.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sharedStrings.xml", b" " * (17 * 2**20))
-    assert "at most 16 MiB" in refused(changed(DEVICES, "devices: list.xlsx\n"))[0]
+        archive.writestr("xl/sharedStrings.xml", b" " * (33 * 2**20))
+    assert "at most 32 MiB" in refused(changed(DEVICES, "devices: list.xlsx\n"))[0]
 
 
 def test_the_most_devices_are_read(read):

@@ -1,9 +1,13 @@
 """A device's keys, and its λDU, λDD and λS from whichever figures its source gives."""
 
+import re
+from dataclasses import replace
 from fractions import Fraction
 
-from sisctl.reading.grammar import Fields, Key, Reading, Section, Spot
+from sisctl.reading.grammar import Fields, Key, Reading, Section, Spot, Value
 from sisctl.reading.problems import Origin, Problem, UnreadableError
+from sisctl.reading.quantities import AT_LEAST, AT_MOST
+from sisctl.reading.rounding import Span, can_agree, common_span, span_of
 from sisctl.reading.values import MONEY, MTTF, NAME, RATE, SHARE
 
 DU, DD, SPURIOUS = "du_rate_per_hour", "dd_rate_per_hour", "spurious_rate_per_hour"
@@ -11,11 +15,16 @@ _TOTAL, _COVERAGE = "dangerous_rate", "diagnostic_coverage"
 DANGEROUS_KEYS = ("du_rate", "dd_rate", _TOTAL, "dangerous_mttf", _COVERAGE)
 SAFE_KEYS = ("spurious_rate", "spurious_mttf", "sd_rate", "su_rate")
 
-# Sources round their figures, so two statements of one figure may differ by this much.
+# Two statements of one figure may differ by this much, or else by their printed digits.
 _RATE_SLACK = Fraction(5, 100)
 _COVERAGE_SLACK = Fraction(1, 100)
 # At high coverage that slack can hide a manifold difference in λDU, which sets PFDavg.
 _DU_FACTOR_TO_WARN = 2
+
+
+def _or_bound(value: Value, sign: re.Pattern[str]) -> Value:
+    """Also read a bound such as >90%, if the bound itself is the safe figure to take."""
+    return replace(value, parse=lambda text, how: value.parse(sign.sub("", text, count=1), how))
 
 
 def _finish(fields: Fields, spot: Spot, reading: Reading) -> Fields:
@@ -30,7 +39,8 @@ def _finish(fields: Fields, spot: Spot, reading: Reading) -> Fields:
             reading.unread.update(paths)
             continue
         try:
-            fields.update(zip(targets, derive(given), strict=False))
+            spans = _spans(given, spot, reading) if len(given) > 1 else {}
+            fields.update(zip(targets, derive(given, spans), strict=False))
             if DU in targets and (doubt := _doubt_about_du(given, fields[DU], fields[DD])):
                 reading.warnings.append(Problem(Origin(spot.place, spot.label), doubt))
         except UnreadableError as error:
@@ -43,12 +53,30 @@ def _finish(fields: Fields, spot: Spot, reading: Reading) -> Fields:
     return fields
 
 
-def _dangerous_rates(given: dict[str, Fraction]) -> tuple[Fraction, ...]:
+def _spans(given: dict[str, Fraction], spot: Spot, reading: Reading) -> dict[str, Span]:
+    written = {name: reading.origins[f"{spot.path}.{name}"].written for name in given}
+    return {
+        name: span_of(value, written[name], is_inverse=name.endswith("mttf"))
+        for name, value in given.items()
+    }
+
+
+def _dangerous_rates(given: dict[str, Fraction], spans: dict[str, Span]) -> tuple[Fraction, ...]:
     """Any two of λDU, λDD, λD and DC fix the others; further ones must agree."""
-    total = _agreed(given, _TOTAL, "dangerous_mttf")
+    total = _agreed(given, spans, _TOTAL, "dangerous_mttf")
     du, dd, coverage = given.get(DU), given.get(DD), given.get(_COVERAGE)
+    agree_as_printed = can_agree(
+        common_span(spans, DU),
+        common_span(spans, DD),
+        common_span(spans, _TOTAL, "dangerous_mttf"),
+        common_span(spans, _COVERAGE),
+    )
+    if agree_as_printed and du is not None and total is not None:
+        total = max(total, du)
     if du is None or dd is None:
         du, dd = _split(total, coverage, du, dd)
+    if agree_as_printed:
+        return du, dd
     if total is not None and not _is_close(total, du + dd):
         raise UnreadableError(
             f"dangerous_rate is {float(total):.4g} /h, but λDU + λDD is {float(du + dd):.4g} /h; "
@@ -63,7 +91,7 @@ def _dangerous_rates(given: dict[str, Fraction]) -> tuple[Fraction, ...]:
 
 
 def _doubt_about_du(given: dict[str, Fraction], du: Fraction, dd: Fraction) -> str:
-    total = _agreed(given, _TOTAL, "dangerous_mttf") or du + dd
+    total = given.get(_TOTAL, given.get("dangerous_mttf")) or du + dd
     implied = max(total - given.get(DD, dd), total * (1 - given.get(_COVERAGE, Fraction(1))))
     if implied <= _DU_FACTOR_TO_WARN * du:
         return ""
@@ -96,11 +124,13 @@ def _split(
     return du, du * coverage / (1 - coverage)
 
 
-def _spurious_rate(given: dict[str, Fraction]) -> tuple[Fraction, ...]:
+def _spurious_rate(given: dict[str, Fraction], spans: dict[str, Span]) -> tuple[Fraction, ...]:
     parts = [given[name] for name in ("sd_rate", "su_rate") if name in given]
-    rate = _agreed(given, SPURIOUS, "spurious_mttf")
+    rate = _agreed(given, spans, SPURIOUS, "spurious_mttf")
     if len(parts) == 2:
-        if rate is not None and not _is_close(rate, parts[0] + parts[1]):
+        printed = common_span(spans, SPURIOUS, "spurious_mttf")
+        agree_as_printed = spans["sd_rate"].plus(spans["su_rate"]).meets(printed)
+        if rate is not None and not (agree_as_printed or _is_close(rate, parts[0] + parts[1])):
             raise UnreadableError("spurious_rate is not sd_rate + su_rate; correct or remove one")
         return (parts[0] + parts[1] if rate is None else rate,)
     if parts and rate is None:
@@ -108,31 +138,40 @@ def _spurious_rate(given: dict[str, Fraction]) -> tuple[Fraction, ...]:
     return () if rate is None else (rate,)
 
 
-def _agreed(given: dict[str, Fraction], rate: str, mttf: str) -> Fraction | None:
-    if rate in given and mttf in given and not _is_close(given[rate], given[mttf]):
-        raise UnreadableError(
-            f"{mttf} means {float(given[mttf]):.4g} /h, but the rate given is "
-            f"{float(given[rate]):.4g} /h; correct or remove one"
-        )
-    return given.get(rate, given.get(mttf))
+def _agreed(
+    given: dict[str, Fraction], spans: dict[str, Span], rate: str, mttf: str
+) -> Fraction | None:
+    if rate not in given or mttf not in given or _is_close(given[rate], given[mttf]):
+        return given.get(rate, given.get(mttf))
+    if spans[rate].meets(spans[mttf]):
+        return max(given[rate], given[mttf])
+    raise UnreadableError(
+        f"{mttf} means {float(given[mttf]):.4g} /h, but the rate given is "
+        f"{float(given[rate]):.4g} /h; correct or remove one"
+    )
 
 
 def _is_close(first: Fraction, second: Fraction) -> bool:
     return abs(first - second) <= _RATE_SLACK * max(first, second)
 
 
+_COVERAGE_OR_MORE = _or_bound(SHARE, AT_LEAST)
+_RATE_OR_LESS = _or_bound(RATE, AT_MOST)
+
 DEVICE = Section(
     (
-        Key("du_rate", RATE, "λDU: dangerous failures that diagnostics miss.", DU),
+        Key("du_rate", _RATE_OR_LESS, "λDU: dangerous failures that diagnostics miss.", DU),
         Key("dd_rate", RATE, "λDD: dangerous failures that diagnostics detect.", DD),
-        Key(_TOTAL, RATE, "λD: all dangerous failures."),
-        Key("dangerous_mttf", MTTF, "Mean time to a dangerous failure, 1/λD."),
-        Key(_COVERAGE, SHARE, "DC: the share of λD that diagnostics detect."),
+        Key(_TOTAL, _RATE_OR_LESS, "λD: all dangerous failures."),
+        Key("dangerous_mttf", _or_bound(MTTF, AT_LEAST), "Mean time to a dangerous failure, 1/λD."),
+        Key(_COVERAGE, _COVERAGE_OR_MORE, "DC: the share of λD that diagnostics detect."),
         Key("spurious_rate", RATE, "λS: safe failures, which trip the channel.", SPURIOUS),
         Key("spurious_mttf", MTTF, "Mean time to a safe failure, 1/λS."),
         Key("sd_rate", RATE, "λSD: detected safe failures. With su_rate it gives λS."),
         Key("su_rate", RATE, "λSU: undetected safe failures. With sd_rate it gives λS."),
-        Key("proof_test_coverage", SHARE, "The share of λDU that a proof test reveals."),
+        Key(
+            "proof_test_coverage", _COVERAGE_OR_MORE, "The share of λDU that a proof test reveals."
+        ),
         Key("vendor", NAME, "Who supplies it.", may_be_blank=True),
         Key("purchase_cost", MONEY, "To buy one."),
         Key("design_cost", MONEY, "To engineer one into the system."),

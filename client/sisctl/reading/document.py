@@ -20,6 +20,8 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
 _STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|merge)")
 _SURROGATE_PAIR = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
+# As in "Tank #2" or "Tank # 2"; a comment has a space after its sign, and starts with a word.
+_CUT_BY_COMMENT = re.compile(r" #(?:[0-9].*|\w+$| [0-9]+$)")
 _CHARACTERS_PER_VALUE = 32
 _TOO_DEEP = f"is nested too deeply; at most {MAX_NESTING} levels"
 _MENDS = {
@@ -40,6 +42,10 @@ class Scalar:
     text: str
     is_plain: bool = False
     """Unquoted, so that `null` and `<<` have their YAML meaning."""
+    fault: str = ""
+    """Why the text cannot be trusted, such as a cell that is partly struck out."""
+    doubt: str = ""
+    """Why it may not be what was meant. That is told only if the value is used."""
 
     @property
     def is_null(self) -> bool:
@@ -72,7 +78,7 @@ def parse_document(text: str, file: str, problems: list[Problem]) -> Node:
         # JSON may indent with tabs and split a character in two escapes; YAML does neither.
         text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text.replace("\t", " "))
     try:
-        return _Composer(yaml.parse(text, _LOADER), file, problems).document()
+        return _Composer(text, file, problems).document()
     except yaml.MarkedYAMLError as error:
         raise CaseError([*problems, _syntax_problem(error, text, file)]) from error
 
@@ -95,8 +101,9 @@ def _syntax_problem(error: yaml.MarkedYAMLError, text: str, file: str) -> Proble
 
 
 class _Composer:
-    def __init__(self, events: Iterator[yaml.Event], file: str, problems: list[Problem]) -> None:
-        self.events = events
+    def __init__(self, text: str, file: str, problems: list[Problem]) -> None:
+        self.events: Iterator[yaml.Event] = yaml.parse(text, _LOADER)
+        self.lines = text.split("\n") if " #" in text else []
         self.file = file
         self.problems = problems
         self.anchors: dict[str, tuple[Node, int]] = {}
@@ -150,7 +157,15 @@ class _Composer:
                 "A case is made of 'key: value' lines",
             )
         self.size += len(event.value) // _CHARACTERS_PER_VALUE
-        return Scalar(place, tidy(event.value).strip(), is_plain=not event.style)
+        scalar = Scalar(place, tidy(event.value).strip(), is_plain=not event.style)
+        if scalar.is_plain and (end := event.end_mark) and end.line < len(self.lines):
+            line = self.lines[end.line]
+            if cut := _CUT_BY_COMMENT.match(line, end.column):
+                whole = scalar.text + cut[0]
+                scalar.doubt = (
+                    f"YAML takes ' #' for a comment; write {quoted(whole)} to keep it all"
+                )
+        return scalar
 
     def _alias(self, anchor: str, place: Place) -> Node:
         if anchor not in self.anchors:

@@ -62,6 +62,8 @@ class Reading:
         place = node.place if written else spot.place
         self.origins[spot.path] = Origin(place, spot.label, written)
         try:
+            if isinstance(node, Scalar) and node.fault:
+                raise UnreadableError(node.fault)
             return grammar.read(node, spot, self)
         except UnreadableError as error:
             self.fail(spot.path, self.origins[spot.path], str(error))
@@ -98,6 +100,8 @@ class Value:
             raise UnreadableError(f"must be one value, not {_described(node)}")
         if not node.text or (node.is_null and not self.is_name):
             raise UnreadableError("has no value; give one, since a blank is never taken as zero")
+        if node.doubt and self.is_name:
+            reading.warnings.append(Problem(reading.origins[spot.path], node.doubt))
         value = self.parse(node.text, reading.notation)
         if type(value) is Fraction and (doubt := doubt_about_point(node.text, reading.notation)):
             reading.warnings.append(Problem(reading.origins[spot.path], doubt))

@@ -1,5 +1,6 @@
 """Numbers as people write them. They are exact fractions, so every spelling gives one float."""
 
+import itertools
 import re
 import unicodedata
 from fractions import Fraction
@@ -11,6 +12,8 @@ _LONGEST_QUANTITY = 100
 _LARGEST_EXPONENT = 60
 _SUPERSCRIPTS = re.compile("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _SIGNS = str.maketrans(dict.fromkeys("−–‐‑", "-") | dict.fromkeys("×·⋅*", "x") | {"’": "'"})
+_TWO_FIGURES = re.compile(r"[0-9](?:\s*[\n\t]\s*| {2,})[0-9]")
+_RAISED_AFTER_FIGURE = re.compile(r"[0-9.,]*[0-9](?= ?[⁰¹²³⁴⁵⁶⁷⁸⁹])")
 _NUMBER = re.compile(
     r"""(?P<sign>[-+])?\ ?
     (?: 10\ ?\^\ ?(?P<power>[-+]?[0-9]+)
@@ -45,9 +48,31 @@ def plain(text: str) -> str:
     """Lower case, single spaces and ASCII signs. 10⁶ becomes 10^6, never 106."""
     if len(text) > _LONGEST_QUANTITY:
         raise UnreadableError(f"has {len(text)} characters; write one number with its unit")
+    if _TWO_FIGURES.search(text):
+        raise UnreadableError("holds two figures; keep the one that applies")
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", text))
+        _refuse_marks(text)
+        text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", text.strip("“”„‘’")))
     return " ".join(text.replace("**", "^").translate(_SIGNS).lower().split())
+
+
+def _refuse_marks(text: str) -> None:
+    """Unicode's plain forms would make 471 of 47①, and 47 years of 47ᵃ."""
+    raised = any(figure != "10" for figure in _RAISED_AFTER_FIGURE.findall(text))
+    for before, mark in itertools.pairwise(_SUPERSCRIPTS.sub("^", text).replace(" ", "")):
+        form = unicodedata.decomposition(mark)
+        raised |= before.isdigit() and form.startswith(("<super>", "<sub>", "<circle>"))
+        if form.startswith("<fraction>"):
+            raise UnreadableError(f"holds the fraction {mark}; write it with decimals")
+    if raised:
+        raise UnreadableError("has a footnote mark on its figure; remove the mark")
+
+
+def relative_rounding(text: str) -> float:
+    """Half a unit in the last digit of the text's first number, as a share of that number."""
+    match = _NUMBER.search(text.lower())
+    digits = int(re.sub(r"\D", "", match["digits"] or "0")) if match else 0
+    return 0.5 / digits if digits else 0
 
 
 def starts_with_number(text: str) -> bool:

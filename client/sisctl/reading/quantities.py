@@ -23,6 +23,9 @@ _HOURS_IN = {
 _NAMED_RATES = {"fit": Fraction(1, 10**9), "fits": Fraction(1, 10**9), "fpmh": Fraction(1, 10**6)}
 _MULTIPLES = {"million": 10**6, "billion": 10**9}
 PERCENT = ("%", "percent", "per cent", "pct")
+AT_LEAST = re.compile(r"^(?:>=?|≥|⩾) ?")
+AT_MOST = re.compile(r"^(?:<=?|≤|⩽) ?")
+_ONE_IN = re.compile(r"(?:/|in ) ?(.+)")
 _MTTF = re.compile(r"mt[tb]f ?(?:[=:]|of)? ?(.+)|(.+?) \(?mt[tb]f\)?")
 _PER = re.compile(r"(?:(?:failures?|demands?|events?|times?|f|1) ?)?(?:/|per |in |every ) ?(.+)")
 _INVERSE = re.compile(r"([a-z]+) ?\^?-1")
@@ -39,6 +42,8 @@ _CURRENCY_SIGNS = {
     "₩": ("krw",),
     "kr": ("nok", "sek", "dkk", "isk"),
 }
+_MONEY_SCALES = {"k": 10**3, "m": 10**6, "thousand": 10**3, "million": 10**6}
+_SCALED_CURRENCY = re.compile(r"(thousand|million|k|m) ?([a-z]{3}|[$€£¥₹₽₩]|kr)")
 _LARGEST_COUNT = 10**9
 
 _A_DURATION = "a duration such as 8 h, 12 weeks or 1 year"
@@ -123,6 +128,10 @@ def open_share(text: str, notation: Notation) -> Fraction:
     number, unit = split_number(text, notation, "a share such as 3.5% or 0.035")
     if unit in PERCENT:
         return number / 100
+    if (ratio := _ONE_IN.fullmatch(unit)) and (whole := bare_number(ratio[1], notation)):
+        if number != 1:
+            raise UnreadableError("may be two figures; keep one, or write a ratio like 1/250")
+        return 1 / whole
     if unit:
         raise UnreadableError(f"{unit!r} is no unit of a share; write it like 3.5% or 0.035")
     if number > 1:
@@ -137,9 +146,16 @@ def money(text: str, notation: Notation) -> Fraction:
     if leading := _CURRENCY_FIRST.match(text):
         text, before = text[leading.end() :], leading[1]
     amount, after = split_number(text, notation, "an amount such as 1400 or 1.5e6")
+    scale, after = scale_of_currency(after)
     for label in filter(None, (before, after)):
         check_currency(label, notation)
-    return amount
+    return amount * scale
+
+
+def scale_of_currency(label: str) -> tuple[int, str]:
+    """Split `plain` text such as keur into 1000 and eur."""
+    scaled = _SCALED_CURRENCY.fullmatch(label)
+    return (_MONEY_SCALES[scaled[1]], scaled[2]) if scaled else (1, label)
 
 
 def check_currency(label: str, notation: Notation) -> None:

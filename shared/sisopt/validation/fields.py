@@ -1,6 +1,8 @@
 """Checks of single fields, whichever message holds them."""
 
 import difflib
+import functools
+import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from typing import TypeVar
@@ -16,6 +18,8 @@ _NAMES_TO_LIST = 12
 # A hint compares with every known name, in time that grows with the square of their length.
 _COMPARISONS_FOR_HINTS = 5000
 _LONGEST_NAME_TO_COMPARE = 40
+_TAG_SEPARATORS = re.compile(r"[-\s_‐-―−“”„‘’]")
+_BETWEEN_DIGITS = re.compile(r"(?<=[0-9])[-\s_‐-―−]+(?=[0-9])")
 
 Member = TypeVar("Member", bound=int)
 
@@ -82,18 +86,32 @@ def check_known(checks: Checks, name: str, value: str, known: Collection[str], k
         checks.fail(name, f"unknown {kind} {quoted(value)}; the case defines no {kind}s")
     else:
         affordable = len(checks.violations) * len(known) < _COMPARISONS_FOR_HINTS
-        hint = suggestion(value, known) if affordable else ""
+        hint = suggestion(value, known) if affordable else _lookalike(value, known)
         checks.fail(name, f"unknown {kind} {quoted(value)}; {hint or f'add it to {kind}s'}")
     return False
 
 
 def suggestion(word: str, known: Collection[str]) -> str:
     """Return "did you mean ...?", or the choices if they are few, or nothing."""
+    if hint := _lookalike(word, known):
+        return hint
     by_folded = {name.casefold(): name for name in known}
     close = difflib.get_close_matches(word[:_LONGEST_NAME_TO_COMPARE].casefold(), by_folded, n=1)
     if close:
         return f"did you mean {quoted(by_folded[close[0]])}?"
     return f"choose from {', '.join(known)}" if len(known) <= _NAMES_TO_LIST else ""
+
+
+def _lookalike(word: str, known: Collection[str]) -> str:
+    wanted = bare_tag(word)
+    same = next((name for name in known if bare_tag(name) == wanted), None)
+    return "" if same is None else f"did you mean {quoted(same)}?"
+
+
+@functools.lru_cache(maxsize=2**14)
+def bare_tag(name: str) -> str:
+    """The same for PT-101, pt 101 and “PT101”, but not for PT-1-01."""
+    return _TAG_SEPARATORS.sub("", _BETWEEN_DIGITS.sub(".", name.casefold()))
 
 
 def quoted(text: str, width: int = 60) -> str:

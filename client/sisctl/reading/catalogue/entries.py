@@ -105,7 +105,8 @@ class Entries:
         rates = [
             (column, rate_scale(column.heading.unit))
             for column in self.layout.figures
-            if DEVICE.by_name[column.heading.key].grammar is values.RATE and column.heading.unit
+            if DEVICE.by_name[column.heading.key].grammar.schema() is values.RATE.json
+            and column.heading.unit
         ]
         for position, row in itertools.product(positions, rows):
             unit = row.at(position).text
@@ -124,13 +125,15 @@ class Entries:
 
     def _unit_fault(self, column: Column, rows: list[Row]) -> str:
         """A fault of the whole column, told once and not for each cell."""
-        kind, unit = DEVICE.by_name[column.heading.key].grammar, column.heading.unit
+        kind, unit = DEVICE.by_name[column.heading.key].grammar.schema(), column.heading.unit
         filled = (row.at(column.position) for row in rows if _is_filled(row, column))
         numbers = (bare_number(_figure(cell), self.reading.notation) for cell in filled)
-        if kind in (values.RATE, values.MTTF) and not unit:
+        if kind in (values.RATE.json, values.MTTF.json) and not unit:
             found = list(numbers)
             if found and None not in found:
-                examples = "(FIT), (/h) or (/year)" if kind is values.RATE else "(years) or (h)"
+                examples = (
+                    "(FIT), (/h) or (/year)" if kind is values.RATE.json else "(years) or (h)"
+                )
                 return f"the column needs its unit; add {examples} to the heading, as you mean"
         elif unit == "%" and 0 < max(filter(None, numbers), default=0) <= 1:
             return (

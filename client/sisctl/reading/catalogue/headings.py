@@ -134,18 +134,18 @@ def rate_scale(unit: str) -> Fraction | None:
 
 
 def _unit(key: str, text: str, notation: Notation) -> str:
-    kind = DEVICE.by_name[key].grammar
-    if text in ("", "-") or (kind is values.SHARE and text in _BARE_SHARE):
+    kind = DEVICE.by_name[key].grammar.schema()
+    if text in ("", "-") or (kind is values.SHARE.json and text in _BARE_SHARE):
         return ""
-    if kind is values.RATE:
+    if kind is values.RATE.json:
         return _rate_unit(re.sub(r"^/ ?(?=fit|fpmh)", "", text))
     text = text.lstrip("/ ")
-    if kind is values.SHARE and text in quantities.PERCENT:
+    if kind is values.SHARE.json and text in quantities.PERCENT:
         return "%"
-    if kind is values.MTTF and text.isalpha():
+    if kind is values.MTTF.json and text.isalpha():
         quantities.duration(f"1 {text}", notation)
         return text
-    if kind is values.MONEY:
+    if kind is values.MONEY.json:
         per_year = r" ?(/|per) ?(year|yr|a)$" if key == "yearly_cost" else "$"
         if label := re.sub(per_year, "", text):
             quantities.check_currency(label, notation)
