@@ -70,7 +70,7 @@ def test_spellings_give_exactly_one_value(parse, value, text):
         (share, "60-90%", "no unit of a share"),
         (money, "1,400", "ambiguous"),
         (money, "$1400", "not converted"),
-        (money, "5 k€", "not converted"),
+        (money, "5 k$", "not converted"),
         (money, ".inf", "not a finite number"),
         (quantities.count, "2.5", "whole number"),
         (quantities.whole_weeks, "6 months", "26 weeks or 27 weeks"),
