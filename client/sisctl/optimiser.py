@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from sisctl.errors import BadInputError
 from sisopt.client import Client
 from sisopt.model.advice import Advice, AdviceRequest
+from sisopt.model.calendar import Calendar
 from sisopt.model.case import Case, Method
 from sisopt.model.results import DesignResult
 from sisopt.model.search import Job, SearchOptions
@@ -67,8 +68,12 @@ class Optimiser:
             advice = self._client.advise(case, method=method_number(method), **request._asdict())
         return ResultReader(read_case(case)).read(Advice, advice)
 
-    def roster(self, case: case_pb2.Case, source: str | Sequence[int]) -> Roster:
-        return read(Roster, self._client.roster(case, source))
+    def roster(
+        self, case: case_pb2.Case, source: str | Sequence[int]
+    ) -> tuple[Roster, Calendar | None]:
+        plan = self._client.plan_roster(case, source)
+        calendar = read(Calendar, plan.calendar) if plan.HasField("calendar") else None
+        return read(Roster, plan.roster), calendar
 
 
 class Outcome:

@@ -15,7 +15,12 @@ from sisopt_scheduling.solver.problem import (
     cost_of,
     too_many_people,
 )
-from sisopt_scheduling.solver.rotation import RotatingCrews, staffings, why_no_beds
+from sisopt_scheduling.solver.rotation import (
+    RotatingCrews,
+    leanest_rotation,
+    staffings,
+    why_no_beds,
+)
 from sisopt_scheduling.solver.years import vacation_start
 
 _MAX_BYTES = 3_000_000
@@ -85,7 +90,7 @@ def rotation_message(
         staff=best.staff,
         cost=cost,
         lower_bound=cost,
-        rotation=_rotation_plan(best),
+        rotation=_rotation_plan(terms, best),
     )
     trips = best.trips_per_year
     _split_cost(roster, terms, trips * stay.travel_cost, trips * stay.site_pay)
@@ -100,7 +105,17 @@ def rotation_message(
     return roster
 
 
-def _rotation_plan(crews: RotatingCrews) -> scheduling_pb2.RotationPlan:
+def add_leaner_rotation(
+    roster: scheduling_pb2.Roster, terms: Terms, hired_crews: CrewDemand
+) -> None:
+    """Name a fixed rotation that needs fewer people than this free roster, or exists without it."""
+    posts = max(roster.crew_demand)
+    leanest = leanest_rotation(terms, posts, hired_crews) if posts else None
+    if leanest and leanest.staff < (roster.staff or MAX_PEOPLE + 1):
+        roster.leaner_rotation.CopyFrom(_rotation_plan(terms, leanest))
+
+
+def _rotation_plan(terms: Terms, crews: RotatingCrews) -> scheduling_pb2.RotationPlan:
     rotation = crews.rotation
     hours_per_day = crews.stay.work_ticks / TICKS_PER_HOUR / rotation.on_site_days
     return scheduling_pb2.RotationPlan(
@@ -113,6 +128,7 @@ def _rotation_plan(crews: RotatingCrews) -> scheduling_pb2.RotationPlan:
         beds=crews.beds,
         days_away_per_year=rotation.days_away_per_year,
         average_weekly_hours=rotation.average_weekly_hours(hours_per_day),
+        cost=crews.cost(terms),
     )
 
 

@@ -7,7 +7,7 @@ from sisopt.v1 import scheduling_pb2
 from sisopt.validation import limits
 from sisopt_scheduling import requests
 from sisopt_scheduling.records import FORMAT, Prepared, problem_keys
-from sisopt_scheduling.results import roster_message, rotation_message
+from sisopt_scheduling.results import add_leaner_rotation, roster_message, rotation_message
 from sisopt_scheduling.solver.problem import CrewDemand, Terms
 
 
@@ -44,7 +44,9 @@ def solved_roster(
     # Only a worker needs OR-Tools.
     from sisopt_scheduling.solver.roster import solve
 
-    return roster_message(terms, demand, solve(terms, demand, hired_crews))
+    roster = roster_message(terms, demand, solve(terms, demand, hired_crews))
+    add_leaner_rotation(roster, terms, hired_crews)
+    return roster
 
 
 def _outcome(terms: Terms, demand: CrewDemand) -> rosters_pb2.RosterOutcome:

@@ -210,13 +210,19 @@ class Client:
 
     def roster(self, case: case_pb2.Case, source: str | Sequence[int]) -> scheduling_pb2.Roster:
         """The roster of the case's design named `source`, or for `source` crews in each week."""
+        return self.plan_roster(case, source).roster
+
+    def plan_roster(
+        self, case: case_pb2.Case, source: str | Sequence[int]
+    ) -> optimiser_pb2.PlanRosterResponse:
+        """As `roster`, with the design's calendar of work and hired crews where it has one."""
         request = optimiser_pb2.PlanRosterRequest(case=case)
         if isinstance(source, str):
             request.design = source
         else:
             request.demand.CopyFrom(scheduling_pb2.CrewDemand(crews=source))
         with _translated_errors():
-            return self._stub.PlanRoster(request, timeout=_SOLVE_SECONDS).roster
+            return self._stub.PlanRoster(request, timeout=_SOLVE_SECONDS)
 
 
 @contextlib.contextmanager

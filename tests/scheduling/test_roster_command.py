@@ -1,6 +1,7 @@
 import csv
 import datetime
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import icalendar
@@ -8,15 +9,19 @@ import pytest
 import yaml
 from rich.console import Console
 
+from sisctl import load_case
 from sisctl.views.roster import print_roster, proof_text
+from sisctl.views.roster_dates import Span
 from sisctl.views.roster_exports import roster_calendar, roster_csv
 from sisopt.model.workforce import Roster, RosterStatus, Workforce
 from sisopt.v1 import scheduling_pb2
+from sisopt.wire.cases import read_case
 from sisopt.wire.codec import read
 from tests.scheduling.workforces import paper, peaks
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "oil-terminal.yaml"
 MONDAY = datetime.date(2027, 1, 4)
+CASE = read_case(load_case(EXAMPLE))
 ODD_NAME = "=[bold]a,b;c"
 
 
@@ -47,11 +52,11 @@ def test_chart(wrapped):
 
 def test_a_gap_is_never_rounded_down():
     roster = Roster(RosterStatus.WITHIN_GAP, (), cost=1e6, lower_bound=999_990, gap=1e-5)
-    assert "within 0.01% of the optimum" in proof_text(roster, "CU")
+    assert "within 0.01% of the optimum" in proof_text(Workforce(), roster, "CU")
 
 
 def test_csv_splits_at_new_year_and_holds_no_formula(wrapped):
-    rows = list(csv.reader(roster_csv(*wrapped, MONDAY).decode("utf-8-sig").splitlines()))
+    rows = list(csv.reader(roster_csv(*wrapped, Span(MONDAY)).decode("utf-8-sig").splitlines()))
     assert rows[1:] == [
         ["E01", "trip", f"'{ODD_NAME}", "1", "2", "yes", "2027-01-04", "2027-01-17"],
         ["E01", "vacation", "", "4", "4", "no", "2027-01-25", "2027-02-21"],
@@ -60,10 +65,42 @@ def test_csv_splits_at_new_year_and_holds_no_formula(wrapped):
 
 
 def test_calendar_events_end_on_the_day_after(wrapped):
-    text = roster_calendar("A case", *wrapped, MONDAY)
+    text = roster_calendar(replace(CASE, workforce=wrapped[0]), None, wrapped[1], Span(MONDAY))
     assert b"DTSTART;VALUE=DATE:20271220\r\nDTEND;VALUE=DATE:20280103\r\n" in text
     assert rb"SUMMARY:E01: on site\, =[bold]a\,b\;c" in text
     assert len({event["uid"] for event in icalendar.Calendar.from_ical(text).events}) == 3
+
+
+def test_a_trip_over_new_year_is_whole_inside_a_longer_export(wrapped):
+    text = roster_csv(*wrapped, Span(MONDAY, 2)).decode("utf-8-sig")
+    assert [row[3:] for row in csv.reader(text.splitlines()) if row[1] == "trip"] == [
+        ["1", "2", "yes", "2027-01-04", "2027-01-17"],
+        ["51", "4", "no", "2027-12-20", "2028-01-16"],
+        ["103", "2", "no", "2028-12-18", "2028-12-31"],
+    ]
+
+
+def test_events_are_unique_across_cases_and_designs_and_stable_for_one_plan(wrapped):
+    workforce, roster = wrapped
+    case = replace(CASE, workforce=workforce)
+
+    def uids(case=case, design="paper-1", roster=roster, years=1):
+        text = roster_calendar(case, design, roster, Span(MONDAY, years))
+        return {str(event["uid"]) for event in icalendar.Calendar.from_ical(text).events}
+
+    renamed = [replace(function, name="another") for function in case.functions]
+    replanned = replace(roster, employees=[roster.employees[0]._replace(vacation_start_week=9)])
+    exports = [
+        uids(),
+        uids(design="paper-2"),
+        uids(design=None),
+        uids(replace(case, name="Another plant")),
+        uids(replace(case, functions=renamed)),
+        uids(roster=replanned),
+    ]
+    assert len(set().union(*exports)) == 3 * len(exports)
+    repriced = replace(case, workforce=replace(workforce, monthly_wage=1), designs=case.designs[:1])
+    assert uids() == uids(repriced) < uids(years=2)
 
 
 def test_a_design_is_rostered_and_exported(sisctl, tmp_path):
@@ -111,6 +148,7 @@ def test_no_roster_exits_3_with_the_reason(sisctl, tmp_path):
         (["--design", "paper-1", "--csv", "case.yaml"], "the case is read from this file"),
         (["--design", "paper-1", "--csv", "r", "--ical", "./r", "--start", MONDAY], "different"),
         (["--design", "paper-1", "--csv", "absent/r.csv"], "cannot write absent/r.csv"),
+        (["--design", "paper-1", "--years", "2"], "--years needs --start or --csv"),
         (["--design", "paper1"], "did you mean 'paper-1'"),
     ],
 )

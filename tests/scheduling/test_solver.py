@@ -11,10 +11,9 @@ from ortools.sat.python import cp_model
 from benchmarks.per_employee import per_employee_model
 from sisopt.v1 import scheduling_pb2
 from sisopt_scheduling.records import problem_keys
-from sisopt_scheduling.results import roster_message
+from sisopt_scheduling.roster_tasks import solved_roster
 from sisopt_scheduling.solver.bounds import quick_bounds
-from sisopt_scheduling.solver.roster import solve
-from tests.scheduling.checker import ANNUITY, check_roster
+from tests.scheduling.checker import ANNUITY, check_leaner_rotation, check_roster
 from tests.scheduling.workforces import LIFECYCLE, norwegian, paper, peaks, terms_of, workforces
 
 INFEASIBLE = scheduling_pb2.ROSTER_STATUS_INFEASIBLE
@@ -29,8 +28,7 @@ def terms_for(workforce, year=52):
 
 
 def roster_for(workforce, demand):
-    terms = terms_for(workforce, len(demand))
-    return roster_message(terms, tuple(demand), solve(terms, tuple(demand)))
+    return solved_roster(terms_for(workforce, len(demand)), tuple(demand))
 
 
 def bound_for(workforce, demand):
@@ -42,6 +40,7 @@ def bound_for(workforce, demand):
 def test_any_rules_give_a_valid_roster_above_its_bounds(workforce, demand):
     roster = roster_for(workforce, demand)
     check_roster(roster, workforce, demand)
+    check_leaner_rotation(roster, workforce)
     bound = bound_for(workforce, demand)
     assert bound.cost <= roster.cost * (1 + 1e-12)
     assert bound.staff <= roster.staff

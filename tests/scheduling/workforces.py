@@ -35,6 +35,37 @@ def norwegian(**rules):
     return paper((1, 2), rest_after_trip=1 / 3, max_average_weekly_hours=36, **rules)
 
 
+def tight(lengths, rest, size=1, **rules):
+    """One daily schedule, and a fixed rest after every trip."""
+    return case_pb2.Workforce(
+        max_repair_time_hours=8,
+        min_crews=0,
+        subsidiary_startup_cost=0,
+        subsidiary_yearly_cost=0,
+        training_cost=5000,
+        monthly_wage=4000,
+        travel_cost=800,
+        schedules=[{"name": "day", "hours_per_day": 12, "crew_size": size, "daily_pay": 200}],
+        trips=[{"weeks": weeks} for weeks in lengths],
+        rules={"max_time_away_weeks": 52, "min_rest_weeks": rest} | rules,
+    )
+
+
+def rotating(on_site, at_home, workforce=None, max_on_site=None):
+    """The costs and schedules of `workforce`, on a fixed rotation in days."""
+    workforce = workforce or tight([1], 1)
+    workforce.ClearField("trips")
+    workforce.ClearField("rules")
+    workforce.rotation.on_site_days, workforce.rotation.at_home_days = on_site, at_home
+    return with_beds(workforce, max_on_site)
+
+
+def with_beds(workforce, max_on_site):
+    if max_on_site:
+        workforce.max_on_site = max_on_site
+    return workforce
+
+
 def peaks(base, crews, *weeks):
     return [crews if week in weeks else base for week in range(1, 53)]
 

@@ -1,4 +1,4 @@
-"""`roster`: plan one year, person by person."""
+"""`roster`: plan the trips, person by person."""
 
 import datetime
 import os
@@ -13,6 +13,10 @@ from sisctl.options import CaseArgument, JsonOption, ServerOption
 from sisctl.terminal import output, print_json, tell
 from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
 from sisopt.validation.limits import MAX_CREWS
+
+_MOST_YEARS = 30
+_MOST_ROWS = 1_000_000
+_LAST_YEAR = datetime.MAXYEAR - _MOST_YEARS - 2
 
 
 def roster(
@@ -33,53 +37,62 @@ def roster(
     ] = None,
     start: Annotated[
         str | None,
-        typer.Option(metavar="YYYY-MM-DD", help="The first day of week 1, for the files."),
+        typer.Option(metavar="YYYY-MM-DD", help="The first day of week 1, for dates."),
+    ] = None,
+    years: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=_MOST_YEARS, help="The years to cover. Default: 1, or 2 on a rotation."
+        ),
     ] = None,
     as_json: JsonOption = False,
     server: ServerOption = None,
 ) -> None:
-    """Plan a year of trips for a design or a demand, person by person."""
+    """Plan the trips for a design or a demand, person by person."""
     if (design is None) == (demand is None):
         raise BadInputError("give either --design NAME or --demand with 52 numbers")
     crews = None if demand is None else _read_demand(demand)
     first_day = None if start is None else _read_date(start)
     _check_files(csv_file, calendar_file, first_day)
+    has_files = bool(csv_file or calendar_file)
+    if not has_files:
+        _check_chart_dates(first_day, years, as_json=as_json)
 
     from sisctl.reading import Purpose, read_case
     from sisctl.session import connect
     from sisctl.views import roster_exports
-    from sisctl.views.roster import print_roster
+    from sisctl.views.roster import no_roster_text, print_roster
+    from sisctl.views.roster_dates import Span
 
     loaded = read_case(case, Purpose.ROSTER)
     loaded.print_warnings()
-    for file in (csv_file, calendar_file):
-        if file and loaded.is_read_from(file):
-            raise BadInputError(
-                f"{file}: the case is read from this file; write the roster elsewhere"
-            )
+    for file in filter(loaded.is_read_from, filter(None, (csv_file, calendar_file))):
+        raise BadInputError(f"{file}: the case is read from this file; write the roster elsewhere")
     with loaded.locating_errors(), connect(server) as optimiser:
-        planned = optimiser.roster(loaded.message, crews or design or "")
+        planned, calendar = optimiser.roster(loaded.message, crews or design or "")
 
-    case_name, workforce = loaded.case.name, loaded.case.workforce
+    currency, workforce = loaded.case.currency, loaded.case.workforce
     assert workforce is not None
-    if not planned.reason:
+    # One year would not show that a rotation's next year differs.
+    span = Span(first_day, years or (2 if workforce.rotation else 1))
+    if has_files and not planned.reason:
+        _check_size(roster_exports.count_periods(workforce, planned, span), span.years)
         if csv_file:
-            _write(csv_file, roster_exports.roster_csv(workforce, planned, first_day))
-        if calendar_file and first_day:
+            _write(csv_file, roster_exports.roster_csv(workforce, planned, span))
+        if calendar_file:
             _write(
-                calendar_file,
-                roster_exports.roster_calendar(case_name, workforce, planned, first_day),
+                calendar_file, roster_exports.roster_calendar(loaded.case, design, planned, span)
             )
-    document = roster_exports.roster_json(planned)
     if as_json:
-        print_json(document)
+        print_json(roster_exports.roster_json(workforce, currency, planned, calendar))
     if planned.reason:
-        verdict = "exists" if document["status"] == "infeasible" else "was found"
-        raise InfeasibleError(f"No roster {verdict}: {planned.reason}")
+        raise InfeasibleError(no_roster_text(workforce, planned, currency))
     if crews is not None and crews != list(planned.crew_demand):
         tell(f"Weeks that ask for less than min_crews get {min(planned.crew_demand)}.")
+    if crews is not None and workforce.contract_crew_cost is not None:
+        tell("Own crews cover all of --demand. Hired crews are planned with --design.")
     if not as_json:
-        print_roster(output(), workforce, loaded.case.currency, planned)
+        print_roster(output(), workforce, currency, planned, span, calendar)
 
 
 def _read_demand(text: str) -> list[int]:
@@ -103,8 +116,8 @@ def _read_date(text: str) -> datetime.date:
         day = datetime.date.fromisoformat(text)
     except ValueError:
         raise BadInputError(f"--start: {text!r} is not a date such as 2027-01-04") from None
-    if day.year == datetime.MAXYEAR:
-        raise BadInputError(f"--start: must be before the year {datetime.MAXYEAR}")
+    if day.year >= _LAST_YEAR:
+        raise BadInputError(f"--start: must be before the year {_LAST_YEAR}")
     return day
 
 
@@ -113,10 +126,23 @@ def _check_files(
 ) -> None:
     if calendar_file and not start:
         raise BadInputError("--ical needs --start, the first day of week 1")
-    if start and not (csv_file or calendar_file):
-        raise BadInputError("--start dates a file; add --csv or --ical")
     if csv_file and calendar_file and os.path.realpath(csv_file) == os.path.realpath(calendar_file):
         raise BadInputError("--csv and --ical must each be a different file")
+
+
+def _check_chart_dates(start: datetime.date | None, years: int | None, *, as_json: bool) -> None:
+    if as_json and (start or years):
+        raise BadInputError("JSON has no dates; --start and --years need --csv or --ical beside it")
+    if years and not start:
+        raise BadInputError("--years needs --start or --csv")
+
+
+def _check_size(rows: int, years: int) -> None:
+    if rows > _MOST_ROWS:
+        raise BadInputError(
+            f"--years: {years} years hold about {rows:,} trips and vacations, and a file at most "
+            f"{_MOST_ROWS:,}"
+        )
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -182,7 +182,7 @@ def _design(design: Design) -> Iterator[Record]:
 def _workforce(workforce: Workforce) -> Record:
     rules = workforce.rules
     rest = Number(rules.rest_after_trip, Kind.SHARE) if rules.rest_after_trip else None
-    return {
+    record: Record = {
         "Longest repair time, h": Number(workforce.max_repair_time_hours),
         "Fewest crews": known(workforce.min_crews),
         "Subsidiary start-up cost": known(workforce.subsidiary_startup_cost),
@@ -190,6 +190,14 @@ def _workforce(workforce: Workforce) -> Record:
         "Training cost": known(workforce.training_cost),
         "Monthly wage": known(workforce.monthly_wage),
         "Travel cost": known(workforce.travel_cost),
+        "Beds": known(workforce.max_on_site),
+    }
+    if rotation := workforce.rotation:
+        return record | {
+            "Rotation, days on site": Number(rotation.on_site_days),
+            "Rotation, days at home": Number(rotation.at_home_days),
+        }
+    return record | {
         "Most time away, weeks": Number(rules.max_time_away_weeks),
         "Vacation, weeks": Number(rules.vacation_weeks),
         "Least rest after a trip, weeks": known(rules.min_rest_weeks),

@@ -4,13 +4,24 @@ import itertools
 import math
 from collections.abc import Sequence
 
-from sisctl.reports.chart_style import BLUE, INK, MUTED, ORANGE, SERIES, Json, axis, chart, label
+from sisctl.reports.chart_style import (
+    BLUE,
+    INK,
+    MUTED,
+    ORANGE,
+    SERIES,
+    Json,
+    axis,
+    chart,
+    label,
+    rounded,
+)
 from sisctl.views.design_words import overhauls_matter
-from sisctl.views.roster_grid import Spell, spells
+from sisctl.views.roster_dates import Period, periods, stays
 from sisopt.model.case import Case
 from sisopt.model.results import DesignResult
 from sisopt.model.schedule import week_of
-from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
+from sisopt.model.units import DAYS_PER_WEEK, WEEKS_PER_PLANNING_YEAR
 from sisopt.model.workforce import (
     Roster,
     Workforce,
@@ -71,17 +82,23 @@ def roster_chart(workforce: Workforce, roster: Roster) -> Json:
     """Each person's trips and vacation, under the crews needed and on site."""
     people = list(enumerate(roster.employees))
     vacation = workforce.rules.vacation_weeks
-    parts = [(row, spell) for row, person in people for spell in spells(person, vacation)]
+    # A rotation's second year differs from its first.
+    weeks = _YEAR * (2 if roster.rotation else 1)
+    parts = [
+        (row, period)
+        for row, person in people
+        for period in periods(roster, person, vacation, DAYS_PER_WEEK * weeks)
+    ]
     kinds: list[tuple[str | None, str, str]] = [
         (schedule.name, f"Trip, {schedule.name}", colour)
         for schedule, colour in zip(workforce.schedules, itertools.cycle(SERIES), strict=False)
     ]
     traces = [
-        _bars(name, shown, colour)
+        _bars(name, shown, colour, in_days=bool(roster.rotation))
         for schedule, name, colour in (*kinds, (None, "Vacation", "#f0d9a8"))
         if (shown := [(row, spell) for row, spell in parts if spell.schedule == schedule])
     ]
-    traces += _crew_traces(roster)
+    traces += _crew_traces(roster, weeks)
     rows_pixels = min(_ROW_PIXELS * len(people), _ROSTER_PIXELS)
     plot_pixels = rows_pixels + _DEMAND_PIXELS + 12
     names = _row_axis(
@@ -90,7 +107,7 @@ def roster_chart(workforce: Workforce, roster: Roster) -> Json:
     return chart(
         traces,
         plot_pixels + _MARGIN["t"] + _MARGIN["b"],
-        xaxis=_week_axis(_YEAR),
+        xaxis=_week_axis(weeks),
         yaxis={**names, "domain": [0, rows_pixels / plot_pixels], "tickfont": {"size": 10}},
         yaxis2=axis("Crews", domain=[1 - _DEMAND_PIXELS / plot_pixels, 1], fixedrange=True),
         margin=_MARGIN,
@@ -98,36 +115,47 @@ def roster_chart(workforce: Workforce, roster: Roster) -> Json:
     )
 
 
-def _crew_traces(roster: Roster) -> list[Json]:
+def _crew_traces(roster: Roster, weeks: int) -> list[Json]:
+    crews, demand = list(roster.crews_on_site), roster.crew_demand * (weeks // _YEAR)
+    if plan := roster.rotation:
+        days = [0] * (DAYS_PER_WEEK * weeks)
+        for first_day in {person.crew: person.first_day for person in roster.employees}.values():
+            for stay in stays(plan, first_day, len(days)):
+                for day in range(stay.day, min(len(days), stay.day + stay.days)):
+                    days[day] += 1
+        crews = [min(days[day : day + DAYS_PER_WEEK]) for day in range(0, len(days), DAYS_PER_WEEK)]
     on_site = {
         "type": "bar",
         "name": "Crews on site",
-        "x": list(range(1, _YEAR + 1)),
-        "y": list(roster.crews_on_site),
+        "x": list(range(1, weeks + 1)),
+        "y": crews,
         "marker": {"color": "#c5d0db"},
     }
     needed = {
         "type": "scatter",
         "mode": "lines",
         "name": "Crews needed",
-        "x": [week + 0.5 for week in range(_YEAR + 1)],
-        "y": [*roster.crew_demand, roster.crew_demand[-1]],
+        "x": [week + 0.5 for week in range(weeks + 1)],
+        "y": [*demand, demand[-1]],
         "line": {"shape": "hv", "color": INK, "width": 1.4},
         "hoverinfo": "skip",
     }
     return [{**trace, "yaxis": "y2"} for trace in (on_site, needed)]
 
 
-def _bars(name: str, parts: Sequence[tuple[int, Spell]], colour: str) -> Json:
-    pieces = [(row, spell.start_week, spell.weeks) for row, spell in parts]
+def _bars(name: str, parts: Sequence[tuple[int, Period]], colour: str, *, in_days: bool) -> Json:
+    unit, days = ("days", 1) if in_days else ("weeks", DAYS_PER_WEEK)
     return {
         "type": "bar",
         "orientation": "h",
         "name": label(_shortened(name)),
-        "y": [row for row, _, _ in pieces],
-        "base": [start - 0.5 for _, start, _ in pieces],
-        "x": [weeks for _, _, weeks in pieces],
-        "hovertext": [f"weeks {start} to {start + weeks - 1}" for _, start, weeks in pieces],
+        "y": [row for row, _ in parts],
+        "base": [rounded(each.day / DAYS_PER_WEEK + 0.5) for _, each in parts],
+        "x": [rounded(each.days / DAYS_PER_WEEK) for _, each in parts],
+        "hovertext": [
+            f"{unit} {each.day // days + 1} to {(each.day + each.days) // days}"
+            for _, each in parts
+        ],
         "hoverinfo": "text",
         "width": 0.8,
         "marker": {"color": colour, "line": {"color": "white", "width": 0.5}},

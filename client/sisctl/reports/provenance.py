@@ -25,7 +25,9 @@ _COST = "Costs are present values. A year is 8760 h, and each year's spending fa
 def assumptions(report: Report) -> list[str]:
     """The model's own, then the notes of the search and of the chosen design."""
     cost = [_COST] if report.chosen.lifecycle_cost is not None else []
-    if cost and report.case.workforce:
+    if cost and report.case.workforce and report.case.workforce.rotation:
+        cost = [f"{_COST} The rotation is costed by its stays in a mean year."]
+    elif cost and report.case.workforce:
         cost = [f"{_COST} The roster covers 52 weeks and is costed as if it repeated."]
     own = report.chosen.findings
     searched = report.job.summary.findings if report.job and report.job.summary else ()

@@ -67,6 +67,8 @@ def review_table(report: Report) -> Table:
 
 def roster_table(report: Report) -> Table:
     """One row for each trip and vacation of each shortlisted design."""
+    if report.case.workforce and report.case.workforce.rotation:
+        return _rotation_table(report)
     vacation = report.case.workforce.rules.vacation_weeks if report.case.workforce else 0
     records: list[dict[str, Cell]] = []
     for pick in report.detailed:
@@ -86,6 +88,27 @@ def roster_table(report: Report) -> Table:
                 }
                 for start, weeks, activity, schedule in sorted(spells)
             )
+    return table_of("Roster", records)
+
+
+def _rotation_table(report: Report) -> Table:
+    """One row for each person, whose stays all follow from the first."""
+    records: list[dict[str, Cell]] = [
+        {
+            "Design": design.name,
+            "Employee": employee.name,
+            "Crew": Number(employee.crew),
+            "Arrives on day": Number(employee.first_day),
+            "Days on site": Number(plan.on_site_days),
+            "Days at home": Number(plan.at_home_days),
+            "Schedule": plan.schedule,
+            "Days away a year": Number(plan.days_away_per_year, Kind.RESULT),
+            "Hours in an average week": Number(plan.average_weekly_hours, Kind.RESULT),
+        }
+        for design, _ in report.detailed
+        if design.roster and (plan := design.roster.rotation)
+        for employee in design.roster.employees
+    ]
     return table_of("Roster", records)
 
 

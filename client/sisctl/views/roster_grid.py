@@ -1,11 +1,15 @@
-"""A person's year, week by week, for every chart and export of a roster."""
+"""A person's year week by week, and rows of counts, for the charts of a roster."""
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
-from sisopt.model.workforce import (
-    Employee,
-)
+from rich.text import Text
+
+from sisctl.views.roster_dates import yearly_periods
+from sisopt.model.units import DAYS_PER_WEEK, WEEKS_PER_PLANNING_YEAR
+from sisopt.model.workforce import Employee
+
+LABEL_WIDTH = 9
 
 
 class Spell(NamedTuple):
@@ -22,16 +26,11 @@ class Spell(NamedTuple):
 
 def spells(employee: Employee, vacation_weeks: int) -> list[Spell]:
     """Trips and vacation in order. One that runs over the year's end comes in two parts."""
-    whole = [Spell(trip.start_week, trip.weeks, trip.schedule) for trip in employee.trips]
-    if vacation_weeks:
-        whole.append(Spell(employee.vacation_start_week, vacation_weeks, None))
-    parts = []
-    for spell in whole:
-        this_year = min(spell.weeks, WEEKS_PER_PLANNING_YEAR + 1 - spell.start_week)
-        parts.append(spell._replace(weeks=this_year))
-        if this_year < spell.weeks:
-            parts.append(Spell(1, spell.weeks - this_year, spell.schedule, carried_over=True))
-    return sorted(parts, key=lambda spell: spell.start_week)
+    year = yearly_periods(employee, vacation_weeks, DAYS_PER_WEEK * WEEKS_PER_PLANNING_YEAR)
+    return [
+        Spell(day // DAYS_PER_WEEK + 1, days // DAYS_PER_WEEK, schedule, carried_over)
+        for day, days, schedule, carried_over in year
+    ]
 
 
 def week_grid(employee: Employee, vacation_weeks: int) -> list[Spell | None]:
@@ -40,3 +39,12 @@ def week_grid(employee: Employee, vacation_weeks: int) -> list[Spell | None]:
     for spell in spells(employee, vacation_weeks):
         grid[spell.start_week - 1 : spell.start_week - 1 + spell.weeks] = [spell] * spell.weeks
     return grid
+
+
+def count_rows(label: str, counts: Sequence[int], unit: str = "crews") -> Iterator[Text]:
+    """A week or a day is one column wide, so a number's digits stand above each other."""
+    digits = len(str(max(counts)))
+    for place in range(digits):
+        row = "".join(f"{count:>{digits}}"[place] for count in counts)
+        note = f"  {unit}" + (", read down" if digits > 1 else "")
+        yield Text(f"{label:<{LABEL_WIDTH}}{row}{note}" if not place else " " * LABEL_WIDTH + row)

@@ -10,6 +10,7 @@ from sisopt.model.plant import SafetyFunction
 from sisopt.model.results import DesignResult, FunctionReliability
 from sisopt.model.sil import band_limit
 from sisopt.model.workforce import Roster, RosterStatus
+from sisopt.roster_wording import roster_findings, rosters_considered
 from sisopt.wording import limit_text, listed, pfd_text
 from sisopt_optimiser.evaluation.missing_inputs import NAMES_IN_A_FINDING, MissingInputs
 
@@ -51,7 +52,9 @@ class Auditor:
     ) -> Iterator[Finding]:
         functions = list(zip(self._case.functions, result.functions, strict=True))
         if roster and not roster.is_found:
-            yield _unstaffed(roster)
+            yield _unstaffed(self._case, roster)
+        if roster:
+            yield from roster_findings(roster, self._case.currency)
         for function, figures in functions:
             yield from _missed_targets(function, figures)
         for function, figures in functions:
@@ -131,10 +134,12 @@ def _thin_margin(
         )
 
 
-def _unstaffed(roster: Roster) -> Finding:
+def _unstaffed(case: Case, roster: Roster) -> Finding:
     is_certain = roster.status is RosterStatus.INFEASIBLE
     verdict = "the design cannot be staffed" if is_certain else "no roster was found"
     message = f"Staff and cost are left out, since {verdict}: {roster.reason.rstrip('.')}."
+    if is_certain and case.workforce:
+        message += f" That holds for {rosters_considered(case.workforce)}."
     return finding(Code.NO_ROSTER, DESIGN, message)
 
 

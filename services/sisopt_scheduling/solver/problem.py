@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
 from sisopt.model.workforce import Rotation
 
-MAX_PEOPLE = 2500
+MAX_PEOPLE = 12_000
 TICKS_PER_HOUR = 3600
 """Working time is counted in whole seconds, so that sums of it are exact."""
 

@@ -13,7 +13,9 @@ import numpy as np
 
 from sisopt_scheduling.solver.assignment import Assignment, deal
 from sisopt_scheduling.solver.beds import beds_left, crowded_week, overlap_reason, people_on_site
+from sisopt_scheduling.solver.best_years import can_price, fullest_year
 from sisopt_scheduling.solver.effort import Effort
+from sisopt_scheduling.solver.pattern_search import PatternSearch, WholePlan, people_for
 from sisopt_scheduling.solver.problem import (
     MAX_PEOPLE,
     Beds,
@@ -48,8 +50,12 @@ _ROUNDS = (
     (2.0, _GOOD_GAP),
 )
 """For each round of planning: the people's worth of slack, and the gap that makes it needless."""
-_SHARE_FOR_POLISH = 0.2
-"""Past this share of the work limit, a good gap is enough."""
+_POLISH_WORK = 800_000
+"""In units of `Effort`, as are the next three. Past this, a good gap is enough."""
+_ROUNDING_WORK = 4_000_000
+_SHORT_ROUNDING_WORK = 800_000
+"""Where yearly patterns can take over."""
+_PATTERN_WORK = 5_000_000
 _PATIENCE = 150
 _FAILED_SUBSTITUTIONS = 2
 _STAFF_REACH = 8
@@ -88,7 +94,7 @@ class _Search:
         self._demand = demand
         self._beds = beds
         self._rng = random.Random(0)
-        self._effort = Effort()
+        self._effort = Effort(_SHORT_ROUNDING_WORK if can_price(terms) else _ROUNDING_WORK)
         self._relaxation = Relaxation(terms, demand, beds, self._effort)
         self._staff = self._relaxation.best_staff()
         self._bound = self._relaxation.bound(self._staff)
@@ -109,6 +115,11 @@ class _Search:
         self._plan_by_rounding()
         if not self._people and (reason := self._try_fewest_beds()):
             return Solution(Status.INFEASIBLE, [], reason=reason)
+        self._shift_a_year()
+        if can_price(self._terms) and not self._within(
+            _CLOSE_GAP if self._effort.is_past() else _GOOD_GAP
+        ):
+            self._plan_by_patterns()
         # A tiny roster is quicker to settle person by person.
         if not self._within(_GOOD_GAP) and not (self._people and self._size() <= _TINY_MODEL):
             self._plan_crews_exactly()
@@ -153,7 +164,7 @@ class _Search:
         """Re-plan the trips with more and more slack, so as not to have to hire."""
         for slack, gap in _ROUNDS:
             for staff in (self._staff, self._staff + 1, self._staff - 1):
-                patient = not self._effort.is_past(_SHARE_FOR_POLISH)
+                patient = self._effort.spent <= _POLISH_WORK
                 if self._within(gap if patient else _GOOD_GAP) or self._effort.is_past():
                     return
                 if self._relaxation.bound(staff) < self._cost * (1 - gap):
@@ -162,6 +173,44 @@ class _Search:
                     )
                     if plan:
                         self._share_out(plan, staff)
+
+    def _shift_a_year(self) -> None:
+        """Offer one crew's fullest year of equal trips, worked from every week by another crew."""
+        terms, year = self._terms, self._terms.year_weeks
+        for kind in usable_kinds(terms):
+            starts = fullest_year(terms, kind)
+            copies = kind.crew_size * math.ceil(max(self._demand) / (len(starts) * kind.weeks))
+            each = terms.person_cost + len(starts) * terms.trip_cost(kind)
+            cost = terms.subsidiary_cost + year * copies * each
+            if cost < self._cost * (1 - _OPTIMAL_GAP) and year * copies <= MAX_PEOPLE:
+                shifts = [[(start + shift) % year for start in starts] for shift in range(year)]
+                self._offer([[Trip(week, kind) for week in sorted(s)] for s in shifts] * copies)
+
+    def _plan_by_patterns(self) -> None:
+        effort = Effort(_PATTERN_WORK)
+        search = PatternSearch(self._terms, self._demand, self._beds, self._bound, effort)
+        while not effort.is_past():
+            gap = _CLOSE_GAP if effort.spent <= _POLISH_WORK else _GOOD_GAP
+            to_beat = self._cost * (1 - gap / 2)
+            if self._within(gap) or not search.can_beat(to_beat):
+                break
+            if plan := search.plunge(to_beat):
+                self._share_out_patterns(plan, effort)
+            self._bound = max(self._bound, min(search.bound, self._cost))
+
+    def _share_out_patterns(self, plan: WholePlan, effort: Effort) -> None:
+        # A plan in hand is worth finishing, even past the limit.
+        own = Effort(_PATTERN_WORK / 4)
+        if people := people_for(self._terms, plan, own, self._rng):
+            self._offer(people)
+            if len(people) > plan.staff:
+                people = sorted(people, key=len, reverse=True)
+                assignment = Assignment(self._terms, people, plan.staff, self._rng)
+                swaps = Effort(_POLISH_WORK / 8)
+                if assignment.repair(10 * (_PATIENCE + plan.staff), swaps):
+                    self._offer(assignment.people())
+                own.spent += swaps.spent
+        effort.spent += own.spent
 
     def _try_fewest_beds(self) -> str:
         """Share out a plan that keeps to the beds, or say why there is none."""

@@ -19,6 +19,8 @@ class Code(StrEnum):
     THIN_MARGIN = "thin-margin"
     LIMIT_NOT_CHECKED = "limit-not-checked"
     NO_ROSTER = "no-roster"
+    LEANER_ROTATION = "leaner-rotation"
+    FIXED_ROTATION = "fixed-rotation"
     PERFECT_TESTS_ASSUMED = "perfect-tests-assumed"
     FINAL_ELEMENT_TESTED_RUNNING = "final-element-tested-running"
     IMPLAUSIBLE_INPUT = "implausible-input"
@@ -42,6 +44,7 @@ _SEVERITIES = {
     Code.FRONT_MISSES_TARGET: Severity.ERROR,
     Code.FIGURES_LEFT_OUT: Severity.INFO,
     Code.LABOUR_NOT_PRICED: Severity.INFO,
+    Code.FIXED_ROTATION: Severity.INFO,
     Code.FRONT_THINNED: Severity.INFO,
     Code.PUBLISHED_INDICATOR: Severity.INFO,
     Code.OVERHAUL_FORCED: Severity.INFO,
@@ -68,6 +71,7 @@ def finding(code: Code, subject: str, message: str) -> Finding:
 def notes_of(findings: tuple[Finding, ...]) -> list[str]:
     """The plain sentences that results have always carried.
 
-    The warning on final elements is left out, so that a case keeps the notes it had without it.
+    Later warnings that any case can get are left out, so that it keeps the notes it had before.
     """
-    return [each.message for each in findings if each.code != Code.FINAL_ELEMENT_TESTED_RUNNING]
+    later = (Code.FINAL_ELEMENT_TESTED_RUNNING, Code.LEANER_ROTATION)
+    return [each.message for each in findings if each.code not in later]

@@ -177,6 +177,7 @@ class RotationPlan:
     beds: int
     days_away_per_year: float
     average_weekly_hours: float
+    cost: float
 
     @property
     def pattern(self) -> Rotation:

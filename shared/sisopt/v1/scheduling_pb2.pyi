@@ -592,6 +592,7 @@ class RotationPlan(_message.Message):
     BEDS_FIELD_NUMBER: _builtins.int
     DAYS_AWAY_PER_YEAR_FIELD_NUMBER: _builtins.int
     AVERAGE_WEEKLY_HOURS_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
     on_site_days: _builtins.int
     """Whole days on site."""
     at_home_days: _builtins.int
@@ -610,6 +611,8 @@ class RotationPlan(_message.Message):
     """Days on site for each person in a mean year of 365 days."""
     average_weekly_hours: _builtins.float
     """Hours that each person works a week, averaged over the cycle."""
+    cost: _builtins.float
+    """Money: the present value of all workforce spending on this rotation."""
     def __init__(
         self,
         *,
@@ -622,10 +625,11 @@ class RotationPlan(_message.Message):
         beds: _builtins.int = ...,
         days_away_per_year: _builtins.float = ...,
         average_weekly_hours: _builtins.float = ...,
+        cost: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["at_home_days", b"at_home_days", "average_weekly_hours", b"average_weekly_hours", "beds", b"beds", "crews", b"crews", "days_away_per_year", b"days_away_per_year", "on_site_days", b"on_site_days", "posts", b"posts", "schedule", b"schedule", "staff", b"staff"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at_home_days", b"at_home_days", "average_weekly_hours", b"average_weekly_hours", "beds", b"beds", "cost", b"cost", "crews", b"crews", "days_away_per_year", b"days_away_per_year", "on_site_days", b"on_site_days", "posts", b"posts", "schedule", b"schedule", "staff", b"staff"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

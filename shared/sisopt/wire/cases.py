@@ -70,6 +70,8 @@ def read_function(message: case_pb2.SafetyFunction) -> SafetyFunction:
 def workforce_message(case: Case) -> case_pb2.Workforce | None:
     if case.hourly_cost is not None:
         return case_pb2.Workforce(hourly_cost=case.hourly_cost)
+    if case.workforce and case.workforce.rotation:
+        return write(case_pb2.Workforce, case.workforce, rules=None)
     return write(case_pb2.Workforce, case.workforce) if case.workforce else None
 
 

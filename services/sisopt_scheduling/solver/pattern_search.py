@@ -1,0 +1,204 @@
+"""Branch and price over yearly patterns, for rules that fit a year in few ways.
+
+The crews-first model lets people swap lives at New Year; a pattern is one person's whole year. So
+this bound is tighter, and its plans can be shared out. It branches on the staff, then on the
+number of trips of each kind, then on the crews of single trips.
+"""
+
+import heapq
+import itertools
+import math
+import random
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from sisopt_scheduling.solver.best_years import Floats, Pattern, fullest_year
+from sisopt_scheduling.solver.effort import Effort
+from sisopt_scheduling.solver.pattern_programme import Optimum, PatternProgramme
+from sisopt_scheduling.solver.problem import Beds, CrewDemand, CrewPlan, People, Terms
+from sisopt_scheduling.solver.trip_model import solver_costs, trip_model
+from sisopt_scheduling.solver.yearly_limits import usable_kinds
+
+_WHOLE = 1e-5
+_ROUNDING = 1e-10
+_SOLVED_GAP = 1e-9
+_JUMP = 0.0003
+"""A branch that raises the cost by more than this share is compared with the other."""
+
+_Limits = dict[int, tuple[float, float]]
+
+
+class _Node(NamedTuple):
+    bound: float
+    depth: int
+    order: int
+    limits: _Limits
+
+
+class WholePlan(NamedTuple):
+    crews: CrewPlan
+    staff: int
+    patterns: list[Pattern]
+    """Years that cover it, if people may come in fractions."""
+
+
+class PatternSearch:
+    def __init__(
+        self, terms: Terms, demand: CrewDemand, beds: Beds, bound: float, effort: Effort
+    ) -> None:
+        self._terms = terms
+        self._trips = trip_model(terms).trips
+        self._unit, self._person_cost, trip_costs = solver_costs(terms)
+        costs = np.append(np.repeat(trip_costs, terms.year_weeks), self._person_cost)
+        self._programme = PatternProgramme(terms, costs, _rows(terms), effort)
+        self._rng = random.Random(0)
+        self._order = itertools.count()
+        year, kinds = terms.year_weeks, len(trip_costs)
+        self._staff_row = 2 * year
+        totals = range(self._staff_row + 1, self._staff_row + 1 + kinds)
+        self._trip_rows = range(totals.stop, totals.stop + len(self._trips))
+        self._tiers = (range(self._staff_row, totals.start), totals, self._trip_rows)
+        # Past this size, each trip of each person could go to somebody else.
+        everybody = sum(demand) * max(kind.crew_size for kind in usable_kinds(terms))
+        self._most_staff = min(everybody, terms.max_staff or everybody)
+        self._dearest = self._most_staff * (self._person_cost + year * max(trip_costs)) + 1
+        limits: _Limits = {week: (crews, math.inf) for week, crews in enumerate(demand)}
+        limits |= {year + week: (-math.inf, people) for week, people in enumerate(beds)}
+        limits[self._staff_row] = (1, self._most_staff)
+        self._programme.limit(limits)
+        self._programme.add(_shifted_years(terms))
+        self._open = [self._node(self._in_units(bound), 0, limits)]
+        self._least_closed = math.inf
+
+    @property
+    def bound(self) -> float:
+        """No roster costs less. Infinite if there is none."""
+        least = min([self._least_closed, *(node.bound for node in self._open[:1])])
+        if least >= self._dearest:
+            return math.inf
+        return self._terms.subsidiary_cost + self._unit * least * (1 - _ROUNDING)
+
+    def can_beat(self, cost: float) -> bool:
+        return bool(self._open) and self._open[0].bound < self._in_units(cost)
+
+    def plunge(self, to_beat: float) -> WholePlan | None:
+        """Follow the most promising open branch down to whole crews, unless it gets too dear."""
+        cutoff = self._in_units(to_beat)
+        node, optimum = self._solved(heapq.heappop(self._open), cutoff)
+        while optimum and node.bound < cutoff:
+            branches = self._branches(node, optimum)
+            if not branches:
+                self._least_closed = min(self._least_closed, node.bound)
+                return None if optimum.is_short else self._whole_plan(optimum)
+            cost, other = optimum.cost, branches[1]
+            node, optimum = self._solved(branches[0], cutoff)
+            if optimum and (node.bound >= cutoff or optimum.cost > cost * (1 + _JUMP)):
+                other, second = self._solved(other, cutoff)
+                if second and other.bound < cutoff and second.cost < optimum.cost:
+                    node, optimum, other = other, second, node
+            heapq.heappush(self._open, other)
+        if optimum:
+            heapq.heappush(self._open, node)
+        else:
+            self._least_closed = min(self._least_closed, node.bound)
+        return None
+
+    def _solved(self, node: _Node, cutoff: float) -> tuple[_Node, Optimum | None]:
+        least, most = node.limits[self._staff_row]
+        if self._person_cost:
+            # A larger staff costs more than the cutoff, which then bounds it.
+            most = min(most, cutoff / self._person_cost)
+        self._programme.limit(node.limits)
+        # Large rosters need no last digit, and the last digit takes longest.
+        gap = _SOLVED_GAP if node.bound < 100 * self._person_cost else _JUMP / 10
+        optimum = self._programme.solve(node.bound, cutoff, max(least, most), gap)
+        if optimum:
+            node = node._replace(bound=max(node.bound, min(optimum.bound, cutoff)))
+        return node, optimum
+
+    def _branches(self, node: _Node, optimum: Optimum) -> list[_Node]:
+        """Two that split a fractional count between them, the likelier first; or none."""
+        if optimum.is_short:
+            return []
+        for tier in self._tiers:
+            values = optimum.rows[tier.start : tier.stop]
+            fractions = values - np.floor(values + _WHOLE)
+            if places := np.flatnonzero(fractions > _WHOLE).tolist():
+                place = max(places, key=lambda each: fractions[each] + 0.2 * self._rng.random())
+                row, below = tier[place], math.floor(values[place])
+                least, most = node.limits.get(row, (-math.inf, math.inf))
+                return [
+                    self._node(node.bound, node.depth + 1, node.limits | {row: limit})
+                    for limit in ((below + 1, most), (least, below))
+                ]
+        return []
+
+    def _whole_plan(self, optimum: Optimum) -> WholePlan:
+        crews = np.rint(optimum.rows[self._trip_rows.start :]).astype(int).tolist()
+        plan = {trip: count for trip, count in zip(self._trips, crews, strict=True) if count}
+        return WholePlan(plan, round(optimum.rows[self._staff_row]), list(optimum.people))
+
+    def _node(self, bound: float, depth: int, limits: _Limits) -> _Node:
+        return _Node(bound, depth, next(self._order), limits)
+
+    def _in_units(self, cost: float) -> float:
+        return min((cost - self._terms.subsidiary_cost) / self._unit, self._dearest)
+
+
+def people_for(terms: Terms, plan: WholePlan, effort: Effort, rng: random.Random) -> People | None:
+    """Fill the plan's seats with few people: keep the years that are whole, and solve again."""
+    trips = trip_model(terms).trips
+    seats = Counter(
+        {
+            i: plan.crews[trip] * trip.kind.crew_size
+            for i, trip in enumerate(trips)
+            if trip in plan.crews
+        }
+    )
+    identity = np.eye(len(trips) + 1)
+    programme = PatternProgramme(terms, identity[-1], identity, effort)
+    programme.add(plan.patterns)
+    people: People = []
+    while seats:
+        programme.limit({trip: (count, math.inf) for trip, count in seats.items()})
+        # Any fractional answer within the staff will do.
+        left = max(1, plan.staff - len(people))
+        optimum = programme.solve(left - 0.5, math.inf, left + 1, _SOLVED_GAP)
+        if optimum is None:
+            return None
+        counts = {p: math.floor(count + _WHOLE) for p, count in optimum.people.items()}
+        if not any(counts.values()):
+            shares = optimum.people
+            counts = {max(shares, key=lambda p: shares[p] + 0.1 * rng.random()): 1}
+        for pattern in Counter(counts).elements():
+            if taken := [trip for trip in pattern if trip in seats]:
+                people.append(sorted(trips[trip] for trip in taken))
+                seats -= Counter(taken)
+    return people
+
+
+def _rows(terms: Terms) -> Floats:
+    """Crews and people in each week, the staff, crews of each kind, and crews on each trip."""
+    model, year = trip_model(terms), terms.year_weeks
+    crews = np.array([1 / trip.kind.crew_size for trip in model.trips] + [0])
+    on_site = np.zeros((year, len(crews)))
+    for week, row in enumerate(model.cover):
+        on_site[week, list(row)] = 1
+    each_trip = np.diag(crews)[:-1]
+    each_kind = each_trip.reshape(-1, year, len(crews)).sum(axis=1)
+    return np.vstack([on_site * crews, on_site, crews == 0, each_kind, each_trip])
+
+
+def _shifted_years(terms: Terms) -> Iterator[Pattern]:
+    """A start that is often the optimum: the fullest years of equal trips, from every week."""
+    year, kinds = terms.year_weeks, usable_kinds(terms)
+    starts = [fullest_year(terms, kind) for kind in kinds]
+    fullest = sorted(
+        range(len(kinds)), key=lambda k: -len(starts[k]) * kinds[k].weeks / kinds[k].crew_size
+    )
+    for k in fullest[:2]:
+        for shift in range(year):
+            yield tuple(sorted(k * year + (start + shift) % year for start in starts[k]))
