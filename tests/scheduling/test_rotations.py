@@ -168,7 +168,7 @@ def test_a_search_and_its_reports_keep_to_the_rotation_and_the_beds(sisctl, tmp_
         assert design["staff"] == {1: 6, 2: 10}[max(design["crew_demand"])]
         assert "fixed-rotation" in [each["code"] for each in design["findings"]]
     for name in ("r.xlsx", "r.html"):
-        done = sisctl("report", job["id"], "-o", tmp_path / name)
+        done = sisctl("report", job["job"], "-o", tmp_path / name)
         assert done.returncode == 0, done.stderr
     assert "days 36 to 49" in (tmp_path / "r.html").read_text()
     first = list(openpyxl.load_workbook(tmp_path / "r.xlsx")["Roster"].values)[1]

@@ -10,7 +10,7 @@ from sisopt.model.plant import SafetyFunction
 from sisopt.model.results import DesignResult, FunctionReliability
 from sisopt.model.sil import band_limit
 from sisopt.model.units import HOURS_PER_YEAR
-from sisopt.model.workforce import WorkRules
+from sisopt.roster_wording import working_terms
 from sisopt.wording import (
     counted,
     duration_text,
@@ -20,7 +20,6 @@ from sisopt.wording import (
     limit_text,
     listed,
     number_text,
-    percent_text,
     pfd_text,
     sil_text,
 )
@@ -152,30 +151,15 @@ def _workforce(case: Case, design: DesignResult) -> Iterator[Requirement]:
     yield Requirement("Cover", _cover(list(design.crew_demand)), last_week_remark(design))
     if design.staff is None:
         return
-    yield Requirement(
-        "Staff",
-        f"The maintenance staff shall number at least {design.staff}. Their roster shall be "
-        "planned again for any year in which the tests fall in other weeks.",
-    )
-    employees = design.roster.employees if design.roster else ()
-    trips = [trip for employee in employees for trip in employee.trips]
-    used = {trip.schedule for trip in trips}
-    if trips:
-        schedules = [
-            f"{each.name} ({each.crew_size} to a crew, {input_text(each.hours_per_day)} h a day)"
-            for each in case.workforce.schedules
-            if each.name in used
-        ]
-        lengths = [str(weeks) for weeks in sorted({trip.weeks for trip in trips})]
-        yield Requirement(
-            "Trips",
-            f"Crews shall travel together on trips of {listed(lengths, conjunction='or')} "
-            f"{'week' if lengths == ['1'] else 'weeks'}, and work the daily schedule "
-            f"{listed(schedules, conjunction='or')}.",
+    staff = f"The maintenance staff shall number at least {design.staff}."
+    if not case.workforce.rotation:
+        staff += (
+            " Their roster shall be planned again for any year in which the tests fall in other "
+            "weeks."
         )
-    yield Requirement(
-        "Working time", f"Each person shall {listed(list(_rules(case.workforce.rules)))}."
-    )
+    yield Requirement("Staff", staff)
+    for title, text in working_terms(case.workforce, design.roster):
+        yield Requirement(title, text)
 
 
 def _cover(demand: list[int]) -> str:
@@ -186,16 +170,3 @@ def _cover(demand: list[int]) -> str:
         weeks = [str(week) for _, week in entries]
         levels.append(f"{counted(crews, 'crew')} in week{'s' * (len(weeks) > 1)} {listed(weeks)}")
     return f"The site shall have {'; '.join(levels)}."
-
-
-def _rules(rules: WorkRules) -> Iterator[str]:
-    yield f"be away at most {counted(rules.max_time_away_weeks, 'week')} a year"
-    if rules.vacation_weeks:
-        yield f"have an unbroken vacation of {counted(rules.vacation_weeks, 'week')}"
-    rests = [counted(rules.min_rest_weeks, "week")] if rules.min_rest_weeks else []
-    if rules.rest_after_trip:
-        rests.append(f"{percent_text(rules.rest_after_trip)} of its length")
-    if rests:
-        yield f"rest after each trip for at least {' and at least '.join(rests)}"
-    if rules.max_average_weekly_hours is not None:
-        yield f"work at most {input_text(rules.max_average_weekly_hours)} h a week on average"

@@ -37,6 +37,8 @@ _OPTIMAL_GAP = 1e-8
 _CLOSE_GAP = 0.0005
 _GOOD_GAP = 0.004
 """Above this gap, CP-SAT is worth its time."""
+_PATTERN_GAP = 0.0045
+"""Above this gap, so are yearly patterns."""
 _WIDE_GAP = 0.015
 _ROUNDS = (
     (0.0, _CLOSE_GAP),
@@ -117,7 +119,7 @@ class _Search:
             return Solution(Status.INFEASIBLE, [], reason=reason)
         self._shift_a_year()
         if can_price(self._terms) and not self._within(
-            _CLOSE_GAP if self._effort.is_past() else _GOOD_GAP
+            _CLOSE_GAP if self._effort.is_past() else _PATTERN_GAP
         ):
             self._plan_by_patterns()
         # A tiny roster is quicker to settle person by person.
