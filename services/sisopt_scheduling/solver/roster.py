@@ -37,8 +37,6 @@ _OPTIMAL_GAP = 1e-8
 _CLOSE_GAP = 0.0005
 _GOOD_GAP = 0.004
 """Above this gap, CP-SAT is worth its time."""
-_PATTERN_GAP = 0.0045
-"""Above this gap, so are yearly patterns."""
 _WIDE_GAP = 0.015
 _ROUNDS = (
     (0.0, _CLOSE_GAP),
@@ -58,6 +56,7 @@ _ROUNDING_WORK = 4_000_000
 _SHORT_ROUNDING_WORK = 800_000
 """Where yearly patterns can take over."""
 _PATTERN_WORK = 5_000_000
+_FEW_KINDS = 6
 _PATIENCE = 150
 _FAILED_SUBSTITUTIONS = 2
 _STAFF_REACH = 8
@@ -90,13 +89,21 @@ def _plain_reason(terms: Terms, demand: CrewDemand) -> str:
     return quick_bounds(terms, np.array([demand]))[0].infeasible_reason
 
 
+def _is_tight(terms: Terms) -> bool:
+    """Many kinds of trip with short rests fit a year in so many ways that patterns seldom pay."""
+    kinds = usable_kinds(terms)
+    has_few_ways = len(kinds) <= _FEW_KINDS or any(kind.rest_weeks > 1 for kind in kinds)
+    return has_few_ways and can_price(terms)
+
+
 class _Search:
     def __init__(self, terms: Terms, demand: CrewDemand, beds: Beds) -> None:
         self._terms = terms
         self._demand = demand
         self._beds = beds
         self._rng = random.Random(0)
-        self._effort = Effort(_SHORT_ROUNDING_WORK if can_price(terms) else _ROUNDING_WORK)
+        self._is_tight = _is_tight(terms)
+        self._effort = Effort(_SHORT_ROUNDING_WORK if self._is_tight else _ROUNDING_WORK)
         self._relaxation = Relaxation(terms, demand, beds, self._effort)
         self._staff = self._relaxation.best_staff()
         self._bound = self._relaxation.bound(self._staff)
@@ -118,9 +125,8 @@ class _Search:
         if not self._people and (reason := self._try_fewest_beds()):
             return Solution(Status.INFEASIBLE, [], reason=reason)
         self._shift_a_year()
-        if can_price(self._terms) and not self._within(
-            _CLOSE_GAP if self._effort.is_past() else _PATTERN_GAP
-        ):
+        enough = _CLOSE_GAP if self._effort.is_past() else _GOOD_GAP
+        if can_price(self._terms) and not self._within(enough if self._is_tight else _WIDE_GAP):
             self._plan_by_patterns()
         # A tiny roster is quicker to settle person by person.
         if not self._within(_GOOD_GAP) and not (self._people and self._size() <= _TINY_MODEL):
