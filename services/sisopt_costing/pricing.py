@@ -72,6 +72,7 @@ class PriceList:
             employer.subsidiary_yearly_cost
             + MONTHS_PER_YEAR * employer.monthly_wage * design.staff
             + design.yearly_trip_cost
+            + design.contract_crew_weeks_per_year * (employer.contract_crew_cost or 0.0)
         )
         upkeep = sum(part.operations for part in parts)
         overhauls = self._overhauls(design.overhaul_interval_hours)

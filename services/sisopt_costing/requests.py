@@ -26,6 +26,11 @@ def check_designs_request(request: costing_pb2.PriceDesignsRequest) -> None:
         at_workforce.require(not has_staff, "hourly_cost", "is for designs without staff or trips")
     elif has_staff or request.basis.HasField("workforce"):
         require_fields(at_workforce, workforce, *_EMPLOYER_COSTS, reason=_FOR_COST)
+    if any(each.contract_crew_weeks_per_year for each in request.designs):
+        require_fields(at_workforce, workforce, "contract_crew_cost", reason="for hired crews")
+        at_workforce.require(
+            not workforce.HasField("hourly_cost"), "hourly_cost", "is for designs without crews"
+        )
     _check_equipment_list(checks, request.equipment, request.basis)
     if checks.count("designs", request.designs):
         sizes = len(request.equipment), len(request.basis.functions)
@@ -49,7 +54,8 @@ def _check_basis(checks: Checks, basis: costing_pb2.CostBasis) -> None:
     require_fields(checks.at("lifecycle"), basis.lifecycle, "discount_rate", reason=_FOR_COST)
     require_fields(checks.at("plant"), basis.plant, *parts.PLANT_COSTS, reason=_FOR_COST)
     check_money(checks.at("plant"), basis.plant, *parts.PLANT_COSTS, "overhaul_cost")
-    check_money(checks.at("workforce"), basis.workforce, *_EMPLOYER_COSTS, "hourly_cost")
+    labour = (*_EMPLOYER_COSTS, "hourly_cost", "contract_crew_cost")
+    check_money(checks.at("workforce"), basis.workforce, *labour)
     if checks.count("functions", basis.functions, limits.MAX_FUNCTIONS):
         for index, function in enumerate(basis.functions):
             at_function = checks.at("functions", index)
@@ -116,3 +122,5 @@ def _check_design(
     parts.check_long_duration(checks, "overhaul_interval_hours", design.overhaul_interval_hours)
     checks.number("downtime_hours", design.downtime_hours, high=limits.MAX_MONEY)
     check_money(checks, design, "yearly_trip_cost")
+    hired = design.contract_crew_weeks_per_year
+    checks.number("contract_crew_weeks_per_year", hired, high=limits.MAX_MONEY)

@@ -4,11 +4,12 @@ import contextlib
 import copy
 import threading
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import grpc
 
+from sisopt.model.calendar import Calendar, WorkPlan
 from sisopt.model.case import Case, Method
 from sisopt.model.design import Equipment
 from sisopt.model.plant import SafetyFunction
@@ -25,6 +26,7 @@ from sisopt.model.workforce import CrewDemand, CrewLoad, Roster, RosterBound
 from sisopt.runtime.rpc import open_channel
 from sisopt.runtime.settings import Settings
 from sisopt.v1 import (
+    calendar_pb2,
     case_pb2,
     costing_pb2,
     costing_pb2_grpc,
@@ -235,28 +237,59 @@ class Backends:
 
         `deadline` is a `time.monotonic()` value, at which TimeoutError is raised.
         """
-        missing = dict(enumerate(demands))
-        broken_since = None
-        while missing:
-            asked = list(missing)[:MAX_BATCH]
+
+        def stream(some: list[CrewDemand], timeout: float | None) -> Any:
             request = scheduling_pb2.SolveRostersRequest(
-                demands=[scheduling_pb2.CrewDemand(crews=missing[index]) for index in asked],
+                demands=[scheduling_pb2.CrewDemand(crews=crews) for crews in some],
                 workforce=workforce_message(case),
                 lifecycle=write(case_pb2.Lifecycle, case.lifecycle),
                 background=background,
             )
+            return self._scheduling.SolveRosters(request, timeout=timeout)
+
+        with contextlib.closing(self._streamed(demands, MAX_BATCH, stream, deadline)) as replies:
+            yield from ((index, read(Roster, reply.roster)) for index, reply in replies)
+
+    def plan_calendars(
+        self, case: Case, plans: Sequence[WorkPlan], *, background: bool = False
+    ) -> list[tuple[Calendar, Roster]]:
+        def stream(some: list[WorkPlan], timeout: float | None) -> Any:
+            request = scheduling_pb2.PlanCalendarsRequest(
+                plans=[write(calendar_pb2.WorkPlan, plan) for plan in some],
+                workforce=workforce_message(case),
+                lifecycle=write(case_pb2.Lifecycle, case.lifecycle),
+                background=background,
+            )
+            return self._scheduling.PlanCalendars(request, timeout=timeout)
+
+        size = max(1, min(MAX_BATCH, _REPLY_BYTES // (20 + 55 * len(case.subsystems))))
+        replies = sorted(self._streamed(plans, size, stream, None))
+        return [(read(Calendar, each.calendar), read(Roster, each.roster)) for _, each in replies]
+
+    def _streamed(
+        self,
+        tasks: Sequence[Request],
+        batch_size: int,
+        stream: Callable[[list[Request], float | None], Any],
+        deadline: float | None,
+    ) -> Generator[tuple[int, Any], None, None]:
+        """The workers' answers as they come, asking again for those that a broken stream lost."""
+        missing = dict(enumerate(tasks))
+        broken_since = None
+        while missing:
+            asked = list(missing)[:batch_size]
             timeout = None if deadline is None else max(0.0, deadline - time.monotonic())
             started = time.monotonic()
             try:
-                stream = self._scheduling.SolveRosters(request, timeout=timeout)
-                with self._calls.running(stream):
-                    for reply in stream:
+                replies = stream([missing[index] for index in asked], timeout)
+                with self._calls.running(replies):
+                    for reply in replies:
                         broken_since = None
                         if missing.pop(asked[reply.index], None) is not None:
-                            yield asked[reply.index], read(Roster, reply.roster)
+                            yield asked[reply.index], reply
             except grpc.RpcError as error:
                 if error.code() == grpc.StatusCode.DEADLINE_EXCEEDED and deadline is not None:
-                    raise TimeoutError("the rosters were not ready in time") from error
+                    raise TimeoutError("the workers did not answer in time") from error
                 broken_since = broken_since or time.monotonic()
                 outage_seconds = started - broken_since
                 if error.code() != grpc.StatusCode.UNAVAILABLE or outage_seconds > OUTAGE_SECONDS:
@@ -264,7 +297,7 @@ class Backends:
                 self._calls.pause(_RESUME_PAUSE_SECONDS)
             else:
                 if not missing.keys().isdisjoint(asked):
-                    raise RuntimeError("the scheduling service left demands unanswered")
+                    raise RuntimeError("the scheduling service left tasks unanswered")
 
     def _call(
         self, method: "grpc.UnaryUnaryMultiCallable[Request, Reply]", request: Request

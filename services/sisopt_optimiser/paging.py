@@ -31,8 +31,7 @@ def page_of_designs(
     designs = _named(result.designs, request.names)
     start = _number(request.page_token or "0")
     rest: Iterable[results_pb2.DesignResult] = designs[start:]
-    if request.include_rosters:
-        rest = _with_rosters(rest, result)
+    rest = _with_rosters(rest, result) if request.include_rosters else map(_without_roster, rest)
     page = _fill(rest, min(request.page_size or MAX_BATCH, MAX_BATCH))
     token = str(start + len(page)) if start + len(page) < len(designs) else ""
     return optimiser_pb2.ListDesignsResponse(designs=page, next_page_token=token)
@@ -62,6 +61,15 @@ def _with_rosters(
         whole = results_pb2.DesignResult(roster=rosters.get(tuple(design.crew_demand)))
         whole.MergeFrom(design)
         yield whole
+
+
+def _without_roster(design: results_pb2.DesignResult) -> results_pb2.DesignResult:
+    if not design.HasField("roster"):
+        return design
+    bare = results_pb2.DesignResult()
+    bare.CopyFrom(design)
+    bare.ClearField("roster")
+    return bare
 
 
 def _fill(items: Iterable[Item], most: int) -> list[Item]:

@@ -16,7 +16,7 @@ from sisopt.model.findings import Code, finding
 from sisopt.model.search import SearchOptions, SearchResult
 from sisopt.runtime.bus import BUS_ERRORS
 from sisopt.runtime.refusals import RefusalError, invalid_input
-from sisopt.v1 import advice_pb2, case_pb2, optimiser_pb2_grpc, scheduling_pb2
+from sisopt.v1 import advice_pb2, case_pb2, optimiser_pb2_grpc
 from sisopt.v1 import optimiser_pb2 as pb
 from sisopt.validation.fields import check_enum, check_known
 from sisopt.validation.plausibility import implausible_figures
@@ -145,8 +145,8 @@ class OptimiserServicer(optimiser_pb2_grpc.OptimiserServiceServicer):
         checks.raise_if_any()
         case = await asyncio.to_thread(read_case, request.case)
         source = request.design if request.HasField("design") else tuple(request.demand.crews)
-        roster = await self._through_services(functools.partial(plan_roster, case, source))
-        return pb.PlanRosterResponse(roster=write(scheduling_pb2.Roster, roster))
+        crews = await self._through_services(functools.partial(plan_roster, case, source))
+        return write(pb.PlanRosterResponse, crews)
 
     async def CheckCase(self, request: pb.CheckCaseRequest, _: object) -> pb.CheckCaseResponse:
         (await _checked(request.case, Purpose.VALIDATE, request.method)).raise_if_any()

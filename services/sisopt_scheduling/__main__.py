@@ -18,7 +18,7 @@ async def _build(runtime: Runtime) -> AsyncIterator[None]:
         dispatcher = Dispatcher(store)
         runtime.add(
             scheduling_pb2_grpc.add_SchedulingServiceServicer_to_server,
-            Scheduling(dispatcher),  # type: ignore[abstract]
+            Scheduling(dispatcher),
             scheduling_pb2.DESCRIPTOR,
         )
         runtime.ready_when(lambda: store.declared)

@@ -1,5 +1,6 @@
 """The key and the stored form of a solved problem."""
 
+import enum
 import functools
 import hashlib
 import zlib
@@ -10,10 +11,19 @@ from typing import NamedTuple
 
 from google.protobuf.message import Message
 
+import sisopt.model
 from sisopt.stored.v1 import rosters_pb2
 from sisopt_scheduling.solver.problem import CrewDemand, Terms
 
 FORMAT = 1
+
+
+class Kind(enum.StrEnum):
+    """How a key starts. A roster's has no such word, as in the first release."""
+
+    CALENDAR = "calendar"
+    PROGRAMME = "programme"
+    PART = "part"
 
 
 class Prepared(NamedTuple):
@@ -42,6 +52,28 @@ def problem_keys(terms: Terms, demands: list[CrewDemand]) -> list[str]:
     shared = hashlib.sha256(f"{solver_version()} {terms!r}".encode()).hexdigest()
     digests = (hashlib.sha256(f"{shared} {demand}".encode()) for demand in demands)
     return [f"v{FORMAT}-{digest.hexdigest()}" for digest in digests]
+
+
+def content_key(kind: Kind, *contents: bytes) -> str:
+    """Name a calendar, a programme or a part of one by all that decides it."""
+    digest = hashlib.sha256(_planner_version())
+    for content in contents:
+        digest.update(hashlib.sha256(content).digest())
+    return f"{kind}-v{FORMAT}-{digest.hexdigest()}"
+
+
+@functools.cache
+def _planner_version() -> bytes:
+    package, model = Path(__file__).parent, Path(sisopt.model.__file__).parent
+    sources = [
+        *package.glob("calendar/*.py"),
+        *package.glob("programme/*.py"),
+        package / "terms.py",
+        package / "roster_tasks.py",
+    ]
+    sources += [model / name for name in ("calendar.py", "schedule.py", "workforce.py")]
+    versions = f"{solver_version()} {metadata.version('scipy')}".encode()
+    return hashlib.sha256(b"".join([versions, *map(Path.read_bytes, sorted(sources))])).digest()
 
 
 def pack(outcome: Message) -> bytes:

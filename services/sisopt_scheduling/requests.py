@@ -9,8 +9,8 @@ from sisopt.model.equipment import Architecture
 from sisopt.model.plant import Lifecycle
 from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
 from sisopt.model.workforce import CrewLoad, Workforce, crew_load
-from sisopt.stored.v1 import rosters_pb2
-from sisopt.v1 import case_pb2, scheduling_pb2
+from sisopt.stored.v1 import rosters_pb2, tasks_pb2
+from sisopt.v1 import calendar_pb2, case_pb2, scheduling_pb2
 from sisopt.validation import limits, parts
 from sisopt.validation.fields import check_enum, check_no_unknown_fields, require_fields
 from sisopt.validation.violations import Checks
@@ -19,6 +19,8 @@ from sisopt.wire.enums import POLICIES
 from sisopt_scheduling.records import FORMAT
 from sisopt_scheduling.solver.problem import Terms
 from sisopt_scheduling.terms import terms_of
+
+_MOST_STEADY_HOURS = limits.MAX_CHANNELS * limits.MAX_TESTS_PER_CYCLE * limits.MAX_TASK_HOURS
 
 
 def checked_plans(request: scheduling_pb2.ComputeDemandsRequest) -> list[list[CrewLoad]]:
@@ -65,6 +67,57 @@ def check_task(task: rosters_pb2.RosterTask) -> None:
         _check_terms(checks, task.workforce, task.lifecycle)
         _check_crews(checks, task.crews, limits.MAX_CREWS)
     checks.raise_if_any()
+
+
+def check_calendars(request: scheduling_pb2.PlanCalendarsRequest) -> None:
+    checks = Checks()
+    _check_hours_terms(checks, request.workforce, request.lifecycle)
+    if checks.count("plans", request.plans):
+        for index, plan in enumerate(request.plans):
+            _check_work_plan(checks.at("plans", index), plan)
+    checks.raise_if_any()
+
+
+def check_calendar_task(task: tasks_pb2.CalendarTask) -> None:
+    checks = Checks()
+    if checks.require(task.format == FORMAT, "format", f"is {task.format}, not {FORMAT}"):
+        check_no_unknown_fields(checks, task)
+        _check_hours_terms(checks, task.workforce, task.lifecycle)
+        _check_work_plan(checks.at("plan"), task.plan)
+    checks.raise_if_any()
+
+
+def _check_hours_terms(
+    checks: Checks, workforce: case_pb2.Workforce, lifecycle: case_pb2.Lifecycle
+) -> None:
+    _check_terms(checks, workforce, lifecycle)
+    require_fields(checks.at("workforce"), workforce, "crew_hours", reason="for a calendar")
+
+
+def _check_work_plan(checks: Checks, plan: calendar_pb2.WorkPlan) -> None:
+    parts.check_long_duration(checks, "overhaul_interval_hours", plan.overhaul_interval_hours)
+    if checks.count("subsystems", plan.subsystems, limits.MAX_SUBSYSTEMS):
+        sound: set[bytes] = set()
+        for index, work in enumerate(plan.subsystems):
+            if (content := work.SerializeToString()) not in sound:
+                known = len(checks.violations)
+                _check_work(checks.at("subsystems", index), work)
+                sound.update([content] if len(checks.violations) == known else [])
+
+
+def _check_work(checks: Checks, work: calendar_pb2.SubsystemWork) -> None:
+    checks.number("channels", work.channels, 1, limits.MAX_CHANNELS)
+    parts.check_task_time(checks, "test_effort_hours", work.test_effort_hours)
+    for name in ("partial_test_hours", "repair_hours_per_week"):
+        checks.number(name, getattr(work, name), high=_MOST_STEADY_HOURS)
+    is_known = check_enum(checks, "policy", work.policy, POLICIES)
+    hours = work.test_interval_hours
+    has_interval = parts.check_test_interval(checks, "test_interval_hours", hours)
+    if has_interval and work.HasField("start_week"):
+        parts.check_start_week(checks, work.start_week, hours)
+        if is_known and POLICIES[work.policy].stops_plant:
+            cause = "must be 1, since parallel tests fall in the plant's stops"
+            checks.require(work.start_week == 1, "start_week", cause)
 
 
 def _loads(checks: Checks, plan: scheduling_pb2.MaintenancePlan) -> list[CrewLoad]:

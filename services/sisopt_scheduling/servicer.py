@@ -11,10 +11,11 @@ from prometheus_client import Counter
 
 from sisopt.model.workforce import Workforce
 from sisopt.runtime.refusals import RefusalError
-from sisopt.stored.v1 import rosters_pb2
+from sisopt.stored.v1 import rosters_pb2, tasks_pb2
 from sisopt.v1 import scheduling_pb2, scheduling_pb2_grpc
 from sisopt.wire.codec import read
 from sisopt_scheduling import requests, roster_tasks
+from sisopt_scheduling.calendar import tasks as calendar_tasks
 from sisopt_scheduling.demand import MOST_CREWS, weekly_crews
 from sisopt_scheduling.dispatch import Dispatcher
 from sisopt_scheduling.jetstream import Lane
@@ -47,6 +48,18 @@ class Scheduling(scheduling_pb2_grpc.SchedulingServiceServicer):
                 roster = rosters_pb2.RosterOutcome.FromString(outcome).roster
                 _ANSWERS.labels("cache" if cached else "worker").inc()
                 yield scheduling_pb2.SolveRostersResponse(index=index, roster=roster, cached=cached)
+
+    async def PlanCalendars(
+        self, request: scheduling_pb2.PlanCalendarsRequest, context: object
+    ) -> AsyncIterator[scheduling_pb2.PlanCalendarsResponse]:
+        tasks = await asyncio.to_thread(calendar_tasks.tasks_of, request, _job())
+        answers = self._answers(tasks, "plans", _lane(request.background))
+        async with contextlib.aclosing(answers):
+            async for index, record, _ in answers:
+                outcome = tasks_pb2.CalendarOutcome.FromString(record)
+                yield scheduling_pb2.PlanCalendarsResponse(
+                    index=index, calendar=outcome.calendar, roster=outcome.roster
+                )
 
     async def _answers(
         self, tasks: list[tuple[str, bytes]], field: str, lane: Lane

@@ -1,9 +1,9 @@
-"""A scheduling worker: takes one roster task at a time from the queue, and solves it."""
+"""A scheduling worker: takes one roster, calendar or programme at a time, and solves it."""
 
 import asyncio
 import contextlib
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 
 import structlog
 from google.protobuf.message import DecodeError
@@ -15,8 +15,9 @@ from sisopt.runtime.serving import Runtime, run_service
 from sisopt.stored.v1 import rosters_pb2
 from sisopt.validation.violations import InvalidInputError
 from sisopt_scheduling import roster_tasks
+from sisopt_scheduling.calendar import tasks as calendar_tasks
 from sisopt_scheduling.jetstream import FAULTS, SILENCE_SECONDS, TASK_SUBJECTS, Lane, RosterStore
-from sisopt_scheduling.records import FORMAT, Prepared, pack
+from sisopt_scheduling.records import FORMAT, Kind, Prepared, pack
 
 MAX_ATTEMPTS = 4
 _POLL_SECONDS = 0.5
@@ -75,7 +76,7 @@ class Worker:
 
     async def _answer(self, message: Msg) -> bytes:
         try:
-            task = roster_tasks.prepare(message.data)
+            task = _prepared(message)
         except (DecodeError, InvalidInputError) as error:
             return _failure(f"the worker refused the task: {error}")
         key = task.key
@@ -107,6 +108,12 @@ class Worker:
                 if self._stopping.is_set():
                     raise
                 await self._store.recover(fault)
+
+
+def _prepared(message: Msg) -> Prepared:
+    kind = message.subject.rpartition(".")[2].partition("-")[0]
+    readers: dict[str, Callable[[bytes], Prepared]] = {Kind.CALENDAR: calendar_tasks.prepare}
+    return readers.get(kind, roster_tasks.prepare)(message.data)
 
 
 async def _keep_claim(message: Msg) -> None:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import grpc
 import pytest
+from google.protobuf.json_format import MessageToDict
 from grpc import StatusCode
 
 from sisctl import load_case
@@ -40,6 +41,9 @@ def valid(client):
     }
     crews = {"crews": [2] + [1] * 51}
     staffed = {"demands": [crews], "workforce": case.workforce, "lifecycle": case.lifecycle}
+    in_hours = MessageToDict(case.workforce, preserving_proto_field_name=True) | {"crew_hours": 60}
+    work = {"channels": 2, "policy": voting["policy"], "test_interval_hours": 8760}
+    work |= {"test_effort_hours": 4, "start_week": 2}
     overhaul = {"overhaul_interval_hours": 17_520}
     return {
         "EvaluateSubsystems": site | {"subsystems": [group]},
@@ -60,6 +64,11 @@ def valid(client):
         },
         "BoundRosters": staffed,
         "SolveRosters": staffed,
+        "PlanCalendars": {
+            "plans": [overhaul | {"subsystems": [work]}],
+            "workforce": in_hours,
+            "lifecycle": case.lifecycle,
+        },
         "PriceDesigns": priced
         | {"designs": [overhaul | {"equipment_indices": [0], "function_pfds": [1e-3]}]},
         "PriceParts": priced | {"overhaul_intervals_hours": [17_520]},

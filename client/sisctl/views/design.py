@@ -107,6 +107,24 @@ def _print_plant(console: Console, case: Case, design: DesignResult) -> None:
     print_table(console, [], [rows], align="lrl", indent=4)
 
 
+def _crew_rows(design: DesignResult) -> Iterator[Row]:
+    if design.work_hours_per_year is not None:
+        yield ["Work", number_text(design.work_hours_per_year), "crew hours a year"]
+    if calendar := design.calendar:
+        busiest = max(calendar.work_hours)
+        week = f"week {calendar.work_hours.index(busiest) + 1} of {len(calendar.work_hours)}"
+        yield ["Busiest week", number_text(busiest), f"crew hours, in {week}"]
+        yield ["Own crews", str(sum(design.crew_demand)), "crew-weeks a year"]
+        hired, most = calendar.contract_crew_weeks_per_year, max(calendar.contract_crews)
+        if hired:
+            yield ["Hired crews", number_text(hired), f"crew-weeks a year, at most {most} at once"]
+    elif design.crew_demand:
+        fewest, most = min(design.crew_demand), max(design.crew_demand)
+        yield ["Crews needed", f"{fewest} to {most}" if fewest < most else str(most), "a week"]
+    if design.staff is not None:
+        yield ["Staff", str(design.staff), "people"]
+
+
 def _plant_rows(case: Case, design: DesignResult) -> Iterator[Row]:
     if design.accident_probability is not None:
         indicator = pfd_text(design.accident_probability)
@@ -119,13 +137,7 @@ def _plant_rows(case: Case, design: DesignResult) -> Iterator[Row]:
     if design.downtime_hours is not None:
         yield ["Downtime", number_text(design.downtime_hours), "h"]
         yield ["Planned stops", number_text(design.planned_stops_per_year), "a year"]
-    if design.work_hours_per_year is not None:
-        yield ["Work", number_text(design.work_hours_per_year), "crew hours a year"]
-    if design.crew_demand:
-        fewest, most = min(design.crew_demand), max(design.crew_demand)
-        yield ["Crews needed", f"{fewest} to {most}" if fewest < most else str(most), "a week"]
-    if design.staff is not None:
-        yield ["Staff", str(design.staff), "people"]
+    yield from _crew_rows(design)
     if costs := design.costs:
         total = costs.total
         yield ["Lifecycle cost", amount_text(total), f"{case.currency}, present value".lstrip(", ")]

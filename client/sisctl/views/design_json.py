@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from sisopt.model.calendar import Calendar
 from sisopt.model.case import Case
 from sisopt.model.findings import Finding
 from sisopt.model.results import DesignResult, FunctionReliability, SubsystemResult
@@ -32,9 +33,14 @@ def design_json(design: DesignResult, case: Case) -> Json:
         costs=design.costs and design.costs._asdict(),
         staff=design.staff,
         crew_demand=list(design.crew_demand) or None,
+        calendar=design.calendar and calendar_json(design.calendar),
         notes=design.notes,
         findings=findings_json(design.findings),
     )
+
+
+def calendar_json(calendar: Calendar) -> Json:
+    return {"work_hours": calendar.work_hours, "contract_crews": calendar.contract_crews}
 
 
 def findings_json(findings: Iterable[Finding]) -> list[Json]:

@@ -9,11 +9,14 @@ from sisopt.wording import duration_text
 def design_yaml(design: Design) -> str:
     """A `designs:` section that holds this one design."""
     is_mixed = len(design.test_intervals_hours) > 1
+    has_starts = any((choice.start_week or 1) > 1 for choice in design.choices)
     shared = {} if is_mixed else {"test_interval": duration_text(design.test_intervals_hours[0])}
     entry = {
         **shared,
         "overhaul_interval": duration_text(design.overhaul_interval_hours),
-        "subsystems": {choice.name: _choice_line(choice, is_mixed) for choice in design.choices},
+        "subsystems": {
+            choice.name: _choice_line(choice, is_mixed, has_starts) for choice in design.choices
+        },
     }
     # With no default style, only the innermost mappings, the choices, take one line each.
     return yaml.safe_dump(
@@ -25,7 +28,7 @@ def design_yaml(design: Design) -> str:
     )
 
 
-def _choice_line(choice: Choice, with_interval: bool) -> dict[str, str | int]:
+def _choice_line(choice: Choice, with_interval: bool, with_start: bool) -> dict[str, str | int]:
     line: dict[str, str | int] = {
         "device": choice.device.name,
         "architecture": str(choice.architecture),
@@ -35,6 +38,6 @@ def _choice_line(choice: Choice, with_interval: bool) -> dict[str, str | int]:
     line["policy"] = choice.policy.value
     if with_interval:
         line["test_interval"] = duration_text(choice.test_interval_hours)
-    if choice.start_week and choice.start_week > 1:
+    if with_start and choice.start_week:
         line["start_week"] = choice.start_week
     return line

@@ -114,6 +114,7 @@ def _figures(progress: Progress) -> list[tuple[str, str]]:
         ("best_accident_probability", "best indicator", pfd_text),
         ("best_downtime_hours", "best downtime", lambda hours: f"{number_text(hours)} h"),
         ("best_lifecycle_cost", "best cost", amount_text),
+        ("cost_lower_bound", "none costs less than", amount_text),
     ]
     known = {name: value for name, value in progress._asdict().items() if value is not None}
     return figures + [(label, text(known[name])) for name, label, text in bests if name in known]

@@ -1,8 +1,8 @@
 """Gives whole designs their figures by asking the three services."""
 
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from sisopt.model.case import Case, Method
 from sisopt.model.design import Design
@@ -18,12 +18,12 @@ from sisopt_optimiser.backends import Backends, System
 from sisopt_optimiser.evaluation import findings
 from sisopt_optimiser.evaluation.missing_inputs import MissingInputs
 from sisopt_optimiser.evaluation.options import Option
-from sisopt_optimiser.evaluation.rosters import crew_demands, solved_rosters
-
-
-class _Crews(NamedTuple):
-    demand: CrewDemand = ()
-    roster: Roster | None = None
+from sisopt_optimiser.evaluation.rosters import (
+    Crews,
+    crew_demands,
+    crews_by_calendar,
+    solved_rosters,
+)
 
 
 def evaluate_designs(
@@ -49,14 +49,11 @@ def evaluate_designs(
     groups = [option.voting_group for option in options]
     by_option, reliabilities = backends.evaluate_systems(case, groups, systems, method)
     subsystems = [SubsystemResult(each.choice, by_option[i]) for i, each in enumerate(options)]
-    crews, costs = [_Crews()] * len(designs), dict[int, Costs]()
+    crews, costs = [Crews()] * len(designs), dict[int, Costs]()
     if not reliability_only:
-        if case.workforce and not missing.demand:
-            demands = crew_demands(case, planned, backends)
-            solved = {} if missing.roster else solved_rosters(case, demands, backends, rosters)
-            crews = [_Crews(demand, solved.get(demand)) for demand in demands]
+        crews = _crews(case, planned, backends, missing, rosters, background=searched)
         priced = {
-            index: _quantities(systems[index], reliabilities[index], crews[index].roster)
+            index: _quantities(systems[index], reliabilities[index], crews[index])
             for index, design in enumerate(planned)
             if not missing.cost(design.devices) and _is_staffed(crews[index].roster)
         }
@@ -65,16 +62,21 @@ def evaluate_designs(
 
     auditor = findings.Auditor(case, missing, with_cost=not reliability_only, searched=searched)
     results = []
-    for index, (design, (demand, roster)) in enumerate(zip(planned, crews, strict=True)):
+    for index, (design, (demand, roster, calendar)) in enumerate(zip(planned, crews, strict=True)):
+        parts = [subsystems[i] for i in systems[index].subsystem_indices]
+        if calendar:
+            choices = design.starting(calendar.start_weeks).choices
+            parts = [part._replace(choice=c) for part, c in zip(parts, choices, strict=True)]
         result = DesignResult(
             design.name,
             design.overhaul_interval_hours,
-            tuple([subsystems[i] for i in systems[index].subsystem_indices]),
+            tuple(parts),
             *reliabilities[index],
             costs=costs.get(index),
             staff=roster.staff if roster and roster.is_found else None,
             crew_demand=demand,
             roster=roster if include_rosters else None,
+            calendar=calendar,
             minimises_expected_loss=case.minimises_expected_loss,
         )
         found = auditor.findings(result, roster, overhaul_forced=design is not designs[index])
@@ -91,6 +93,27 @@ def with_curves(case: Case, result: DesignResult, backends: Backends) -> DesignR
     ]
     curves = zip(result.functions, backends.pfd_curves(case, groups), strict=True)
     return replace(result, functions=tuple(each._replace(curve=curve) for each, curve in curves))
+
+
+def _crews(
+    case: Case,
+    designs: Sequence[Design],
+    backends: Backends,
+    missing: MissingInputs,
+    rosters: Mapping[CrewDemand, Roster] | None,
+    *,
+    background: bool,
+) -> list[Crews]:
+    if case.has_calendar and not missing.roster:
+        known = [all(d.failures_per_hour is not None for d in each.devices) for each in designs]
+        some = list(itertools.compress(designs, known))
+        planned = iter(crews_by_calendar(case, some, backends, background=background))
+        return [next(planned) if is_known else Crews() for is_known in known]
+    if case.books_crews_by_the_week and not missing.demand:
+        demands = crew_demands(case, designs, backends)
+        solved = {} if missing.roster else solved_rosters(case, demands, backends, rosters)
+        return [Crews(demand, solved.get(demand)) for demand in demands]
+    return [Crews()] * len(designs)
 
 
 def _as_method_has_it(design: Design, method: Method) -> Design:
@@ -117,9 +140,8 @@ def _is_staffed(roster: Roster | None) -> bool:
     return roster is None or roster.is_found
 
 
-def _quantities(
-    system: System, figures: SystemReliability, roster: Roster | None
-) -> DesignQuantities:
+def _quantities(system: System, figures: SystemReliability, crews: Crews) -> DesignQuantities:
+    _, roster, calendar = crews
     indicator = figures.accident_probability
     assert figures.downtime_hours is not None
     return DesignQuantities(
@@ -128,4 +150,5 @@ def _quantities(
         figures.downtime_hours,
         tuple(each.pfd_avg for each in figures.functions) if indicator is None else (indicator,),
         *((roster.staff, roster.yearly_trip_cost) if roster else (0, 0.0)),
+        calendar.contract_crew_weeks_per_year if calendar else 0.0,
     )

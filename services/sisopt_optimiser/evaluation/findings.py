@@ -12,6 +12,7 @@ from sisopt.model.sil import band_limit
 from sisopt.model.workforce import Roster, RosterStatus
 from sisopt.roster_wording import roster_findings, rosters_considered
 from sisopt.wording import limit_text, listed, pfd_text
+from sisopt_optimiser.evaluation.crew_findings import crew_findings
 from sisopt_optimiser.evaluation.missing_inputs import NAMES_IN_A_FINDING, MissingInputs
 
 SCOPE = finding(
@@ -53,8 +54,9 @@ class Auditor:
         functions = list(zip(self._case.functions, result.functions, strict=True))
         if roster and not roster.is_found:
             yield _unstaffed(self._case, roster)
-        if roster:
+        if roster and (workforce := self._case.workforce):
             yield from roster_findings(roster, self._case.currency)
+            yield from crew_findings(workforce, result, roster)
         for function, figures in functions:
             yield from _missed_targets(function, figures)
         for function, figures in functions:

@@ -22,6 +22,7 @@ class MissingInputs:
         needs_labour = self._has_labour or case.revision == 1
         self.demand = ["workforce"] if needs_labour and not self._has_labour else []
         self.demand += _unset_in(case.subsystems, "repair_effort_hours") if needs_labour else []
+        self.demand += _unset_in(case.subsystems, "test_effort_hours") if case.has_calendar else []
         self.roster = self.demand + _unset("lifecycle", case.lifecycle, ["discount_rate"])
         self._cost = _unset("plant", case.plant, PLANT_COSTS) if has_plant else []
         self._cost += _unset_in(case.functions, "hazard_cost")

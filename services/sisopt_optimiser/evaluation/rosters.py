@@ -1,7 +1,9 @@
 """The crews that designs need, and their rosters."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
+from sisopt.model.calendar import Calendar
 from sisopt.model.case import Case
 from sisopt.model.design import Design
 from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
@@ -12,13 +14,30 @@ from sisopt.validation.violations import Checks
 from sisopt_optimiser.backends import Backends
 
 
-def plan_roster(case: Case, source: str | CrewDemand, backends: Backends) -> Roster:
+class Crews(NamedTuple):
+    """What a design has of these depends on the inputs of its case."""
+
+    demand: CrewDemand = ()
+    roster: Roster | None = None
+    calendar: Calendar | None = None
+
+
+def plan_roster(case: Case, source: str | CrewDemand, backends: Backends) -> Crews:
     """Solve the roster of the case's design named `source`, or of `source` crews week by week."""
-    if isinstance(source, str):
-        (demand,) = crew_demands(case, [_checked_design(case, source)], backends)
-    else:
+    if not isinstance(source, str):
         demand = _checked_demand(source)
-    return solved_rosters(case, [demand], backends)[demand]
+    elif case.has_calendar:
+        return crews_by_calendar(case, [_checked_design(case, source)], backends)[0]
+    else:
+        (demand,) = crew_demands(case, [_checked_design(case, source)], backends)
+    return Crews(demand, solved_rosters(case, [demand], backends)[demand])
+
+
+def crews_by_calendar(
+    case: Case, designs: Sequence[Design], backends: Backends, *, background: bool = False
+) -> list[Crews]:
+    planned = backends.plan_calendars(case, [d.work_plan for d in designs], background=background)
+    return [Crews(roster.crew_demand, roster, calendar) for calendar, roster in planned]
 
 
 def crew_demands(case: Case, designs: Sequence[Design], backends: Backends) -> list[CrewDemand]:
@@ -61,10 +80,15 @@ def _checked_design(case: Case, name: str) -> Design:
     designs = {design.name: design for design in case.designs}
     check_known(checks, "design", name, designs, "design")
     for index, subsystem in enumerate(case.subsystems):
-        checks.at("case").at("subsystems", index).require(
-            subsystem.repair_effort_hours is not None,
-            "repair_effort_hours",
-            "is required for crew demand",
+        for field in ("repair_effort_hours", *["test_effort_hours"] * case.has_calendar):
+            checks.at("case").at("subsystems", index).require(
+                getattr(subsystem, field) is not None, field, "is required for crew demand"
+            )
+    for index, device in enumerate(case.devices if case.has_calendar and name in designs else ()):
+        checks.at("case").at("devices", index).require(
+            device.failures_per_hour is not None or device not in designs[name].devices,
+            "spurious_rate_per_hour",
+            "is required for the hours of repairs",
         )
     checks.raise_if_any()
     return designs[name]

@@ -16,6 +16,7 @@ class SubsystemWork(NamedTuple):
     start_week: int | None = None
     partial_test_hours: float = 0.0
     repair_hours_per_week: float = 0.0
+    start_group: int = 0
 
     @property
     def period_weeks(self) -> int:

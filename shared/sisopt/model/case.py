@@ -68,7 +68,17 @@ class Case:
     @property
     def minimises_expected_loss(self) -> bool:
         """Whether safety counts in money, as the programme has it, and not as a mean PFDavg."""
-        return self.revision > 1 and self.workforce is None
+        return self.revision > 1 and not self.books_crews_by_the_week
+
+    @property
+    def has_calendar(self) -> bool:
+        """Whether rostered crews are sized by hours of work."""
+        return self.workforce is not None and self.workforce.crew_hours is not None
+
+    @property
+    def books_crews_by_the_week(self) -> bool:
+        """Whether crews follow the paper's model, which gives each subsystem's test a week."""
+        return self.workforce is not None and not self.has_calendar
 
     @cached_property
     def functions_of(self) -> dict[str, list[SafetyFunction]]:
@@ -93,8 +103,8 @@ class Case:
     def design(
         self, name: str, choices: Sequence[Choice], overhaul_interval_hours: float | None = None
     ) -> Design:
-        """A design of this case, with its overhaul interval and start weeks filled in."""
-        if self.revision > 1 and not self._follows_papers_calendar(choices):
+        """A design of this case, with what it leaves out filled in, unless a calendar does so."""
+        if self.revision > 1 and not (self.has_calendar or self._follows_papers_calendar(choices)):
             choices = [each if each.start_week else each._replace(start_week=1) for each in choices]
         overhaul = overhaul_interval_hours or self._default_overhaul_interval(choices)
         return Design(name, tuple(choices), overhaul)

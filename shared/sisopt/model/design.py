@@ -1,10 +1,12 @@
 """A design: how each subsystem is built and tested, and how often the plant is overhauled."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from sisopt.model.calendar import SubsystemWork, WorkPlan
 from sisopt.model.equipment import Architecture, Device, Separation
 from sisopt.model.plant import SafetyFunction, Subsystem
 from sisopt.model.schedule import (
@@ -43,7 +45,7 @@ class Choice(NamedTuple):
     policy: Policy
     test_interval_hours: float
     start_week: int | None = None
-    """None in a design that follows the paper's calendar; see `ProofTestSchedule`."""
+    """None until a calendar chooses it, or on the paper's calendar; see `ProofTestSchedule`."""
 
     @property
     def name(self) -> str:
@@ -108,6 +110,25 @@ class Choice(NamedTuple):
         if tests is None or effort is None or failures is None:
             return None
         return tests + HOURS_PER_YEAR * self.architecture.channels * failures * effort
+
+    @property
+    def work(self) -> SubsystemWork:
+        """For a calendar. It needs the efforts of tests and repairs, and the spurious rate."""
+        subsystem, channels = self.subsystem, self.architecture.channels
+        test, repair = subsystem.test_effort_hours, subsystem.repair_effort_hours
+        failures, partial = self.device.failures_per_hour, subsystem.partial_test
+        assert test is not None and repair is not None and failures is not None
+        return SubsystemWork(
+            channels,
+            self.policy,
+            self.test_interval_hours,
+            test,
+            self.start_week,
+            partial_test_hours=channels * self.partial_tests * partial.effort_hours
+            if partial
+            else 0,
+            repair_hours_per_week=HOURS_PER_WEEK * channels * failures * repair,
+        )
 
     @property
     def crew_load(self) -> CrewLoad:
@@ -191,6 +212,14 @@ class Design:
         overhaul = self.overhaul_interval_hours
         extra = extra_stops_per_hour(self.parallel_intervals_hours, overhaul)
         return HOURS_PER_YEAR * (1 / overhaul + extra)
+
+    @property
+    def work_plan(self) -> WorkPlan:
+        return WorkPlan(tuple(each.work for each in self.choices), self.overhaul_interval_hours)
+
+    def starting(self, start_weeks: Iterable[int]) -> "Design":
+        pairs = zip(self.choices, start_weeks, strict=True)
+        return replace(self, choices=tuple(each._replace(start_week=week) for each, week in pairs))
 
     def overhaul_weeks(self, weeks: int) -> list[int]:
         """The weeks from 1 to `weeks` with an overhaul, on the same calendar as the tests."""

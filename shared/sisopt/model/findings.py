@@ -21,6 +21,9 @@ class Code(StrEnum):
     NO_ROSTER = "no-roster"
     LEANER_ROTATION = "leaner-rotation"
     FIXED_ROTATION = "fixed-rotation"
+    CREW_OVERSUPPLY = "crew-oversupply"
+    REPAIRS_ARE_CALL_OUTS = "repairs-are-call-outs"
+    WEEKLY_PARTIAL_TESTS = "weekly-partial-tests"
     PERFECT_TESTS_ASSUMED = "perfect-tests-assumed"
     FINAL_ELEMENT_TESTED_RUNNING = "final-element-tested-running"
     IMPLAUSIBLE_INPUT = "implausible-input"
@@ -73,5 +76,5 @@ def notes_of(findings: tuple[Finding, ...]) -> list[str]:
 
     Later warnings that any case can get are left out, so that it keeps the notes it had before.
     """
-    later = (Code.FINAL_ELEMENT_TESTED_RUNNING, Code.LEANER_ROTATION)
+    later = (Code.FINAL_ELEMENT_TESTED_RUNNING, Code.LEANER_ROTATION, Code.CREW_OVERSUPPLY)
     return [each.message for each in findings if each.code not in later]

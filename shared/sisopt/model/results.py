@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from sisopt.model.calendar import Calendar
 from sisopt.model.design import Choice, Design
 from sisopt.model.findings import Code, Finding, notes_of
 from sisopt.model.plant import SafetyFunction
@@ -79,6 +80,7 @@ class DesignQuantities(NamedTuple):
     function_pfds: tuple[float, ...]
     staff: int = 0
     yearly_trip_cost: float = 0.0
+    contract_crew_weeks_per_year: float = 0.0
 
 
 class Costs(NamedTuple):
@@ -124,6 +126,7 @@ class DesignResult:
     staff: int | None = None
     crew_demand: CrewDemand = ()
     roster: Roster | None = None
+    calendar: Calendar | None = None
     findings: tuple[Finding, ...] = ()
     minimises_expected_loss: bool = False
     """As its case does."""

@@ -44,6 +44,7 @@ class Progress(NamedTuple):
     best_accident_probability: float | None = None
     rosters_solved: int = 0
     elapsed_seconds: float = 0.0
+    cost_lower_bound: float | None = None
 
 
 class Candidate(NamedTuple):
@@ -89,9 +90,9 @@ class SearchSummary:
 class SearchResult(NamedTuple):
     summary: SearchSummary
     designs: tuple[DesignResult, ...] = ()
-    """The front, cheapest first, without rosters."""
+    """The front, cheapest first. Only a design with a calendar holds its own roster."""
     rosters: tuple[Roster, ...] = ()
-    """One for each crew demand on the front."""
+    """For the other designs, one for each crew demand."""
 
 
 class JobState(StrEnum):

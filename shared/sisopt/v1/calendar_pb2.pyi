@@ -34,6 +34,7 @@ class SubsystemWork(_message.Message):
     START_WEEK_FIELD_NUMBER: _builtins.int
     PARTIAL_TEST_HOURS_FIELD_NUMBER: _builtins.int
     REPAIR_HOURS_PER_WEEK_FIELD_NUMBER: _builtins.int
+    START_GROUP_FIELD_NUMBER: _builtins.int
     channels: _builtins.int
     """N, a count of channels."""
     policy: _case_pb2.TestPolicy.ValueType
@@ -50,6 +51,8 @@ class SubsystemWork(_message.Message):
     """Hours of work for all partial tests of all channels in one test interval."""
     repair_hours_per_week: _builtins.float
     """Hours of work for the repairs expected in a week. They count only if min_crews is above 0."""
+    start_group: _builtins.int
+    """Subsystems with the same number above 0 share a start week, as the members of a vote do."""
     def __init__(
         self,
         *,
@@ -60,10 +63,11 @@ class SubsystemWork(_message.Message):
         start_week: _builtins.int | None = ...,
         partial_test_hours: _builtins.float = ...,
         repair_hours_per_week: _builtins.float = ...,
+        start_group: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_start_week", b"_start_week", "start_week", b"start_week"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_start_week", b"_start_week", "channels", b"channels", "partial_test_hours", b"partial_test_hours", "policy", b"policy", "repair_hours_per_week", b"repair_hours_per_week", "start_week", b"start_week", "test_effort_hours", b"test_effort_hours", "test_interval_hours", b"test_interval_hours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_start_week", b"_start_week", "channels", b"channels", "partial_test_hours", b"partial_test_hours", "policy", b"policy", "repair_hours_per_week", b"repair_hours_per_week", "start_group", b"start_group", "start_week", b"start_week", "test_effort_hours", b"test_effort_hours", "test_interval_hours", b"test_interval_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__start_week: _TypeAlias = _typing.Literal["start_week"]  # noqa: Y015
     _WhichOneofArgType__start_week: _TypeAlias = _typing.Literal["_start_week", b"_start_week"]  # noqa: Y015

@@ -60,11 +60,12 @@ def _check_discounting(checks: Checks, case: case_pb2.Case, reason: str) -> None
 
 
 def _check_labour(checks: Checks, case: case_pb2.Case) -> None:
-    if not _is_rostered(case):
+    if not _books_crews_by_the_week(case):
         return
     cause = (
-        "rostered crews need one test interval for all subsystems; to choose one for each, "
-        "price the work with workforce.hourly_cost, or leave the workforce out"
+        "crews booked by the week need one test interval for all subsystems; to choose one for "
+        "each, size the crews with workforce.crew_hours, price the work with "
+        "workforce.hourly_cost, or leave the workforce out"
     )
     checks.at("maintenance").require(not case.maintenance.per_subsystem, "per_subsystem", cause)
     for index, subsystem in enumerate(case.subsystems):
@@ -132,7 +133,8 @@ def _check_subsystem_for_search(
 ) -> None:
     if case.HasField("workforce"):
         require_fields(checks, subsystem, "repair_effort_hours", reason=_FOR_SEARCH)
-    if case.workforce.HasField("hourly_cost") and not subsystem.HasField("test_time_hours"):
+    in_hours = case.HasField("workforce") and not _books_crews_by_the_week(case)
+    if in_hours and not subsystem.HasField("test_time_hours"):
         require_fields(checks, subsystem, "test_effort_hours", reason="to price a search's tests")
     channels = [architecture.channels for architecture in _offered_architectures(subsystem)]
     needed = "needs at least one entry for a search, unless the subsystem is installed"
@@ -166,7 +168,9 @@ def _check_published_intervals(
     checks: Checks, case: case_pb2.Case, purpose: Purpose
 ) -> list[case_pb2.SubsystemChoice]:
     """Return the choices of all designs."""
-    if purpose is Purpose.SEARCH and not _is_rostered(case):
+    if case.workforce.HasField("crew_hours"):
+        _not_published(checks.at("workforce"), "crew_hours", "crews sized by hours of work")
+    elif purpose is Purpose.SEARCH and not _books_crews_by_the_week(case):
         _not_published(checks, "workforce", "a search without rostered crews")
     if case.maintenance.HasField("overhaul_interval_hours"):
         _not_published(checks.at("maintenance"), "overhaul_interval_hours", "a fixed turnaround")
@@ -224,8 +228,9 @@ def _check_published_parts(
             )
 
 
-def _is_rostered(case: case_pb2.Case) -> bool:
-    return case.HasField("workforce") and not case.workforce.HasField("hourly_cost")
+def _books_crews_by_the_week(case: case_pb2.Case) -> bool:
+    in_hours = case.workforce.HasField("hourly_cost") or case.workforce.HasField("crew_hours")
+    return case.HasField("workforce") and not in_hours
 
 
 def _chooses_own_interval(case: case_pb2.Case, subsystem: case_pb2.Subsystem) -> bool:
