@@ -2,7 +2,6 @@
 
 import math
 
-from sisopt.model.units import DAYS_PER_WEEK
 from sisopt.v1 import scheduling_pb2
 from sisopt_scheduling.solver.beds import people_on_site
 from sisopt_scheduling.solver.problem import (
@@ -94,10 +93,9 @@ def rotation_message(
     )
     trips = best.trips_per_year
     _split_cost(roster, terms, trips * stay.travel_cost, trips * stay.site_pay)
-    for week in range(terms.year_weeks):
-        crews = [best.crews_on_day(DAYS_PER_WEEK * week + day) for day in range(DAYS_PER_WEEK)]
-        roster.crews_on_site.append(min(crews))
-        roster.people_on_site.append(max(crews) * stay.crew_size)
+    # A surplus crew is there in other weeks each year: none can count on it, and all need its beds.
+    roster.crews_on_site.extend([best.posts] * terms.year_weeks)
+    roster.people_on_site.extend([best.beds] * terms.year_weeks)
     for crew, day in enumerate(best.first_days(), start=1):
         for _ in range(stay.crew_size):
             name = _name(len(roster.employees) + 1, best.staff)

@@ -10,11 +10,13 @@ from sisopt.wording import counted, input_text, listed, money_text, people_text,
 _SUBJECT = "workforce.rotation"
 
 
-def rosters_considered(workforce: Workforce) -> str:
+def rosters_considered(workforce: Workforce, *, demand_is_given: bool = False) -> str:
     """What "optimal" and "infeasible" are relative to."""
+    has_calendar = bool(workforce.crew_hours) and not demand_is_given
+    crews = ", for the test weeks and own crews of this calendar" * has_calendar
     if rotation := workforce.rotation:
-        return f"rosters on the {rotation.name} rotation with one daily schedule"
-    return f"rosters that repeat every {WEEKS_PER_PLANNING_YEAR} weeks"
+        return f"rosters on the {rotation.name} rotation with one daily schedule{crews}"
+    return f"rosters that repeat every {WEEKS_PER_PLANNING_YEAR} weeks{crews}"
 
 
 def roster_findings(roster: Roster, currency: str) -> Iterator[Finding]:

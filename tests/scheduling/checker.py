@@ -28,6 +28,31 @@ def check_roster(roster, workforce, demand, hired=()):
     _check_cost(roster, workforce)
 
 
+def check_site(roster, calendar, workforce):
+    """On every day of 30 years, own and hired crews do the work and have beds. Takes JSON."""
+    size = {name: each["crew_size"] for name, each in workforce["schedules"].items()}
+    plan, people, crews = roster.get("rotation"), Counter(), Counter()
+    cycle = plan["on_site_days"] + plan["at_home_days"] if plan else 364
+    for employee in roster["employees"]:
+        if plan:
+            stays = [(employee["start_day"] - 1, plan["on_site_days"], plan["schedule"])]
+        else:
+            trips = employee["trips"]
+            stays = [(7 * t["start_week"] - 7, 7 * t["weeks"], t["schedule"]) for t in trips]
+        for first, days, schedule in stays:
+            for day in range(first, first + days):
+                people[day % cycle] += 1
+                crews[day % cycle] += Fraction(1, size[schedule])
+    crew_hours = float(workforce["crew_hours"].removesuffix(" h"))
+    for day in range(30 * 364):
+        week = day // 7 % len(calendar["work_hours"])
+        own, hired = crews[day % cycle], calendar["contract_crews"][week]
+        assert own >= workforce["min_crews"], "too few own crews"
+        assert crew_hours * (own + hired) >= calendar["work_hours"][week] - 1e-6, "work left undone"
+        beds = people[day % cycle] + hired * min(size.values())
+        assert beds <= workforce.get("max_on_site", math.inf), "too few beds"
+
+
 def check_leaner_rotation(roster, workforce, hired=()):
     """The one that is named keeps the rules, and no rotation within them has fewer people."""
     rules, posts = workforce.rules, max(roster.crew_demand)
@@ -76,9 +101,8 @@ def _check_rotation(roster, workforce, demand, hired):
     assert (len(crews) - 1) * on_site < max(demand) * cycle, "a crew to spare"
     assert plan.beds == schedule.crew_size * max(present)
     assert plan.beds <= _beds_left(workforce, max(hired, default=0)), "too few beds"
-    weeks = [present[day : day + 7] for day in range(0, 364, 7)]
-    assert list(roster.crews_on_site) == list(map(min, weeks))
-    assert list(roster.people_on_site) == [schedule.crew_size * max(week) for week in weeks]
+    assert list(roster.crews_on_site) == [min(present)] * 52
+    assert list(roster.people_on_site) == [plan.beds] * 52
     assert plan.days_away_per_year == pytest.approx(365 * on_site / cycle)
     assert plan.average_weekly_hours * cycle == pytest.approx(7 * on_site * schedule.hours_per_day)
     stay = workforce.travel_cost + on_site * schedule.daily_pay

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import json
+import math
 import re
 from collections import Counter
 
@@ -18,7 +19,7 @@ from sisopt.v1 import scheduling_pb2
 from sisopt_scheduling.results import add_leaner_rotation
 from sisopt_scheduling.roster_tasks import solved_roster
 from sisopt_scheduling.solver.bounds import quick_bounds
-from tests.scheduling.checker import check_leaner_rotation, check_roster
+from tests.scheduling.checker import check_leaner_rotation, check_roster, check_site
 from tests.scheduling.test_roster_command import EXAMPLE
 from tests.scheduling.workforces import (
     LIFECYCLE,
@@ -30,6 +31,7 @@ from tests.scheduling.workforces import (
     with_beds,
     workforces,
 )
+from tests.support.invented_plants import invented_plant
 
 INFEASIBLE = scheduling_pb2.ROSTER_STATUS_INFEASIBLE
 seeded = settings(max_examples=60, derandomize=True, deadline=None, database=None)
@@ -173,3 +175,46 @@ def test_a_search_and_its_reports_keep_to_the_rotation_and_the_beds(sisctl, tmp_
     assert "days 36 to 49" in (tmp_path / "r.html").read_text()
     first = list(openpyxl.load_workbook(tmp_path / "r.xlsx")["Roster"].values)[1]
     assert first[1:6] == ("E01", 1, 1, 14, 21)
+
+
+def with_calendar(folder, **keys):
+    """A plant whose yearly stop takes several crews, and its workforce."""
+    case = invented_plant(25, installed=True)
+    if "rotation" in keys:
+        del case["workforce"]["trips"], case["workforce"]["rules"]
+    case["workforce"] |= keys
+    (folder / "plant.json").write_text(json.dumps(case))
+    return folder / "plant.json", case["workforce"]
+
+
+OVERLAPPING = {"rotation": {"on_site": "14 days", "at_home": "21 days"}}
+
+
+@pytest.mark.parametrize("keys", [{}, OVERLAPPING])
+def test_own_and_hired_crews_do_the_work_within_the_beds(sisctl, tmp_path, keys):
+    def planned(command, *flags, **beds):
+        case, workforce = with_calendar(tmp_path, **keys, **beds)
+        return sisctl(command, case, "--design", "installed", *flags), workforce
+
+    done, workforce = planned("roster", "--json")
+    roster = json.loads(done.stdout)
+    check_site(roster, roster["calendar"], workforce)
+    hours = roster["calendar"]["work_hours"]
+    beds = 2 * math.ceil(max(hours) / 60)
+    with pytest.raises(AssertionError, match="too few beds"):
+        check_site(roster, roster["calendar"], workforce | {"max_on_site": beds - 1})
+    with pytest.raises(AssertionError, match="work left undone"):
+        check_site(roster, roster["calendar"] | {"contract_crews": [0] * len(hours)}, workforce)
+
+    done, workforce = planned("roster", "--json", max_on_site=beds)
+    roster = json.loads(done.stdout)
+    check_site(roster, roster["calendar"], workforce)
+    (design,) = json.loads(planned("evaluate", "--json", max_on_site=beds)[0].stdout)["designs"]
+    assert (design["staff"], design["calendar"]) == (roster["staff"], roster["calendar"])
+    text = planned("roster", max_on_site=beds)[0].stdout
+    assert f"Own and hired crews take up to {beds} of {beds} beds, in week 1." in text
+    assert f"Hired    {''.join(map(str, roster['calendar']['contract_crews'][:52]))}" in text
+
+    done, _ = planned("roster", max_on_site=beds - 1)
+    assert done.returncode == 3
+    assert re.search(f"week 1 has .* {beds} beds", " ".join(done.stderr.split()))

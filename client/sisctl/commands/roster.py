@@ -86,7 +86,7 @@ def roster(
     if as_json:
         print_json(roster_exports.roster_json(workforce, currency, planned, calendar))
     if planned.reason:
-        raise InfeasibleError(no_roster_text(workforce, planned, currency))
+        raise InfeasibleError(no_roster_text(workforce, planned, currency, calendar))
     if crews is not None and crews != list(planned.crew_demand):
         tell(f"Weeks that ask for less than min_crews get {min(planned.crew_demand)}.")
     if crews is not None and workforce.contract_crew_cost is not None:

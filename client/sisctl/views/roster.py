@@ -10,19 +10,19 @@ from rich.text import Text
 
 from sisctl.views.layout import QUIET, print_heading, print_paragraph, print_points, print_table
 from sisctl.views.roster_dates import Span
-from sisctl.views.roster_grid import LABEL_WIDTH, count_rows, week_grid
+from sisctl.views.roster_grid import LABEL_WIDTH, count_rows, date_ruler, week_grid, week_ruler
 from sisctl.views.roster_rotation import print_rotation
+from sisctl.views.roster_work import print_calendar
 from sisopt.model.calendar import Calendar
-from sisopt.model.units import DAYS_PER_WEEK, WEEKS_PER_PLANNING_YEAR
+from sisopt.model.units import DAYS_PER_WEEK
 from sisopt.model.workforce import Roster, RosterStatus, Workforce
 from sisopt.roster_wording import roster_findings, rosters_considered
-from sisopt.wording import amount_text, counted, gap_percent, money_text, number_text, share_text
+from sisopt.wording import amount_text, counted, gap_percent, money_text, share_text
 
 _UNDATED = Span()
 _COLOURS = ("cyan", "yellow", "magenta", "blue", "red")
 _VACATION = ("~", "green")
 _HOME = (".", QUIET)
-_RULER_STEP = 4
 
 _Mark = tuple[str, str]
 
@@ -40,17 +40,21 @@ def print_roster(
         print_rotation(console, roster, roster.rotation, span)
     else:
         _print_year(console, workforce, roster, span)
-    if remarks := list(_site_remarks(workforce, roster, calendar)):
+    if calendar:
+        print_calendar(console, workforce, currency, calendar, span)
+    if workforce.max_on_site:
         console.print()
-        print_paragraph(console, " ".join(remarks))
+        print_paragraph(console, _beds_text(workforce, roster, calendar))
     _print_costs(console, currency, roster)
     console.print()
-    print_paragraph(console, proof_text(workforce, roster, currency))
+    print_paragraph(console, proof_text(workforce, roster, currency, calendar))
     print_points(console, [each.message for each in roster_findings(roster, currency)])
 
 
-def proof_text(workforce: Workforce, roster: Roster, currency: str) -> str:
-    among = f"among {rosters_considered(workforce)}"
+def proof_text(
+    workforce: Workforce, roster: Roster, currency: str, calendar: Calendar | None = None
+) -> str:
+    among = f"among {rosters_considered(workforce, demand_is_given=not calendar)}"
     if roster.status == RosterStatus.OPTIMAL:
         return f"Optimal {among}: none that keeps the rules costs less."
     percent = gap_percent(roster.gap)
@@ -61,24 +65,25 @@ def proof_text(workforce: Workforce, roster: Roster, currency: str) -> str:
     )
 
 
-def no_roster_text(workforce: Workforce, roster: Roster, currency: str) -> str:
+def no_roster_text(
+    workforce: Workforce, roster: Roster, currency: str, calendar: Calendar | None
+) -> str:
     verdict = f"No roster was found: {roster.reason}."
     if roster.status == RosterStatus.INFEASIBLE:
-        among = rosters_considered(workforce)
+        among = rosters_considered(workforce, demand_is_given=not calendar)
         verdict = f"No roster exists: {roster.reason}. That holds for {among}."
     return " ".join([verdict, *(each.message for each in roster_findings(roster, currency))])
 
 
-def _site_remarks(workforce: Workforce, roster: Roster, calendar: Calendar | None) -> Iterator[str]:
-    if calendar and any(calendar.contract_crews):
-        yield (
-            f"Hired crews cover the peaks: up to {max(calendar.contract_crews)} at once, and "
-            f"{number_text(calendar.contract_crew_weeks_per_year)} crew-weeks a year. They are "
-            "not in the cost below."
-        )
-    if workforce.max_on_site:
-        beds = roster.rotation.beds if roster.rotation else max(roster.people_on_site)
-        yield f"Own crews take up to {beds:,} of {counted(workforce.max_on_site, 'bed')}."
+def _beds_text(workforce: Workforce, roster: Roster, calendar: Calendar | None) -> str:
+    own = roster.people_on_site
+    hired = calendar.contract_crews if calendar else (0,) * len(own)
+    size = workforce.contract_crew_size
+    taken = [people + size * crews for people, crews in zip(itertools.cycle(own), hired)]
+    of_beds = f"up to {max(taken):,} of {counted(workforce.max_on_site or 0, 'bed')}"
+    if not any(hired):
+        return f"Own crews take {of_beds}."
+    return f"Own and hired crews take {of_beds}, in week {taken.index(max(taken)) + 1}."
 
 
 def _print_year(console: Console, workforce: Workforce, roster: Roster, span: Span) -> None:
@@ -89,27 +94,16 @@ def _print_year(console: Console, workforce: Workforce, roster: Roster, span: Sp
     }
     trips = sum(len(employee.trips) for employee in roster.employees)
     print_heading(console, "Roster", f"staff {roster.staff:,}, {counted(trips, 'trip')} a year")
-    for line in itertools.chain(_date_rulers(span), _chart(workforce, roster, marks)):
+    dates = [date_ruler(span, year) for year in range(span.years if span.start else 0)]
+    for line in itertools.chain(dates, _chart(workforce, roster, marks)):
         line.rstrip()
         console.print(line, soft_wrap=True)
     console.print()
     print_table(console, [], [_legend(workforce, marks)], align="ll")
 
 
-def _date_rulers(span: Span) -> Iterator[Text]:
-    """The date of every eighth week, in a row for each time that the year repeats."""
-    step = 2 * _RULER_STEP
-    for year in range(span.years if span.start else 0):
-        weeks = range(year * WEEKS_PER_PLANNING_YEAR, (year + 1) * WEEKS_PER_PLANNING_YEAR, step)
-        dates = [span.date(DAYS_PER_WEEK * week) for week in weeks]
-        ruler = "".join(f"{date:%d %b}".ljust(step) for date in dates)
-        yield Text(f"{dates[0].year:<{LABEL_WIDTH}}{ruler}", "bold")
-
-
 def _chart(workforce: Workforce, roster: Roster, marks: dict[str, _Mark]) -> Iterator[Text]:
-    weeks = range(1, WEEKS_PER_PLANNING_YEAR + 1, _RULER_STEP)
-    ruler = "".join(f"{week:<{_RULER_STEP}}" for week in weeks)
-    yield Text(f"{'Week':<{LABEL_WIDTH}}{ruler}  Away  Hours", "bold")
+    yield week_ruler("  Away  Hours")
     hours_per_day = {schedule.name: schedule.hours_per_day for schedule in workforce.schedules}
     for employee in roster.employees:
         line = Text(f"{employee.name:<{LABEL_WIDTH}}")

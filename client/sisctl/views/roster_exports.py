@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import icalendar
 
-from sisctl.views.design_json import findings_json
+from sisctl.views.design_json import calendar_json, findings_json
 from sisctl.views.roster_dates import Period, Span, periods
 from sisctl.views.spreadsheet import inert
 from sisopt.model.calendar import Calendar
@@ -25,17 +25,14 @@ def roster_json(
 ) -> dict[str, object]:
     document: dict[str, object] = {
         "status": roster.status.value,
-        "relative_to": rosters_considered(workforce),
+        "relative_to": rosters_considered(workforce, demand_is_given=not calendar),
         "crew_demand": list(roster.crew_demand),
         "findings": findings_json(roster_findings(roster, currency)),
     }
     plans = {"rotation": roster.rotation, "leaner_rotation": roster.leaner_rotation}
     document |= {key: dataclasses.asdict(plan) for key, plan in plans.items() if plan}
     if calendar:
-        document["calendar"] = {
-            "work_hours": list(calendar.work_hours),
-            "contract_crews": list(calendar.contract_crews),
-        }
+        document["calendar"] = calendar_json(calendar)
     if roster.reason:
         return document | {"reason": roster.reason}
     return document | {

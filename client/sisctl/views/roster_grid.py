@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from rich.text import Text
 
-from sisctl.views.roster_dates import yearly_periods
+from sisctl.views.roster_dates import Span, yearly_periods
 from sisopt.model.units import DAYS_PER_WEEK, WEEKS_PER_PLANNING_YEAR
 from sisopt.model.workforce import Employee
 
 LABEL_WIDTH = 9
+_RULER_STEP = 4
 
 
 class Spell(NamedTuple):
@@ -39,6 +40,21 @@ def week_grid(employee: Employee, vacation_weeks: int) -> list[Spell | None]:
     for spell in spells(employee, vacation_weeks):
         grid[spell.start_week - 1 : spell.start_week - 1 + spell.weeks] = [spell] * spell.weeks
     return grid
+
+
+def week_ruler(tail: str = "") -> Text:
+    weeks = range(1, WEEKS_PER_PLANNING_YEAR + 1, _RULER_STEP)
+    ruler = "".join(f"{week:<{_RULER_STEP}}" for week in weeks)
+    return Text(f"{'Week':<{LABEL_WIDTH}}{ruler}{tail}", "bold")
+
+
+def date_ruler(span: Span, year: int) -> Text:
+    """The date of every eighth week. `year` counts from 0."""
+    step = 2 * _RULER_STEP
+    weeks = range(year * WEEKS_PER_PLANNING_YEAR, (year + 1) * WEEKS_PER_PLANNING_YEAR, step)
+    dates = [span.date(DAYS_PER_WEEK * week) for week in weeks]
+    ruler = "".join(f"{date:%d %b}".ljust(step) for date in dates)
+    return Text(f"{dates[0].year:<{LABEL_WIDTH}}{ruler}", "bold")
 
 
 def count_rows(label: str, counts: Sequence[int], unit: str = "crews") -> Iterator[Text]:

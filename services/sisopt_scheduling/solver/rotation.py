@@ -47,12 +47,6 @@ class RotatingCrews(NamedTuple):
         on_site, cycle = self.rotation.on_site_days, self.rotation.cycle_days
         return sorted(crew * on_site % cycle for crew in range(self.crews))
 
-    def crews_on_day(self, day: int) -> int:
-        laps, surplus_days = divmod(
-            self.crews * self.rotation.on_site_days, self.rotation.cycle_days
-        )
-        return laps + (day % self.rotation.cycle_days < surplus_days)
-
 
 def staffings(terms: Terms, posts: int, hired_crews: CrewDemand = ()) -> list[RotatingCrews]:
     """One for each daily schedule that has beds enough, the cheapest first."""

@@ -532,13 +532,13 @@ class Roster(_message.Message):
     @_builtins.property
     def crews_on_site(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The crews that it puts on site, a count for each of the 52 weeks. On a rotation: the fewest on
-        any day of each of the first 52 weeks.
+        any day of its cycle, which drifts through the year.
         """
 
     @_builtins.property
     def people_on_site(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The beds that its people take in each of the 52 weeks, hired crews apart. On a rotation: the
-        most on any day of each of the first 52 weeks.
+        most on any day of its cycle.
         """
 
     @_builtins.property
