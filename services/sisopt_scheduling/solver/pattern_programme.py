@@ -11,7 +11,7 @@ from sisopt_scheduling.solver.best_years import Floats, Pattern, best_years
 from sisopt_scheduling.solver.effort import Effort
 from sisopt_scheduling.solver.problem import Terms
 
-_PARAMETERS = "use_preprocessing: false max_number_of_iterations: 20000"
+_PARAMETERS = "use_preprocessing: false use_scaling: false max_number_of_iterations: 20000"
 _NEW_COLUMNS = 12
 _SPARE_COLUMNS = 150
 """GLOP reads the whole model at each solve, so idle columns are dropped beyond twice this many."""
@@ -82,10 +82,11 @@ class PatternProgramme:
         """
         bound = known
         while not self._effort.is_past():
-            status = self._lp.Solve()
-            self._effort.count_pattern_programme(self._coefficients, self._lp.iterations())
-            if status != self._lp.OPTIMAL:
-                return None
+            if not self._solve_over_known_years():
+                # GLOP now and then gives up on the basis of the solve before.
+                self._build(self.patterns)
+                if not self._solve_over_known_years():
+                    return None
             response = linear_solver_pb2.MPSolutionResponse()
             self._lp.FillSolutionResponseProto(response)
             cost, better = response.objective_value, []
@@ -103,6 +104,11 @@ class PatternProgramme:
             self._drop_idle_columns(response)
             self.add(better)
         return None
+
+    def _solve_over_known_years(self) -> bool:
+        status = self._lp.Solve()
+        self._effort.count_pattern_programme(self._coefficients, self._lp.iterations())
+        return bool(status == self._lp.OPTIMAL)
 
     def _optimum(self, bound: float, response: linear_solver_pb2.MPSolutionResponse) -> Optimum:
         values = list(response.variable_value)

@@ -129,7 +129,7 @@ class _Search:
         if can_price(self._terms) and not self._within(enough if self._is_tight else _WIDE_GAP):
             self._plan_by_patterns()
         # A tiny roster is quicker to settle person by person.
-        if not self._within(_GOOD_GAP) and not (self._people and self._size() <= _TINY_MODEL):
+        elif not (self._people and self._size() <= _TINY_MODEL):
             self._plan_crews_exactly()
         if not self._people and self._bound < math.inf:
             self._share_out(self._relaxation.rounded_up(), self._staff)
@@ -197,10 +197,15 @@ class _Search:
     def _plan_by_patterns(self) -> None:
         effort = Effort(_PATTERN_WORK)
         search = PatternSearch(self._terms, self._demand, self._beds, self._bound, effort)
-        while not effort.is_past():
-            gap = _CLOSE_GAP if effort.spent <= _POLISH_WORK else _GOOD_GAP
+        self._plunge(search, effort, _CLOSE_GAP, _POLISH_WORK)
+        # Where whole crews cannot fit the year, CP-SAT shows it far sooner than branching does.
+        self._plan_crews_exactly()
+        self._plunge(search, effort, _GOOD_GAP, _PATTERN_WORK)
+
+    def _plunge(self, search: PatternSearch, effort: Effort, gap: float, work: float) -> None:
+        while effort.spent <= work and not self._within(gap):
             to_beat = self._cost * (1 - gap / 2)
-            if self._within(gap) or not search.can_beat(to_beat):
+            if not search.can_beat(to_beat):
                 break
             if plan := search.plunge(to_beat):
                 self._share_out_patterns(plan, effort)
@@ -244,7 +249,7 @@ class _Search:
         )
 
     def _plan_crews_exactly(self) -> None:
-        if self._cheapest_plan * (1 - _GOOD_GAP / 2) <= self._bound:
+        if self._within(_GOOD_GAP) or self._cheapest_plan * (1 - _GOOD_GAP / 2) <= self._bound:
             return
         # CP-SAT takes a second to import, and most workers never need it.
         from sisopt_scheduling.solver import cpsat
