@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
 import grpc
 
@@ -13,6 +14,7 @@ from sisopt.model.calendar import Calendar, WorkPlan
 from sisopt.model.case import Case, Method
 from sisopt.model.design import Equipment
 from sisopt.model.plant import SafetyFunction
+from sisopt.model.programme import Answer, Programme, Query
 from sisopt.model.results import (
     Costs,
     DesignQuantities,
@@ -25,6 +27,7 @@ from sisopt.model.voting_group import VotingGroup
 from sisopt.model.workforce import CrewDemand, CrewLoad, Roster, RosterBound
 from sisopt.runtime.rpc import open_channel
 from sisopt.runtime.settings import Settings
+from sisopt.stored.v1 import tasks_pb2, tasks_pb2_grpc
 from sisopt.v1 import (
     calendar_pb2,
     case_pb2,
@@ -41,6 +44,7 @@ from sisopt.wire.cases import workforce_message
 from sisopt.wire.codec import enum_number, read, write
 from sisopt.wire.enums import method_number
 from sisopt.wire.parts import equipment_message, group_message
+from sisopt.wire.programmes import FORMAT, programme_parts
 from sisopt_optimiser.batches import batches, pooled_batches
 
 CALL_TIMEOUT_SECONDS = 300.0
@@ -48,6 +52,7 @@ CALL_TIMEOUT_SECONDS = 300.0
 OUTAGE_SECONDS = 120.0
 _RESUME_PAUSE_SECONDS = 0.5
 _REPLY_BYTES = 3_000_000
+_STORE_ATTEMPTS = 4
 
 Request = TypeVar("Request")
 Reply = TypeVar("Reply")
@@ -79,6 +84,8 @@ class Backends:
         self._reliability = reliability_pb2_grpc.ReliabilityServiceStub(reliability)
         self._costing = costing_pb2_grpc.CostingServiceStub(costing)
         self._scheduling = scheduling_pb2_grpc.SchedulingServiceStub(scheduling)
+        self._programmes = tasks_pb2_grpc.ProgrammeServiceStub(scheduling)
+        self._part_keys: WeakKeyDictionary[Programme, list[str]] = WeakKeyDictionary()
         self._calls = _Calls()
 
     @classmethod
@@ -265,6 +272,41 @@ class Backends:
         size = max(1, min(MAX_BATCH, _REPLY_BYTES // (20 + 55 * len(case.subsystems))))
         replies = sorted(self._streamed(plans, size, stream, None))
         return [(read(Calendar, each.calendar), read(Roster, each.roster)) for _, each in replies]
+
+    def solve_programmes(
+        self, questions: Sequence[tuple[Programme, Query]], deadline: float | None = None
+    ) -> Generator[tuple[int, Answer], None, None]:
+        """Each question's index and answer as it is ready. `deadline` is as in `solve_rosters`."""
+
+        def stream(some: list[tuple[Programme, Query]], timeout: float | None) -> Any:
+            request = tasks_pb2.SolveProgrammesRequest()
+            for programme, query in some:
+                asked = write(tasks_pb2.ProgrammeQuery, query)
+                request.tasks.add(format=FORMAT, parts=self._stored(programme), query=asked)
+            return self._programmes.SolveProgrammes(request, timeout=timeout)
+
+        most_limits = max((len(query.limits) for _, query in questions), default=0)
+        size = max(1, min(MAX_BATCH, _REPLY_BYTES // (2000 + 8 * most_limits)))
+        for attempts_left in reversed(range(_STORE_ATTEMPTS)):
+            try:
+                with contextlib.closing(self._streamed(questions, size, stream, deadline)) as got:
+                    yield from ((index, read(Answer, reply.outcome)) for index, reply in got)
+                return
+            except grpc.RpcError as error:
+                # The cache has dropped a part. Answers given before may now be given again.
+                if error.code() != grpc.StatusCode.NOT_FOUND or not attempts_left:
+                    raise
+                for programme, _ in questions:
+                    self._part_keys.pop(programme, None)
+
+    def _stored(self, programme: Programme) -> list[str]:
+        if (keys := self._part_keys.get(programme)) is None:
+            store = self._programmes.StoreProgrammePart
+            parts = (
+                tasks_pb2.StoreProgrammePartRequest(part=p) for p in programme_parts(programme)
+            )
+            keys = self._part_keys[programme] = [self._call(store, part).key for part in parts]
+        return keys
 
     def _streamed(
         self,

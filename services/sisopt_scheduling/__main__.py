@@ -1,14 +1,15 @@
-"""The scheduling service: crew demand, bounds, and rosters from the workers."""
+"""The scheduling service: crew demand, bounds, and what the workers solve."""
 
 import contextlib
 from collections.abc import AsyncIterator
 
 from sisopt.runtime import bus
 from sisopt.runtime.serving import Runtime, run_service
+from sisopt.stored.v1 import tasks_pb2, tasks_pb2_grpc
 from sisopt.v1 import scheduling_pb2, scheduling_pb2_grpc
 from sisopt_scheduling.dispatch import Dispatcher
 from sisopt_scheduling.jetstream import RosterStore
-from sisopt_scheduling.servicer import Scheduling
+from sisopt_scheduling.servicer import Programmes, Scheduling
 
 
 @contextlib.asynccontextmanager
@@ -20,6 +21,11 @@ async def _build(runtime: Runtime) -> AsyncIterator[None]:
             scheduling_pb2_grpc.add_SchedulingServiceServicer_to_server,
             Scheduling(dispatcher),
             scheduling_pb2.DESCRIPTOR,
+        )
+        runtime.add(
+            tasks_pb2_grpc.add_ProgrammeServiceServicer_to_server,
+            Programmes(dispatcher),
+            tasks_pb2.DESCRIPTOR,
         )
         runtime.ready_when(lambda: store.declared)
         async with dispatcher.running():

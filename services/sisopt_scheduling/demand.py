@@ -28,13 +28,19 @@ def weekly_crews(loads: Sequence[CrewLoad], workforce: Workforce) -> Weekly:
         math.fsum(load.repair_effort_hours for load in loads) / workforce.max_repair_time_hours
     )
     continuous = max(workforce.min_crews, round_up(min(repairing, MOST_CREWS)))
+    testing, staggered = crews_for_tests(loads)
+    crews: Weekly = np.maximum(continuous, testing) + staggered
+    return crews
+
+
+def crews_for_tests(loads: Sequence[CrewLoad]) -> tuple[Weekly, Weekly]:
+    """For the parallel and sequential tests, and for the staggered ones."""
     testing, staggered = np.zeros((2, WEEKS_PER_PLANNING_YEAR), dtype=np.int64)
     for hours, start_week, _, test_crews, staggered_channels in loads:
         testing += test_crews * _test_weeks(Policy.SEQUENTIAL, 1, hours, start_week)
         for channels in staggered_channels:
             staggered += _test_weeks(Policy.STAGGERED, channels, hours, start_week)
-    crews: Weekly = np.maximum(continuous, testing) + staggered
-    return crews
+    return testing, staggered
 
 
 @functools.lru_cache(maxsize=2**14)

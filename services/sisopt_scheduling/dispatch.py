@@ -66,6 +66,13 @@ class Dispatcher:
             for heard in asked.values():
                 heard.cancel()
 
+    async def keep(self, key: str, content: bytes) -> None:
+        """Store what tasks refer to. Like a task, it waits through an outage."""
+        while True:
+            with contextlib.suppress(*FAULTS), heeding_cancel():
+                return await self._store.cache(key, content)
+            await asyncio.sleep(_RECHECK_SECONDS / 4)
+
     async def _resolve(
         self, key: str, task: bytes, lane: Lane, heard: asyncio.Future[bytes]
     ) -> Answer | None:

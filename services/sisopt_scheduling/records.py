@@ -16,6 +16,8 @@ from sisopt.stored.v1 import rosters_pb2
 from sisopt_scheduling.solver.problem import CrewDemand, Terms
 
 FORMAT = 1
+MISSING_PART = "a part of its programme is no longer stored"
+_PLANNING_MODULES = ("calendar.py", "programme.py", "schedule.py", "workforce.py")
 
 
 class Kind(enum.StrEnum):
@@ -68,10 +70,11 @@ def _planner_version() -> bytes:
     sources = [
         *package.glob("calendar/*.py"),
         *package.glob("programme/*.py"),
+        package / "demand.py",
         package / "terms.py",
         package / "roster_tasks.py",
     ]
-    sources += [model / name for name in ("calendar.py", "schedule.py", "workforce.py")]
+    sources += [model / name for name in _PLANNING_MODULES]
     versions = f"{solver_version()} {metadata.version('scipy')}".encode()
     return hashlib.sha256(b"".join([versions, *map(Path.read_bytes, sorted(sources))])).digest()
 

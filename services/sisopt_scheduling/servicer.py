@@ -11,7 +11,7 @@ from prometheus_client import Counter
 
 from sisopt.model.workforce import Workforce
 from sisopt.runtime.refusals import RefusalError
-from sisopt.stored.v1 import rosters_pb2, tasks_pb2
+from sisopt.stored.v1 import rosters_pb2, tasks_pb2, tasks_pb2_grpc
 from sisopt.v1 import scheduling_pb2, scheduling_pb2_grpc
 from sisopt.wire.codec import read
 from sisopt_scheduling import requests, roster_tasks
@@ -19,7 +19,8 @@ from sisopt_scheduling.calendar import tasks as calendar_tasks
 from sisopt_scheduling.demand import MOST_CREWS, weekly_crews
 from sisopt_scheduling.dispatch import Dispatcher
 from sisopt_scheduling.jetstream import Lane
-from sisopt_scheduling.records import unpack
+from sisopt_scheduling.programme import tasks as programme_tasks
+from sisopt_scheduling.records import MISSING_PART, unpack
 
 _ANSWERS = Counter("sisopt_roster_answers", "Rosters returned to callers", ["source"])
 
@@ -42,7 +43,7 @@ class Scheduling(scheduling_pb2_grpc.SchedulingServiceServicer):
         self, request: scheduling_pb2.SolveRostersRequest, context: object
     ) -> AsyncIterator[scheduling_pb2.SolveRostersResponse]:
         tasks = await asyncio.to_thread(roster_tasks.tasks_of, request, _job())
-        answers = self._answers(tasks, "demands", _lane(request.background))
+        answers = _answers(self._dispatcher, tasks, "demands", _lane(request.background))
         async with contextlib.aclosing(answers):
             async for index, outcome, cached in answers:
                 roster = rosters_pb2.RosterOutcome.FromString(outcome).roster
@@ -53,7 +54,7 @@ class Scheduling(scheduling_pb2_grpc.SchedulingServiceServicer):
         self, request: scheduling_pb2.PlanCalendarsRequest, context: object
     ) -> AsyncIterator[scheduling_pb2.PlanCalendarsResponse]:
         tasks = await asyncio.to_thread(calendar_tasks.tasks_of, request, _job())
-        answers = self._answers(tasks, "plans", _lane(request.background))
+        answers = _answers(self._dispatcher, tasks, "plans", _lane(request.background))
         async with contextlib.aclosing(answers):
             async for index, record, _ in answers:
                 outcome = tasks_pb2.CalendarOutcome.FromString(record)
@@ -61,21 +62,46 @@ class Scheduling(scheduling_pb2_grpc.SchedulingServiceServicer):
                     index=index, calendar=outcome.calendar, roster=outcome.roster
                 )
 
-    async def _answers(
-        self, tasks: list[tuple[str, bytes]], field: str, lane: Lane
-    ) -> AsyncGenerator[tuple[int, bytes, bool], None]:
-        """Each task's index, its outcome, and whether that was cached. Equal tasks run once."""
-        indices: dict[str, list[int]] = {}
-        for index, (key, _) in enumerate(tasks):
-            indices.setdefault(key, []).append(index)
-        answers = self._dispatcher.answers(dict(tasks), lane)
+
+class Programmes(tasks_pb2_grpc.ProgrammeServiceServicer):
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        self._dispatcher = dispatcher
+
+    async def StoreProgrammePart(
+        self, request: tasks_pb2.StoreProgrammePartRequest, context: object
+    ) -> tasks_pb2.StoreProgrammePartResponse:
+        key = programme_tasks.part_key(request)
+        await self._dispatcher.keep(key, request.part)
+        return tasks_pb2.StoreProgrammePartResponse(key=key)
+
+    async def SolveProgrammes(
+        self, request: tasks_pb2.SolveProgrammesRequest, context: object
+    ) -> AsyncIterator[tasks_pb2.SolveProgrammesResponse]:
+        tasks = programme_tasks.tasks_of(request, _job())
+        answers = _answers(self._dispatcher, tasks, "tasks", Lane.BACKGROUND)
         async with contextlib.aclosing(answers):
-            async for key, record, cached in answers:
-                if failure := unpack(record).failure:
-                    reason = f"{field}[{indices[key][0]}] could not be solved: {failure}"
-                    raise RefusalError(grpc.StatusCode.INTERNAL, reason)
-                for index in indices[key]:
-                    yield index, zlib.decompress(record), cached
+            async for index, record, _ in answers:
+                outcome = tasks_pb2.ProgrammeOutcome.FromString(record)
+                yield tasks_pb2.SolveProgrammesResponse(index=index, outcome=outcome)
+
+
+async def _answers(
+    dispatcher: Dispatcher, tasks: list[tuple[str, bytes]], field: str, lane: Lane
+) -> AsyncGenerator[tuple[int, bytes, bool], None]:
+    """Each task's index, its outcome, and whether that was cached. Equal tasks run once."""
+    indices: dict[str, list[int]] = {}
+    for index, (key, _) in enumerate(tasks):
+        indices.setdefault(key, []).append(index)
+    answers = dispatcher.answers(dict(tasks), lane)
+    async with contextlib.aclosing(answers):
+        async for key, record, cached in answers:
+            if failure := unpack(record).failure:
+                is_gone = failure == MISSING_PART
+                code = grpc.StatusCode.NOT_FOUND if is_gone else grpc.StatusCode.INTERNAL
+                reason = f"{field}[{indices[key][0]}] could not be solved: {failure}"
+                raise RefusalError(code, reason)
+            for index in indices[key]:
+                yield index, zlib.decompress(record), cached
 
 
 def compute_demands(

@@ -17,7 +17,8 @@ from sisopt.validation.violations import InvalidInputError
 from sisopt_scheduling import roster_tasks
 from sisopt_scheduling.calendar import tasks as calendar_tasks
 from sisopt_scheduling.jetstream import FAULTS, SILENCE_SECONDS, TASK_SUBJECTS, Lane, RosterStore
-from sisopt_scheduling.records import FORMAT, Kind, Prepared, pack
+from sisopt_scheduling.programme import tasks as programme_tasks
+from sisopt_scheduling.records import FORMAT, MISSING_PART, Kind, Prepared, pack
 
 MAX_ATTEMPTS = 4
 _POLL_SECONDS = 0.5
@@ -89,9 +90,12 @@ class Worker:
                     f"{MAX_ATTEMPTS} workers in turn died or fell silent while solving it; "
                     "see their logs and memory limit"
                 )
+            parts = [part for name in task.parts if (part := await self._store.cached(name))]
+            if len(parts) < len(task.parts):
+                return _failure(MISSING_PART)
             _log.info("solving roster", attempt=attempt)
             try:
-                record = await asyncio.to_thread(_solve, task)
+                record = await asyncio.to_thread(_solve, task, parts)
             except Exception as error:
                 _log.exception("the solver failed")
                 return _failure(f"the solver failed with {error!r}")
@@ -112,7 +116,10 @@ class Worker:
 
 def _prepared(message: Msg) -> Prepared:
     kind = message.subject.rpartition(".")[2].partition("-")[0]
-    readers: dict[str, Callable[[bytes], Prepared]] = {Kind.CALENDAR: calendar_tasks.prepare}
+    readers: dict[str, Callable[[bytes], Prepared]] = {
+        Kind.CALENDAR: calendar_tasks.prepare,
+        Kind.PROGRAMME: programme_tasks.prepare,
+    }
     return readers.get(kind, roster_tasks.prepare)(message.data)
 
 
@@ -123,9 +130,9 @@ async def _keep_claim(message: Msg) -> None:
             await message.in_progress()
 
 
-def _solve(task: Prepared) -> bytes:
+def _solve(task: Prepared, parts: list[bytes]) -> bytes:
     started = time.perf_counter()
-    outcome = task.solve()
+    outcome = task.solve(*parts)
     seconds = time.perf_counter() - started
     _SOLVE_SECONDS.observe(seconds)
     _log.info("solved roster", seconds=round(seconds, 3))

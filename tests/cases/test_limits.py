@@ -25,7 +25,7 @@ OVERSIZED = {
     "characters; at most 1000": lambda: changed("Small", "x" * 1001),
     "characters; at most 200": lambda: changed("Small", "x" * 201),
     "5001 entries; at most 5000": lambda: changed(DEVICES, DEVICES + entries(4999, "{}")),
-    "501 entries; at most 500": lambda: changed("designs:", entries(499, "{}") + "designs:"),
+    "subsystems: has 5001 entries": lambda: changed("designs:", entries(4999, "{}") + "designs:"),
     "too many channels; at most 16": lambda: changed("1oo2", "1oo17"),
     "intervals; at most 1000": lambda: changed("step: 3 months", "step: 1e-30 h", FULL),
     "tests in one cycle; at most 6000": lambda: changed("interval: 1 month", "interval: 1 h", FULL),
@@ -71,7 +71,7 @@ def test_the_most_devices_are_read(read):
     [
         ("format", lambda case: setattr(case, "format", 2)),
         ("devices", lambda case: case.devices.extend([case.devices[0]] * 5000)),
-        ("subsystems", lambda case: case.subsystems.extend([case.subsystems[0]] * 500)),
+        ("subsystems", lambda case: case.subsystems.extend([case.subsystems[0]] * 5000)),
         (
             "maintenance.test_intervals_hours",
             lambda case: case.maintenance.test_intervals_hours.extend(range(200, 1200)),

@@ -7,8 +7,8 @@ import pytest
 
 from sisctl import load_case
 from sisopt.model.design_space import design_space_size
+from sisopt.model.programme import ROUNDING
 from sisopt.wire.cases import read_case
-from sisopt_optimiser.search.figures import ROUNDING
 from sisopt_optimiser.search.programme import frontier
 from tests.search.cases import CAPPED, is_feasible, is_matched, search
 from tests.search.plants import every_design, random_plant

@@ -13,19 +13,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sisopt.model.case import Case
+from sisopt.model.programme import (
+    COST,
+    DOWNTIME,
+    FIRST_FUNCTION,
+    PROCUREMENT,
+    RISK,
+    ROUNDING,
+    TRIPS,
+    Floats,
+    Mask,
+)
 from sisopt.model.results import DesignResult
 from sisopt_optimiser.evaluation.options import OptionFigures
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 Designs = NDArray[np.int32]
 """A row for each design: the index of its timing, then that of each subsystem's option."""
-
-RISK, DOWNTIME, COST, PROCUREMENT, TRIPS, STAFF, FIRST_FUNCTION = range(7)
-"""RISK is `DesignResult.hazard`. Each function's PFDavg comes last."""
-WORKFORCE = [COST, PROCUREMENT, STAFF]
-"""The figures that a roster adds to."""
 
 CAPS = {
     COST: "max_lifecycle_cost",
@@ -33,8 +36,6 @@ CAPS = {
     DOWNTIME: "max_downtime_hours",
     TRIPS: "max_spurious_trips_per_year",
 }
-ROUNDING = 1e-11
-"""More than the share by which a sum made here can differ from the same sum made by a service."""
 
 
 @dataclass(frozen=True)

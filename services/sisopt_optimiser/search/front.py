@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from sisopt.model.programme import COST, DOWNTIME, RISK, Floats
 from sisopt.model.results import DesignResult
 from sisopt_optimiser.search import pareto
-from sisopt_optimiser.search.figures import COST, DOWNTIME, RISK, Floats, Goal, figures_of
+from sisopt_optimiser.search.figures import Goal, figures_of
 
 _AGREEMENT = 1e-8
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sisopt.model.case import Case
 from sisopt.model.design import Choice
-from sisopt.model.design_space import offered_choices
+from sisopt.model.design_space import choice_counts, offered_choices
 from sisopt_optimiser.backends import Backends
 
 
@@ -14,6 +14,12 @@ class Offer(NamedTuple):
     """If none has enough fault tolerance, those that have the most."""
     tolerated_sil: int
     """The highest SIL that the fault tolerance of any choice allows."""
+
+
+def longest_offers(case: Case, backends: Backends) -> list[Offer]:
+    """For a search in which subsystems may have their own intervals."""
+    longest = [max(choice_counts(case, each))[0] for each in case.subsystems]
+    return tolerant_offers(case, longest, backends)
 
 
 def tolerant_offers(

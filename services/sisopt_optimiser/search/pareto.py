@@ -5,7 +5,7 @@ import math
 import moocore
 import numpy as np
 
-from sisopt_optimiser.search.figures import Floats, Integers, Mask
+from sisopt.model.programme import Floats, Integers, Mask
 
 _IGNORED_BITS = 12
 _LANDMARKS = 200

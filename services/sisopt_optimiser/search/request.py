@@ -34,20 +34,21 @@ def check_search(case: Case, options: SearchOptions) -> None:
     if options.time_limit_seconds is not None:
         at_options.positive("time_limit_seconds", options.time_limit_seconds)
     if _check_stretch(at_case, case):
-        (_check_rostered_size if case.workforce else _check_programme_size)(at_case, case)
+        is_rostered = case.books_crews_by_the_week
+        (_check_rostered_size if is_rostered else _check_programme_size)(at_case, case)
     checks.raise_if_any()
 
 
 def _why_it_cannot_serve(case: Case, options: SearchOptions) -> str:
-    if case.workforce and options.search is SearchKind.PROGRAMME:
+    if case.books_crews_by_the_week and options.search is SearchKind.PROGRAMME:
         return (
-            "the programme needs a cost that is a sum over subsystems, which that of rostered "
-            "crews is not; use auto, or price the work with workforce.hourly_cost"
+            "the programme needs work in hours; use auto, or set workforce.crew_hours or "
+            "workforce.hourly_cost"
         )
-    if not case.workforce and options.search in (SearchKind.EXACT, SearchKind.NSGA2):
+    if not case.books_crews_by_the_week and options.search in (SearchKind.EXACT, SearchKind.NSGA2):
         return (
-            f"{options.search} is for rostered crews and one test interval; with labour by the "
-            "hour or no workforce, use programme or auto"
+            f"{options.search} is for the paper's crew model and one test interval; with work in "
+            "hours or no workforce, use programme or auto"
         )
     if options.search is SearchKind.EXACT and options.method is Method.PUBLISHED:
         return (

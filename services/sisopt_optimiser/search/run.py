@@ -27,7 +27,7 @@ def run_search(
     check_search(case, options)
     clock = Clock(options.time_limit_seconds)
     task = SearchTask(case, options, backends, clock, Reporter(clock, watchers))
-    result = (search_with_rosters if case.workforce else search_by_programme)(task)
+    result = (search_with_rosters if case.books_crews_by_the_week else search_by_programme)(task)
     task.reporter.send()
     summary = result.summary
     nearest = summary.infeasibility and summary.infeasibility.nearest

@@ -7,20 +7,12 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from sisopt.model.case import Case
+from sisopt.model.programme import COST, DOWNTIME, PROCUREMENT, STAFF, TRIPS
 from sisopt.model.results import DesignResult
 from sisopt.model.search import Infeasibility, Shortfall
 from sisopt.model.sil import band_limit
 from sisopt.wording import limit_text, listed, pfd_text
-from sisopt_optimiser.search.figures import (
-    CAPS,
-    COST,
-    DOWNTIME,
-    PROCUREMENT,
-    STAFF,
-    TRIPS,
-    Goal,
-    figures_of,
-)
+from sisopt_optimiser.search.figures import CAPS, Goal, figures_of
 from sisopt_optimiser.search.offers import Offer
 
 OUT_OF_REACH = "The safest designs miss a target, so there was nothing to search."

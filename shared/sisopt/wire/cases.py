@@ -70,9 +70,13 @@ def read_function(message: case_pb2.SafetyFunction) -> SafetyFunction:
 def workforce_message(case: Case) -> case_pb2.Workforce | None:
     if case.hourly_cost is not None:
         return case_pb2.Workforce(hourly_cost=case.hourly_cost)
-    if case.workforce and case.workforce.rotation:
-        return write(case_pb2.Workforce, case.workforce, rules=None)
-    return write(case_pb2.Workforce, case.workforce) if case.workforce else None
+    return crews_message(case.workforce) if case.workforce else None
+
+
+def crews_message(workforce: Workforce) -> case_pb2.Workforce:
+    if workforce.rotation:
+        return write(case_pb2.Workforce, workforce, rules=None)
+    return write(case_pb2.Workforce, workforce)
 
 
 class ChoiceReader:

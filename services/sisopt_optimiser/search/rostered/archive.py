@@ -4,19 +4,10 @@ import math
 
 import numpy as np
 
+from sisopt.model.programme import COST, ROUNDING, WORKFORCE, Floats, Integers, Mask
 from sisopt.model.search import Phase
 from sisopt_optimiser.search import pareto
-from sisopt_optimiser.search.figures import (
-    COST,
-    ROUNDING,
-    WORKFORCE,
-    Designs,
-    Floats,
-    Goal,
-    Integers,
-    Mask,
-    figures_of,
-)
+from sisopt_optimiser.search.figures import Designs, Goal, figures_of
 from sisopt_optimiser.search.rostered.context import Context
 
 _FIRST_ROSTERS = 2

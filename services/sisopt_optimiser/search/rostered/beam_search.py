@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sisopt.model.programme import COST, STAFF, WORKFORCE, Floats, Integers
 from sisopt_optimiser.search import pareto
-from sisopt_optimiser.search.figures import COST, STAFF, WORKFORCE, Designs, Floats, Goal, Integers
+from sisopt_optimiser.search.figures import Designs, Goal
 from sisopt_optimiser.search.rostered import crew_loads
 from sisopt_optimiser.search.rostered.context import Context
 from sisopt_optimiser.search.rostered.stages import Branch, Stage, branches

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sisopt.model.programme import COST, DOWNTIME, RISK, Floats, Mask
 from sisopt.model.results import DesignResult
 from sisopt.model.search import Candidate
 from sisopt.model.workforce import Workforce
 from sisopt_optimiser.evaluation.designs import evaluate_designs
-from sisopt_optimiser.search.figures import COST, DOWNTIME, RISK, Designs, Floats, Mask
+from sisopt_optimiser.search.figures import Designs
 from sisopt_optimiser.search.rostered.crews import Crews
 from sisopt_optimiser.search.rostered.space import Space
 from sisopt_optimiser.search.task import SearchTask

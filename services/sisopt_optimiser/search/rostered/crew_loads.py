@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from sisopt.model.design import Choice
+from sisopt.model.programme import Integers
 from sisopt.model.workforce import CrewLoad
 from sisopt.validation.limits import MAX_CHANNELS
-from sisopt_optimiser.search.figures import Integers
 
 EFFORT, TEST_CREWS, FIRST_STAGGERED = range(3)
 """Repair effort in ticks, crews in a test week, then a count of staggered groups for each N."""

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from sisopt.model.case import Case
+from sisopt.model.programme import Floats, Integers, Mask
 from sisopt.model.workforce import CrewDemand, Roster, RosterStatus
 from sisopt_optimiser.backends import Backends
 from sisopt_optimiser.evaluation.rosters import beyond_planning
-from sisopt_optimiser.search.figures import Floats, Integers, Mask
 from sisopt_optimiser.search.rostered import crew_loads
 
 _ORDINARY_CREW_WEEKS = 250

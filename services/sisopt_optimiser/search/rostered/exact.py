@@ -7,10 +7,10 @@ limit or is beaten by a design that has a roster.
 
 import numpy as np
 
+from sisopt.model.programme import COST, WORKFORCE, Floats, Integers, Mask
 from sisopt.model.search import Phase
 from sisopt.validation.violations import MAX_BATCH
 from sisopt_optimiser.search import pareto
-from sisopt_optimiser.search.figures import COST, WORKFORCE, Floats, Integers, Mask
 from sisopt_optimiser.search.rostered import crew_loads
 from sisopt_optimiser.search.rostered.archive import Archive
 from sisopt_optimiser.search.rostered.stages import Branch, branches

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sisopt_optimiser.search.figures import Designs, Integers
+from sisopt.model.programme import Integers
+from sisopt_optimiser.search.figures import Designs
 from sisopt_optimiser.search.rostered.space import Space
 
 _TIMING_CHANGE_RATE = 0.15

@@ -11,9 +11,10 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.ux import UniformCrossover
 
+from sisopt.model.programme import COST, RISK, WORKFORCE, Floats
 from sisopt.model.search import Phase
 from sisopt_optimiser.search import pareto
-from sisopt_optimiser.search.figures import COST, RISK, WORKFORCE, Designs, Floats
+from sisopt_optimiser.search.figures import Designs
 from sisopt_optimiser.search.request import DEFAULT_POPULATION
 from sisopt_optimiser.search.rostered.archive import Archive
 from sisopt_optimiser.search.rostered.genes import Genes

@@ -5,18 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sisopt.model.programme import COST, FIRST_FUNCTION, RISK, ROUNDING
 from sisopt.model.results import DesignResult
 from sisopt.model.search import Infeasibility, SearchKind, Shortfall
 from sisopt_optimiser.search import shortfalls
-from sisopt_optimiser.search.figures import (
-    CAPS,
-    COST,
-    FIRST_FUNCTION,
-    RISK,
-    ROUNDING,
-    Designs,
-    Goal,
-)
+from sisopt_optimiser.search.figures import CAPS, Designs, Goal
 from sisopt_optimiser.search.rostered import strategy
 from sisopt_optimiser.search.rostered.context import Context
 from sisopt_optimiser.search.shortfalls import Best, infeasibility

@@ -3,8 +3,9 @@
 import numpy as np
 
 from sisopt.model.case import Method
+from sisopt.model.programme import COST, DOWNTIME, FIRST_FUNCTION, RISK, Floats
 from sisopt_optimiser.backends import System
-from sisopt_optimiser.search.figures import COST, DOWNTIME, FIRST_FUNCTION, RISK, Designs, Floats
+from sisopt_optimiser.search.figures import Designs
 from sisopt_optimiser.search.rostered.context import Context
 from sisopt_optimiser.search.rostered.space import Space
 

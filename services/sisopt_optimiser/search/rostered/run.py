@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from sisopt.model.findings import SEARCH, Code, Finding, finding
+from sisopt.model.programme import COST, DOWNTIME, RISK
 from sisopt.model.results import DesignResult
 from sisopt.model.search import Infeasibility, Phase, SearchKind, SearchResult, SearchSummary
 from sisopt.model.workforce import Roster
 from sisopt_optimiser.search import pareto, shortfalls
-from sisopt_optimiser.search.figures import COST, DOWNTIME, RISK, Goal, figures_of
+from sisopt_optimiser.search.figures import Goal, figures_of
 from sisopt_optimiser.search.front import checked_front
 from sisopt_optimiser.search.rostered import infeasible, strategy
 from sisopt_optimiser.search.rostered.context import Context

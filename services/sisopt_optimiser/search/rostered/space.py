@@ -8,19 +8,19 @@ import numpy as np
 from sisopt.model.case import Case
 from sisopt.model.design import Design
 from sisopt.model.design_space import shared_intervals
-from sisopt_optimiser.backends import Backends, StopPlan
-from sisopt_optimiser.search.figures import (
+from sisopt.model.programme import (
     COST,
     DOWNTIME,
     FIRST_FUNCTION,
     PROCUREMENT,
     RISK,
     STAFF,
-    Designs,
     Floats,
     Integers,
     Mask,
 )
+from sisopt_optimiser.backends import Backends, StopPlan
+from sisopt_optimiser.search.figures import Designs
 from sisopt_optimiser.search.offers import tolerant_offers
 from sisopt_optimiser.search.rostered import crew_loads
 from sisopt_optimiser.search.rostered.tables import Regime, option_tables

@@ -5,18 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sisopt.model.programme import COST, FIRST_FUNCTION, RISK, ROUNDING, Floats, Integers, Mask
 from sisopt_optimiser.search import pareto
-from sisopt_optimiser.search.figures import (
-    COST,
-    FIRST_FUNCTION,
-    RISK,
-    ROUNDING,
-    Designs,
-    Floats,
-    Goal,
-    Integers,
-    Mask,
-)
+from sisopt_optimiser.search.figures import Designs, Goal
 from sisopt_optimiser.search.rostered import crew_loads
 from sisopt_optimiser.search.rostered.space import Space
 

@@ -10,9 +10,10 @@ import numpy as np
 from sisopt.model.case import Case
 from sisopt.model.design import Choice
 from sisopt.model.design_space import can_share
+from sisopt.model.programme import STAFF, Floats, Integers, Mask
 from sisopt_optimiser.backends import Backends
 from sisopt_optimiser.evaluation.options import Option, distinct, option_figures
-from sisopt_optimiser.search.figures import STAFF, Floats, Integers, Mask, option_rows
+from sisopt_optimiser.search.figures import option_rows
 
 _OPTIONS_AT_ONCE = 5000
 

@@ -112,55 +112,45 @@ class Programme(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     GROUPS_FIELD_NUMBER: _builtins.int
-    PFDS_FIELD_NUMBER: _builtins.int
     FIGURES_FIELD_NUMBER: _builtins.int
     SETS_STOPS_FIELD_NUMBER: _builtins.int
-    FUNCTION_GROUPS_FIELD_NUMBER: _builtins.int
-    FUNCTION_SIZES_FIELD_NUMBER: _builtins.int
-    WORK_INDICES_FIELD_NUMBER: _builtins.int
-    WORKS_FIELD_NUMBER: _builtins.int
     WORKFORCE_FIELD_NUMBER: _builtins.int
     LIFECYCLE_FIELD_NUMBER: _builtins.int
+    WORKS_FIELD_NUMBER: _builtins.int
+    LOADS_FIELD_NUMBER: _builtins.int
+    COUNTS_FIELD_NUMBER: _builtins.int
     OVERHAUL_INTERVALS_HOURS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def groups(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Each column's group."""
 
     @_builtins.property
-    def pfds(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """Each column's PFDavg."""
-
-    @_builtins.property
-    def figures(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """The rows of the other figures, one after another."""
+    def figures(self) -> Global___Matrix:
+        """A row for each figure."""
 
     @_builtins.property
     def sets_stops(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]:
         """Whether each column sets the plant's stops."""
 
     @_builtins.property
-    def function_groups(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """Each function's groups, one after another."""
-
-    @_builtins.property
-    def function_sizes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """A count of each function's groups."""
-
-    @_builtins.property
-    def work_indices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """Each column's index into `works`, if there are crews."""
-
-    @_builtins.property
-    def works(self) -> _containers.RepeatedCompositeFieldContainer[Global___ColumnWork]:
-        """The distinct works."""
-
-    @_builtins.property
     def workforce(self) -> _case_pb2.Workforce:
-        """The crews' costs and rules, if there are any."""
+        """The crews' costs and rules. Without them, the fields that follow are empty."""
 
     @_builtins.property
     def lifecycle(self) -> _case_pb2.Lifecycle:
         """With its discount rate."""
+
+    @_builtins.property
+    def works(self) -> _containers.RepeatedCompositeFieldContainer[_calendar_pb2.SubsystemWork]:
+        """The distinct works, for a workforce with crew_hours."""
+
+    @_builtins.property
+    def loads(self) -> _containers.RepeatedCompositeFieldContainer[_scheduling_pb2.CrewLoad]:
+        """The distinct loads, for the paper's crew model."""
+
+    @_builtins.property
+    def counts(self) -> Global___Matrix:
+        """A row for each work or load."""
 
     @_builtins.property
     def overhaul_intervals_hours(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
@@ -170,54 +160,134 @@ class Programme(_message.Message):
         self,
         *,
         groups: _abc.Iterable[_builtins.int] | None = ...,
-        pfds: _abc.Iterable[_builtins.float] | None = ...,
-        figures: _abc.Iterable[_builtins.float] | None = ...,
+        figures: Global___Matrix | None = ...,
         sets_stops: _abc.Iterable[_builtins.bool] | None = ...,
-        function_groups: _abc.Iterable[_builtins.int] | None = ...,
-        function_sizes: _abc.Iterable[_builtins.int] | None = ...,
-        work_indices: _abc.Iterable[_builtins.int] | None = ...,
-        works: _abc.Iterable[Global___ColumnWork] | None = ...,
         workforce: _case_pb2.Workforce | None = ...,
         lifecycle: _case_pb2.Lifecycle | None = ...,
+        works: _abc.Iterable[_calendar_pb2.SubsystemWork] | None = ...,
+        loads: _abc.Iterable[_scheduling_pb2.CrewLoad] | None = ...,
+        counts: Global___Matrix | None = ...,
         overhaul_intervals_hours: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["lifecycle", b"lifecycle", "workforce", b"workforce"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "figures", b"figures", "lifecycle", b"lifecycle", "workforce", b"workforce"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["figures", b"figures", "function_groups", b"function_groups", "function_sizes", b"function_sizes", "groups", b"groups", "lifecycle", b"lifecycle", "overhaul_intervals_hours", b"overhaul_intervals_hours", "pfds", b"pfds", "sets_stops", b"sets_stops", "work_indices", b"work_indices", "workforce", b"workforce", "works", b"works"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "figures", b"figures", "groups", b"groups", "lifecycle", b"lifecycle", "loads", b"loads", "overhaul_intervals_hours", b"overhaul_intervals_hours", "sets_stops", b"sets_stops", "workforce", b"workforce", "works", b"works"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Programme: _TypeAlias = Programme  # noqa: Y015
 
 @_typing.final
-class ColumnWork(_message.Message):
-    """What one option asks of the crews: one of the two, by the kind of workforce."""
+class Matrix(_message.Message):
+    """A sparse matrix, row by row."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
-    WORK_FIELD_NUMBER: _builtins.int
-    LOAD_FIELD_NUMBER: _builtins.int
+    ROW_STARTS_FIELD_NUMBER: _builtins.int
+    COLUMN_STEPS_FIELD_NUMBER: _builtins.int
+    VALUES_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def work(self) -> _calendar_pb2.SubsystemWork:
-        """In hours."""
+    def row_starts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Where each row's values start, and last their count."""
 
     @_builtins.property
-    def load(self) -> _scheduling_pb2.CrewLoad:
-        """By the paper's crew model."""
+    def column_steps(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Each value's column, less that of the value before. Steps compress better than columns."""
+
+    @_builtins.property
+    def values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The values."""
 
     def __init__(
         self,
         *,
-        work: _calendar_pb2.SubsystemWork | None = ...,
-        load: _scheduling_pb2.CrewLoad | None = ...,
+        row_starts: _abc.Iterable[_builtins.int] | None = ...,
+        column_steps: _abc.Iterable[_builtins.int] | None = ...,
+        values: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["load", b"load", "work", b"work"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["load", b"load", "work", b"work"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["column_steps", b"column_steps", "row_starts", b"row_starts", "values", b"values"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___ColumnWork: _TypeAlias = ColumnWork  # noqa: Y015
+Global___Matrix: _TypeAlias = Matrix  # noqa: Y015
+
+@_typing.final
+class ProgrammeEffort(_message.Message):
+    """How hard the solver tries."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GAP_FIELD_NUMBER: _builtins.int
+    NODES_FIELD_NUMBER: _builtins.int
+    WHOLE_CREWS_FIELD_NUMBER: _builtins.int
+    gap: _builtins.float
+    """The share within which it may stop."""
+    nodes: _builtins.int
+    """The most nodes of branch and bound."""
+    whole_crews: _builtins.bool
+    """False allows fractions of crews."""
+    def __init__(
+        self,
+        *,
+        gap: _builtins.float = ...,
+        nodes: _builtins.int = ...,
+        whole_crews: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["gap", b"gap", "nodes", b"nodes", "whole_crews", b"whole_crews"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ProgrammeEffort: _TypeAlias = ProgrammeEffort  # noqa: Y015
+
+@_typing.final
+class ProgrammeQuery(_message.Message):
+    """What is asked of a programme."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WEIGHTS_FIELD_NUMBER: _builtins.int
+    LIMITS_FIELD_NUMBER: _builtins.int
+    EFFORT_FIELD_NUMBER: _builtins.int
+    SPARE_HOURS_FIELD_NUMBER: _builtins.int
+    SECONDS_FIELD_NUMBER: _builtins.int
+    spare_hours: _builtins.float
+    """The share of crews' hours that is left free."""
+    seconds: _builtins.float
+    """The longest that the solver may take."""
+    @_builtins.property
+    def weights(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The weight of each figure in the objective."""
+
+    @_builtins.property
+    def limits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The most that each figure, and then each function's PFDavg, may be."""
+
+    @_builtins.property
+    def effort(self) -> Global___ProgrammeEffort:
+        """How hard to try."""
+
+    def __init__(
+        self,
+        *,
+        weights: _abc.Iterable[_builtins.float] | None = ...,
+        limits: _abc.Iterable[_builtins.float] | None = ...,
+        effort: Global___ProgrammeEffort | None = ...,
+        spare_hours: _builtins.float = ...,
+        seconds: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "effort", b"effort", "seconds", b"seconds"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "effort", b"effort", "limits", b"limits", "seconds", b"seconds", "spare_hours", b"spare_hours", "weights", b"weights"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__seconds: _TypeAlias = _typing.Literal["seconds"]  # noqa: Y015
+    _WhichOneofArgType__seconds: _TypeAlias = _typing.Literal["_seconds", b"_seconds"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__seconds) -> _WhichOneofReturnType__seconds | None: ...
+
+Global___ProgrammeQuery: _TypeAlias = ProgrammeQuery  # noqa: Y015
 
 @_typing.final
 class ProgrammeTask(_message.Message):
@@ -227,49 +297,31 @@ class ProgrammeTask(_message.Message):
 
     FORMAT_FIELD_NUMBER: _builtins.int
     PARTS_FIELD_NUMBER: _builtins.int
-    WEIGHTS_FIELD_NUMBER: _builtins.int
-    LIMITS_FIELD_NUMBER: _builtins.int
+    QUERY_FIELD_NUMBER: _builtins.int
     JOB_FIELD_NUMBER: _builtins.int
-    GAP_FIELD_NUMBER: _builtins.int
-    NODES_FIELD_NUMBER: _builtins.int
-    COVERS_WEEKS_FIELD_NUMBER: _builtins.int
     format: _builtins.int
     """Version of this record's format."""
     job: _builtins.str
     """The job that asked first, if any, for the worker's logs."""
-    gap: _builtins.float
-    """The share of the objective within which the solver may stop."""
-    nodes: _builtins.int
-    """The most nodes of branch and bound. 0 solves only the linear relaxation."""
-    covers_weeks: _builtins.bool
-    """True: crews are covered week by week, which gives a true bound. False: hours are priced."""
     @_builtins.property
     def parts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The keys of its parts. Joined, they are the Programme, compressed with zlib."""
 
     @_builtins.property
-    def weights(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """The weight of each figure in the objective."""
-
-    @_builtins.property
-    def limits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """The most that each figure, and then each function's PFDavg, may be."""
+    def query(self) -> Global___ProgrammeQuery:
+        """The question."""
 
     def __init__(
         self,
         *,
         format: _builtins.int = ...,
         parts: _abc.Iterable[_builtins.str] | None = ...,
-        weights: _abc.Iterable[_builtins.float] | None = ...,
-        limits: _abc.Iterable[_builtins.float] | None = ...,
+        query: Global___ProgrammeQuery | None = ...,
         job: _builtins.str = ...,
-        gap: _builtins.float = ...,
-        nodes: _builtins.int = ...,
-        covers_weeks: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["query", b"query"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["covers_weeks", b"covers_weeks", "format", b"format", "gap", b"gap", "job", b"job", "limits", b"limits", "nodes", b"nodes", "parts", b"parts", "weights", b"weights"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["format", b"format", "job", b"job", "parts", b"parts", "query", b"query"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -285,18 +337,20 @@ class ProgrammeOutcome(_message.Message):
     BOUND_FIELD_NUMBER: _builtins.int
     FAILURE_FIELD_NUMBER: _builtins.int
     COLUMNS_FIELD_NUMBER: _builtins.int
-    CREW_COST_FIELD_NUMBER: _builtins.int
+    CREW_FIGURES_FIELD_NUMBER: _builtins.int
     format: _builtins.int
     """Version of this record's format."""
     bound: _builtins.float
     """No design within the limits has a lower objective."""
     failure: _builtins.str
     """What went wrong in the worker."""
-    crew_cost: _builtins.float
-    """Money: what the programme counts for that design's crews."""
     @_builtins.property
     def columns(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The best design found, as one column of each group."""
+
+    @_builtins.property
+    def crew_figures(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """What the programme counts for that design's crews."""
 
     def __init__(
         self,
@@ -305,11 +359,11 @@ class ProgrammeOutcome(_message.Message):
         bound: _builtins.float = ...,
         failure: _builtins.str = ...,
         columns: _abc.Iterable[_builtins.int] | None = ...,
-        crew_cost: _builtins.float = ...,
+        crew_figures: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "columns", b"columns", "crew_cost", b"crew_cost", "failure", b"failure", "format", b"format"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "columns", b"columns", "crew_figures", b"crew_figures", "failure", b"failure", "format", b"format"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,0 +1,1 @@
+"""Solves the integer programmes of a search, crews included."""
