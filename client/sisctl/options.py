@@ -23,7 +23,7 @@ class MethodName(enum.StrEnum):
         return Method(self)
 
 
-CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="A case file, YAML or JSON.")]
+CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="A case: xlsx, YAML or JSON.")]
 JobArgument = Annotated[str, typer.Argument(metavar="JOB", help="A job's id; see `sisctl jobs`.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 MethodOption = Annotated[

@@ -51,8 +51,8 @@ def write_workbook(formats=None, **sheets):
         "name,λDU (/year),λDD (FIT)\nLT,0.00438,1500\nXV,1250 FIT,0\n",
         "name,λDU,λDD\n,FIT,1/h\nLT,500,1.5e-6\nXV,1250,0\n",
         "sep=;\nDevices, rev. 3;;\n;;\nname;du (FIT);dd (FIT)\n\nLT;500;1500\n;;\nXV;1250;0\n",
-        "Type,Name,DU source,DU (FIT),DD (FIT),Safe failure fraction\n"
-        'radar,LT,"a, b",500,1500,0.9\nball, XV ,,1250,0,0.5\n',
+        "Type,Name,DU source,DU (FIT),DD (FIT),Safe failure class\n"
+        'radar,LT,"a, b",500,1500,high\nball, XV ,,1250,0,low\n',
         "name,du_rate,dd_rate,dangerous_rate,DC\nLT,,,2 fpmh,75%\nXV,1250 FIT,0 FIT,,\n",
         f"{CLEAN}name,λDU (FIT),λDD (FIT)\n".replace("\n", "\r\n"),
     ],
@@ -105,7 +105,7 @@ def test_what_is_passed_over_is_told(read):
     loaded = read(CSV_CASE)
     assert rates(loaded) == RATES
     assert loaded.warnings == [
-        "list.csv:1: not read, since no key of a device matches: 'Stroke coverage'",
+        "list.csv:1: not read: 'Stroke coverage'; under 'columns', give each its key or 'ignore'",
         "list.csv:2: Sensors: has no failure rates, so the row is skipped",
         "list.csv:3: devices.LT.proof_test_coverage: is not given, "
         "so proof tests are taken to reveal every failure",
@@ -117,7 +117,7 @@ def test_what_is_passed_over_is_told(read):
     ("text", "start"),
     [
         (changed("500,1500", ",1500", CLEAN), "2: devices.LT.du_rate: has no value"),
-        (changed("1250,0", "1250,-", CLEAN), "3: devices.XV.dd_rate: has no value"),
+        (changed("1250,0", "1250,-", CLEAN), "3: devices.XV.dd_rate = -: is a dash"),
         (changed("1250,0", ",", CLEAN), "3: devices.XV.du_rate: has no value"),
         (
             "name,DU,DD,λS\nLT,1 FIT,1 FIT,\nXV,1 FIT,1 FIT,1 FIT",
@@ -125,7 +125,7 @@ def test_what_is_passed_over_is_told(read):
         ),
         (changed("λDU (FIT)", "λDU", CLEAN), "1: λDU: the column needs its unit"),
         (changed("DU (FIT)", "DU (x 1e6 /h)", CLEAN), "1: λDU (x 1e6 /h): the heading's unit"),
-        (changed("λDD", "DU", CLEAN), "1: DU (FIT): gives du_rate again, after column B"),
+        (changed("λDD", "DU", CLEAN), "1: DU (FIT): gives du_rate again, after 'λDU (FIT)'"),
         ("name,λD (FIT),DC %\nLT,2000,0.75\nXV,1250,0", "1: DC %: is headed % but no number"),
         ("name,λD (FIT),DC\nLT,2000,75\nXV,1250,0", "2: devices.LT.diagnostic_coverage = 75: a"),
         (
@@ -136,7 +136,7 @@ def test_what_is_passed_over_is_told(read):
         (changed("500,1500", "1500", CLEAN), "2: has 2 cells, but the header has 3"),
         (f"{CLEAN}LT,1,1\n", "4: devices.LT = LT: repeats 'LT'"),
         (changed("XV", "", CLEAN), "3: the device has no name"),
-        (changed("name", "what", CLEAN), "1: the header has no column of device names"),
+        ("what,DU (FIT),DD (FIT)\nPT,1,1", "1: the header has no column of device names"),
         ("name,vendor\nLT,Acme\n", "1: the header has no column of dangerous failure rates"),
         ("LT,500,1500\n", "1: no header"),
         ("", " is empty"),
@@ -151,7 +151,7 @@ def test_a_doubtful_csv_catalogue_is_refused_at_its_line(refused, text, start):
 
 def test_a_missing_catalogue_is_told_where_the_case_names_it(refused):
     [line] = refused(CSV_CASE)
-    assert line.startswith("case.yaml:9: devices = list.csv: the catalogue list.csv cannot be read")
+    assert line.startswith("case.yaml:9: devices = list.csv: the file list.csv cannot be read")
 
 
 def test_the_path_is_relative_to_the_case(tmp_path):
@@ -188,7 +188,7 @@ def test_the_sheet_is_the_only_catalogue_or_the_chosen_one(read, refused):
     write_workbook(Cover=[["Failure data"]], New=ROWS)
     assert rates(read(XLSX_CASE)) == RATES
     write_workbook(Old=[ROWS[0], ["LT", 1, 1], ["XV", 1, 1]], New=ROWS)
-    assert "sheets 'Old' and 'New' each hold a catalogue" in refused(XLSX_CASE)[0]
+    assert "sheets 'Old' and 'New' each hold devices" in refused(XLSX_CASE)[0]
     chosen = changed("list.xlsx", json.dumps({"file": "list.xlsx", "sheet": "new"}), XLSX_CASE)
     assert rates(read(chosen)) == RATES
     assert "no sheet 'neww'; did you mean 'New'?" in refused(changed("new", "neww", chosen))[0]

@@ -71,7 +71,8 @@ def test_a_stray_byte_is_found_by_line(refused):
 
 
 @pytest.mark.parametrize(
-    ("content", "words"), [("", "is empty"), ("- a\n", "is not a case"), (b"PK\3\4", "not a case")]
+    ("content", "words"),
+    [("", "is empty"), ("- a\n", "is not a case"), (b"PK\3\4", "not a readable xlsx")],
 )
 def test_what_is_no_case_is_told_so(refused, content, words):
     assert words in refused(content)[0]

@@ -10,11 +10,13 @@ import yaml
 from typer.testing import CliRunner
 
 from sisctl.main import app
-from sisctl.reading.catalogue.headings import NAME_HEADINGS, read_heading
 from sisctl.reading.numbers import Notation
+from sisctl.reading.sheets.case_forms import TABLES
+from sisctl.reading.tables.headings import Heading, read_heading
 from tests.cases.samples import DEVICES, EXAMPLES, FIXTURES, ROOT, SMALL, changed
 
 PAGE = (ROOT / "docs/case-file.md").read_text(encoding="utf-8")
+TABLES_PAGE = (ROOT / "docs/tables.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture(scope="module")
@@ -56,20 +58,27 @@ def test_the_page_has_a_row_for_every_key_and_no_other(schema):
         parent = re.match(r"`(\w+)`", section)
         for name in re.findall(r"^\| `([\w.]+)` \|", section, re.MULTILINE):
             documented.add(f"{parent[1]}.{name}" if parent else name)
+    # Each table's source has the keys that the page on tables gives once.
+    source = re.findall(r"^\| `(\w+)` \|", TABLES_PAGE.split("\n## ")[1], re.MULTILINE)
+    tables = ("functions", "subsystems", "devices", "defaults")
+    documented |= {f"{table}.{key}" for table in tables for key in source}
     assert documented == set(key_paths(schema))
 
 
-def test_the_headings_on_the_page_are_read_as_it_says():
-    table = PAGE.split("\n### Headings\n")[1].split("\n#")[0]
-    rows = dict(re.findall(r"^\| `(\w+)` \| (.+) \|$", table, re.MULTILINE))
-    assert tuple(rows["name"].split(", ")) == NAME_HEADINGS
+@pytest.mark.parametrize("table", ["devices", "functions", "subsystems"])
+def test_the_headings_on_the_page_are_read_as_it_says(table):
+    section = TABLES_PAGE.split(f"\n## {table.capitalize()}\n")[1].split("\n## ")[0]
+    rows = dict(re.findall(r"^\| `([\w.]+)` \| (.+) \|$", section, re.MULTILINE))
+    assert tuple(rows.pop("name").split(", ")) == TABLES[table].names
     for key, headings in rows.items():
         for heading in (key, *headings.split(", ")):
-            assert read_heading(heading, Notation()) == (key, "", ""), heading
+            assert read_heading(heading, TABLES[table], Notation()) == Heading(key), heading
 
 
 def test_the_samples_on_the_page_are_read(read):
     assert read(re.search(r"```yaml\n(format.+?)```", PAGE, re.DOTALL)[1]).message.designs
-    Path("list.csv").write_text(re.search(r"```csv\n(.+?)```", PAGE, re.DOTALL)[1], "utf-8")
+    Path("list.csv").write_text(
+        re.search(r"```csv\n(Approved.+?)```", TABLES_PAGE, re.DOTALL)[1], "utf-8"
+    )
     devices = read(changed(DEVICES, "devices: list.csv\n", SMALL)).message.devices
     assert [device.du_rate_per_hour for device in devices] == [1.505e-7, 1.8e-6]

@@ -1,4 +1,4 @@
-"""Internal: case files and catalogues, read into the `Case` message."""
+"""Internal: case files, workbooks and tables, read into the `Case` message."""
 
 from sisctl.reading.loading import LoadedCase, read_case
 from sisctl.reading.problems import CaseError

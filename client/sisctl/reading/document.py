@@ -72,6 +72,26 @@ class Mapping:
 Node = Scalar | Sequence | Mapping
 
 
+def walk(node: Node) -> Iterator[Node]:
+    """The node and all within it."""
+    waiting = [node]
+    while waiting:
+        yield (node := waiting.pop())
+        if isinstance(node, Mapping):
+            waiting += [child for _, child in node.entries.values()]
+        elif isinstance(node, Sequence):
+            waiting += node.items
+
+
+def plain_data(node: Node) -> object:
+    """As dicts, lists and text, without places."""
+    if isinstance(node, Mapping):
+        return {key: plain_data(child) for key, (_, child) in node.entries.items()}
+    if isinstance(node, Sequence):
+        return [plain_data(each) for each in node.items]
+    return None if node.is_null else node.text
+
+
 def parse_document(text: str, file: str, problems: list[Problem]) -> Node:
     """Return the file's one document. Duplicate keys go to `problems`; worse faults raise."""
     if text.lstrip().startswith("{"):

@@ -9,6 +9,8 @@ from sisctl.reading.limits import MAX_FILE_BYTES
 from sisctl.reading.problems import Origin, Place, Problem, UnreadableError, refusal
 
 ZIP_MARK = b"PK\x03\x04"
+OLE_MARK = b"\xd0\xcf\x11\xe0"
+"""Starts an .xls file, and an xlsx workbook with a password."""
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from sisctl.reading.document import Mapping, Node, Scalar, Sequence
@@ -14,6 +15,7 @@ from sisctl.reading.key_hints import ADVICE, SYNONYMS
 from sisctl.reading.limits import MAX_PROBLEMS
 from sisctl.reading.numbers import Notation, doubt_about_point
 from sisctl.reading.problems import CaseError, Origin, Place, Problem, UnreadableError
+from sisctl.reading.tables.table import Table
 from sisopt.validation.fields import quoted, suggestion
 
 Json = dict[str, Any]
@@ -35,11 +37,19 @@ class Spot(NamedTuple):
         return Spot(f"{self.path}[{index}]", _joined(self.label, key), place)
 
 
-class CatalogueUse(NamedTuple):
-    source: str
-    columns: dict[str, str]
-    """The key that each heading was read as."""
-    ignored_columns: list[str]
+class UnreadColumn(NamedTuple):
+    position: int
+    text: str
+    matters: bool
+    """It holds figures, or its heading is nearly a key."""
+
+
+class TableUse(NamedTuple):
+    key: str
+    header: Place
+    columns: dict[int, tuple[str, str]]
+    """By position: the heading, and the key that it was read as."""
+    unread: list[UnreadColumn]
 
 
 @dataclass
@@ -53,8 +63,11 @@ class Reading:
     """By path in the message."""
     unread: set[str] = field(default_factory=set)
     """Paths whose fault is reported, so that the rules need not report what follows from it."""
-    devices_named: set[str] = field(default_factory=set)
-    catalogue: CatalogueUse | None = None
+    tables: list[TableUse] = field(default_factory=list)
+    opened: dict[tuple[Path, str], list[Table]] = field(default_factory=dict)
+    """By file and encoding, since several keys may name one workbook."""
+    own_sheets: list[Table] = field(default_factory=list)
+    """Of the case itself, if it is a workbook."""
 
     def read(self, grammar: Grammar, node: Node, spot: Spot) -> Any:
         """Return the node's value, or None once its fault is reported."""
@@ -74,6 +87,13 @@ class Reading:
         self.report(origin, cause)
 
     def report(self, origin: Origin, cause: str) -> None:
+        # Many entries may share one cell, such as a default.
+        if origin.place.column and any(
+            (each.origin.place, each.origin.written, each.cause)
+            == (origin.place, origin.written, cause)
+            for each in self.errors
+        ):
+            return
         self.errors.append(Problem(origin, cause))
         if len(self.errors) >= MAX_PROBLEMS:
             raise CaseError(self.errors)

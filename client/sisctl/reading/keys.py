@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from sisctl.reading import quantities
 from sisctl.reading import values as v
-from sisctl.reading.device_source import DeviceSource
+from sisctl.reading.devices import DEVICE
 from sisctl.reading.grammar import (
     Fields,
     Grammar,
@@ -24,6 +24,7 @@ from sisctl.reading.grammar import (
 from sisctl.reading.intervals import TestIntervals
 from sisctl.reading.numbers import Notation
 from sisctl.reading.problems import UnreadableError
+from sisctl.reading.table_source import COLUMNS, InPlaceOrTable
 from sisopt.model.schedule import Policy
 from sisopt.validation import limits
 
@@ -64,6 +65,7 @@ def _demand_rate(text: str, notation: Notation) -> Fraction:
 
 
 def _finish_subsystem(fields: Fields, _spot: Spot, _reading: Reading) -> Fields:
+    fields.pop("type", None)
     if fields.get("mission_time_hours") == _OVERHAUL:
         del fields["mission_time_hours"]
         fields["renewed_at_overhaul"] = True
@@ -123,9 +125,10 @@ _PARTIAL_TEST = _section(
     Key("cost", v.MONEY, "For one partial test of one channel."),
     _duration("effort", "One crew's work for one partial test of one channel."),
 )
-_SUBSYSTEM = Section(
+SUBSYSTEM = Section(
     (
         _needed("role", v.ROLE, "One of sensor, logic-solver and final-element."),
+        Key("type", v.NAME, "Its kind, such as a valve, whose defaults it takes."),
         Key("devices", ListOf(v.NAME, limits.MAX_DEVICES), "The devices that a search may choose."),
         Key(
             "architectures",
@@ -163,6 +166,7 @@ _SUBSYSTEM = Section(
     ),
     _finish_subsystem,
 )
+_SUBSYSTEM_KEYS = Value(v.NAME.parse, {"type": "object"})
 _MAINTENANCE = _section(
     Key(
         "test_interval",
@@ -247,15 +251,34 @@ CASE = _section(
     Key("fault_tolerance", v.FAULT_TOLERANCE, "The table that caps SIL by fault tolerance."),
     _needed("lifecycle", _LIFECYCLE, "The life of the plant, as {duration: 15 years}."),
     Key("plant", _PLANT, "How the plant stops and what that costs."),
-    Key("functions", Named(_FUNCTION, limits.MAX_FUNCTIONS, v.NAME), "Safety functions by name."),
+    Key(
+        "functions",
+        InPlaceOrTable(Named(_FUNCTION, limits.MAX_FUNCTIONS, v.NAME)),
+        "Safety functions by name, or a CSV or xlsx file of them.",
+    ),
     Key(
         "separations",
         Named(_SEPARATION, limits.MAX_SEPARATIONS, v.NAME),
         "Ways to keep redundant channels apart, by name.",
         may_be_blank=True,
     ),
-    Key("devices", DeviceSource(), "Devices by name, or a CSV or xlsx catalogue."),
-    Key("subsystems", Named(_SUBSYSTEM, limits.MAX_SUBSYSTEMS, v.NAME), "Voting groups by name."),
+    Key(
+        "devices",
+        InPlaceOrTable(Named(DEVICE, limits.MAX_DEVICES, v.NAME)),
+        "Devices by name, or a CSV or xlsx catalogue.",
+    ),
+    Key(
+        "subsystems",
+        InPlaceOrTable(Named(SUBSYSTEM, limits.MAX_SUBSYSTEMS, v.NAME), takes_defaults=True),
+        "Voting groups by name, or a CSV or xlsx file of them.",
+    ),
+    # These two have done their work, and are gone, before the rest is read.
+    Key(
+        "defaults",
+        InPlaceOrTable(Named(_SUBSYSTEM_KEYS, limits.MAX_SUBSYSTEMS, v.NAME)),
+        "Subsystems' keys by role or type, for those that leave them out.",
+    ),
+    Key("columns", COLUMNS, "What headings mean, in any of the case's tables."),
     Key("maintenance", _MAINTENANCE, "The intervals that a search may choose."),
     Key("workforce", _WORKFORCE, "The people who test and repair."),
     Key("limits", _LIMITS, "Caps on the designs that a search returns.", may_be_blank=True),

@@ -10,8 +10,10 @@ MAX_UNPACKED_WORKBOOK_BYTES = 32 * 2**20
 MAX_WORKBOOK_PARTS = 1000
 MAX_ROWS = 50_000
 MAX_COLUMNS = 200
+MAX_CELLS = 600_000
+"""Filled cells of one sheet."""
 MAX_TITLE_ROWS = 50
-"""Rows above a catalogue's header."""
+"""Rows above a table's header."""
 
 MAX_PROBLEMS = 100
 """Reading stops here, so that a hopeless file is refused as quickly as any other."""

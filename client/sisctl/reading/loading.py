@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from sisctl.reading.device_source import devices_named
+from sisctl.reading.defaults import with_defaults
 from sisctl.reading.document import Mapping, parse_document
-from sisctl.reading.files import ZIP_MARK, decode, read_bytes
-from sisctl.reading.grammar import CatalogueUse, Reading, Spot, as_floats
+from sisctl.reading.files import OLE_MARK, ZIP_MARK, decode, read_bytes
+from sisctl.reading.grammar import Reading, Spot, TableUse, as_floats
 from sisctl.reading.keys import CASE, IGNORED_KEYS
 from sisctl.reading.numbers import Notation
 from sisctl.reading.problems import (
@@ -24,9 +24,12 @@ from sisctl.reading.problems import (
     problem_lines,
     refusal,
 )
+from sisctl.reading.table_source import InPlaceOrTable, names_a_file
+from sisctl.reading.tables.table import Table
 from sisctl.terminal import tell
 from sisopt.model.case import Case, Method
 from sisopt.v1 import case_pb2
+from sisopt.validation.fields import quoted
 from sisopt.validation.limits import CASE_FORMAT
 from sisopt.validation.needs import Purpose, check_needs
 from sisopt.validation.plausibility import implausible_figures
@@ -34,6 +37,7 @@ from sisopt.validation.rules import check_case
 from sisopt.validation.violations import Checks, InvalidInputError, Violation
 from sisopt.wire import cases
 from sisopt.wire.enums import method_number
+from sisopt.wording import listed
 
 _COMMANDS = {"evaluate": Purpose.EVALUATE, "submit": Purpose.SEARCH, "roster": Purpose.ROSTER}
 _UNIT_SUFFIX = re.compile(r"(?<=_rate)_per_hour$|(?<!weekly)(?<!crew)_hours$|_weeks$|_days$")
@@ -46,7 +50,9 @@ class LoadedCase:
     warnings: list[str]
     """Figures that are valid but implausible, and guesses made, each with its file and line."""
     origins: dict[str, Origin]
-    catalogue: CatalogueUse | None
+    tables: list[TableUse]
+    document: Mapping
+    """As it was written, but with the entries of its tables in place."""
 
     @cached_property
     def case(self) -> Case:
@@ -57,7 +63,7 @@ class LoadedCase:
             tell(f"Warning: {warning}")
 
     def is_read_from(self, file: Path) -> bool:
-        """Whether writing `file` would destroy the case or its catalogue, by whatever link."""
+        """Whether writing `file` would destroy the case or one of its tables, by whatever link."""
         inputs = map(Path, {origin.place.file for origin in self.origins.values()})
         return file.exists() and any(each.exists() and file.samefile(each) for each in inputs)
 
@@ -93,18 +99,19 @@ def read_case(
 ) -> LoadedCase:
     """Read a case and check it for the purpose. A `CaseError` lists all its faults."""
     reading = Reading()
-    document = _read_document(Path(path), reading)
-    reading.notation = Notation(currency=document.text_of("currency"))
-    reading.devices_named = set(devices_named(document))
+    written = _read_document(Path(path), reading)
+    document = with_defaults(written, reading)
     fields = reading.read(CASE, document, Spot("", "", document.place))
     # A missing format is reported already, and must not keep the rules from finding the rest.
     case = case_pb2.Case(**{"format": CASE_FORMAT, **as_floats(fields)})
     faults = _not_yet_reported(check_case(case, purpose, method_number(method)), reading)
     if errors := [*reading.errors, *(_locate(fault, reading.origins) for fault in faults)]:
-        raise CaseError(errors)
+        # A heading that was not understood is often why a key is missing.
+        is_lacking = any(each.cause.startswith(("is required", "needs ")) for each in errors)
+        raise CaseError([*errors, *(_passed_over(reading) if is_lacking else ())])
     doubts = [_locate(doubt, reading.origins) for doubt in implausible_figures(case)]
-    warnings = problem_lines(in_file_order([*reading.warnings, *doubts]))
-    return LoadedCase(case, warnings, reading.origins, reading.catalogue)
+    warnings = problem_lines(in_file_order([*reading.warnings, *_passed_over(reading), *doubts]))
+    return LoadedCase(case, warnings, reading.origins, reading.tables, written)
 
 
 def _read_document(path: Path, reading: Reading) -> Mapping:
@@ -113,19 +120,64 @@ def _read_document(path: Path, reading: Reading) -> Mapping:
         data = read_bytes(path)
     except UnreadableError as error:
         raise refusal(Place(file), str(error)) from error
+    if data.startswith((ZIP_MARK, OLE_MARK)):
+        return _read_workbook(path, reading)
     not_a_case = (
-        "is not a case, which is YAML or JSON that starts with 'format: 1'; "
-        "`sisctl init` writes one, and its 'devices' may name a catalogue"
+        "is not a case, which is a workbook, or YAML or JSON that starts with 'format: 1'; "
+        "`sisctl init` writes one, and its functions, subsystems and devices may name tables"
     )
-    if data.startswith(ZIP_MARK) or path.suffix.lower() == ".csv":
+    if path.suffix.lower() == ".csv":
         raise refusal(Place(file), not_a_case)
     document = parse_document(decode(data, file, reading.warnings), file, reading.errors)
     if not isinstance(document, Mapping):
         raise refusal(document.place, not_a_case)
-    _refuse_newer_format(document)
     entries = document.entries.items()
-    kept = {key: entry for key, entry in entries if not re.match(IGNORED_KEYS, key)}
-    return Mapping(document.place, kept)
+    document.entries = {key: entry for key, entry in entries if not re.match(IGNORED_KEYS, key)}
+    _put_tables_in_place(document, [], reading)
+    return document
+
+
+def _read_workbook(path: Path, reading: Reading) -> Mapping:
+    from sisctl.reading.sheets.settings import read_settings
+    from sisctl.reading.tables.source import read_tables
+
+    try:
+        read_tables(path, reading)
+    except UnreadableError as error:
+        raise refusal(Place(str(path)), str(error)) from error
+    # Hiding a sheet of the case, such as its defaults, must not change the case.
+    reading.own_sheets = reading.opened[path, ""]
+    document = read_settings(reading.own_sheets, str(path), reading)
+    _put_tables_in_place(document, reading.own_sheets, reading)
+    return document
+
+
+def _put_tables_in_place(document: Mapping, sheets: list[Table], reading: Reading) -> None:
+    _refuse_newer_format(document)
+    reading.notation = Notation(currency=document.text_of("currency"))
+    tabled = (key.name for key in CASE.keys if isinstance(key.grammar, InPlaceOrTable))
+    nodes = (document.entries[key][1] for key in tabled if key in document.entries)
+    if sheets or "columns" in document.entries or any(map(names_a_file, nodes)):
+        # Most cases have no table, and need not wait for its patterns to compile.
+        from sisctl.reading.sheets.expansion import expand_tables
+
+        expand_tables(document, sheets, reading)
+
+
+def _passed_over(reading: Reading) -> Iterator[Problem]:
+    """Columns of figures that no key reads. One table may serve several keys."""
+    read = {(use.header, position) for use in reading.tables for position in use.columns}
+    for use in reading.tables:
+        unread = (each for each in use.unread if (use.header, each.position) not in read)
+        if headings := [quoted(each.text) for each in unread if each.matters]:
+            yield Problem(
+                Origin(use.header),
+                f"not read: {listed(headings)}; under 'columns', give each its key or 'ignore'",
+            )
+    if reading.own_sheets:
+        from sisctl.reading.sheets.settings import unread_sheets
+
+        yield from unread_sheets(reading)
 
 
 def _refuse_newer_format(document: Mapping) -> None:

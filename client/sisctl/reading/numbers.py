@@ -28,6 +28,11 @@ _MAYBE_THOUSANDS = re.compile(
 )
 _NOT_FINITE = re.compile(r"[-+]?\.?(nan|inf|infinity)\b")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_AMBIGUOUS = re.compile(
+    rf"(?<![0-9.,])(?<![0-9][ _'’]){_THOUSANDS_OR_DECIMALS.pattern}"
+    r"(?![0-9.,]| ?(?:e[-+0-9]|[x×*·] ?10))",
+    re.IGNORECASE,
+)
 # Groups of two are India's lakhs and crores.
 _GROUPED = {
     mark: re.compile(rf"[1-9][0-9]{{0,2}}(?:(?:,[0-9]{{2}})*[{mark}][0-9]{{3}})+") for mark in ".,"
@@ -121,10 +126,29 @@ def bare_number(text: str, notation: Notation) -> Fraction | None:
     return None if rest else value
 
 
+def is_bare_number(text: str) -> bool:
+    """Whether it is a number and nothing else, in any notation."""
+    try:
+        return bool(_NUMBER.fullmatch(plain(text)))
+    except UnreadableError:
+        return False
+
+
+def settled(text: str, notation: Notation) -> str:
+    """Spell each number such as 1,400 so that it means the same without its file's notation."""
+
+    def spelt(match: re.Match[str]) -> str:
+        mark = _settled_decimal_mark(match[0], notation)
+        if mark not in match[0]:
+            return match[0][:-4] + match[0][-3:]
+        return match[0] if mark == "." else f"{match[0].replace(',', '.')}0"
+
+    return _AMBIGUOUS.sub(spelt, text)
+
+
 def unambiguous(text: str) -> str:
     """Spell a number whose point is known to be decimal so that every notation agrees."""
-    match = _NUMBER.match(text)
-    return f"{match[0]}0{text[match.end() :]}" if match and _is_ambiguous(match) else text
+    return _AMBIGUOUS.sub(r"\g<0>0", text, count=1)
 
 
 def _is_ambiguous(number: re.Match[str]) -> bool:

@@ -65,7 +65,11 @@ def refusal(place: Place, cause: str) -> CaseError:
 
 
 def in_file_order(problems: Iterable[Problem]) -> list[Problem]:
-    return sorted(dict.fromkeys(problems), key=lambda problem: problem.origin.place[:2])
+    return sorted(dict.fromkeys(problems), key=lambda problem: _order(problem.origin.place))
+
+
+def _order(place: Place) -> tuple[str, str, int]:
+    return place.file, place.sheet, place.line
 
 
 def problem_lines(problems: list[Problem]) -> list[str]:

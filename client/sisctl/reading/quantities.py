@@ -158,6 +158,11 @@ def scale_of_currency(label: str) -> tuple[int, str]:
     return (_MONEY_SCALES[scaled[1]], scaled[2]) if scaled else (1, label)
 
 
+def is_currency(label: str) -> bool:
+    """Whether `plain` text looks like a currency's code or sign, perhaps in thousands."""
+    return bool(re.fullmatch(_CURRENCY, scale_of_currency(label)[1]))
+
+
 def check_currency(label: str, notation: Notation) -> None:
     """Require `plain` text beside an amount to be the case's currency."""
     currency = notation.currency.lower()

@@ -7,7 +7,7 @@ from google.protobuf.message import Message
 from rich.console import Console
 from rich.text import Text
 
-from sisctl.reading.grammar import CatalogueUse
+from sisctl.reading.grammar import TableUse
 from sisctl.reading.loading import LoadedCase
 from sisctl.terminal import printable
 from sisctl.views.layout import GOOD, print_heading, print_paragraph, print_points, print_table
@@ -32,7 +32,9 @@ def print_summary(console: Console, loaded: LoadedCase, method: Method) -> None:
     print_paragraph(console, "; ".join(_settings(case)))
     _print_points(console, "Functions", [_function(each) for each in case.functions])
     _print_points(console, "Separations", [_separation(each) for each in case.separations])
-    _print_points(console, "Catalogue", _catalogue(loaded.catalogue))
+    _print_points(
+        console, "Tables", [_table(use) for use in loaded.tables if use.key != "settings"]
+    )
     _print_devices(console, case)
     _print_points(console, "Subsystems", [_subsystem(case, each) for each in case.subsystems])
     _print_points(console, "Plant and workforce", _operations(case))
@@ -100,12 +102,11 @@ def _separation(separation: case_pb2.Separation) -> str:
     return f"{separation.name}: {'; '.join(parts)}"
 
 
-def _catalogue(catalogue: CatalogueUse | None) -> list[str]:
-    if not catalogue:
-        return []
-    read = ", ".join(f"{heading!r} as {key}" for heading, key in catalogue.columns.items())
-    ignored = listed([repr(each) for each in catalogue.ignored_columns], _MOST_NAMES_LISTED)
-    return [catalogue.source, f"read {read}", *([f"not read: {ignored}"] if ignored else [])]
+def _table(use: TableUse) -> str:
+    read = ", ".join(f"{heading!r} as {key}" for heading, key in use.columns.values())
+    unread = listed([repr(each.text) for each in use.unread], _MOST_NAMES_LISTED)
+    source = use.header._replace(line=0, column="")
+    return f"{source}: read {read}" + f"; not read: {unread}" * bool(unread)
 
 
 def _print_devices(console: Console, case: case_pb2.Case) -> None:

@@ -21,7 +21,11 @@ def _one_of(names: Mapping[Any, str]) -> Value:
 _NUMERIC: Json = {"type": ["number", "string"], "minimum": 0}
 _SHARE: Json = {**_NUMERIC, "maximum": 1, "examples": ["10%"]}
 
-NAME = Value(words.name, {"type": ["string", "number", "boolean"]}, blank="", is_name=True)
+# A title tells tables what kind of column a key makes, where its type and examples cannot.
+NAME = Value(
+    words.name, {"title": "name", "type": ["string", "number", "boolean"]}, blank="", is_name=True
+)
+PATH = Value(words.path, {"title": "path", "type": "string", "examples": ["list.csv"]})
 DURATION = Value(quantities.duration, _with_unit("8 h", "12 weeks", "1 year"))
 WEEKS = Value(quantities.whole_weeks, _with_unit("2 weeks"))
 DAYS = Value(quantities.whole_days, _with_unit("14 days", "2 weeks"))
@@ -30,7 +34,7 @@ MTTF = Value(quantities.rate_from_mttf, _with_unit("50 years"))
 SHARE = Value(quantities.share, _SHARE)
 OPEN_SHARE = Value(quantities.open_share, _SHARE)
 PROBABILITY = Value(quantities.probability, {**_SHARE, "examples": [5e-4]})
-MONEY = Value(quantities.money, _NUMERIC)
+MONEY = Value(quantities.money, {"title": "money", **_NUMERIC})
 NUMBER = Value(quantities.number, _NUMERIC)
 HOURS = Value(quantities.hours_number, _NUMERIC)
 COUNT = Value(quantities.count, {"type": ["integer", "string"], "minimum": 0})

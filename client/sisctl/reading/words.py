@@ -21,6 +21,10 @@ def name(text: str, _: Notation) -> str:
     return text
 
 
+def path(text: str, _: Notation) -> str:
+    return text.replace("\\", "/")
+
+
 def architecture(text: str, _: Notation) -> dict[str, int]:
     vote = _VOTE.fullmatch(plain(text))
     if not vote:

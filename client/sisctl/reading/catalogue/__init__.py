@@ -1,1 +1,0 @@
-"""Device catalogues from CSV files and xlsx workbooks. Only the client ever opens them."""

@@ -1,0 +1,140 @@
+"""Records as a case's named entries. Several rows may make one entry."""
+
+import collections
+from collections.abc import Collection, Iterable
+
+from sisctl.reading.document import Mapping, Node, Scalar, Sequence, plain_data
+from sisctl.reading.grammar import Reading
+from sisctl.reading.problems import Origin, Place, Problem
+from sisctl.reading.tables.forms import Form
+from sisctl.reading.tables.records import Record
+from sisopt.validation.fields import bare_tag, quoted
+
+
+def rows_by_name(
+    records: Iterable[Record], form: Form, reading: Reading, continued: Collection[str] = ()
+) -> dict[str, list[Record]]:
+    """A row without a name continues the one above, if it gives only keys that are `continued`."""
+    named = collections.defaultdict[str, list[Record]](list)
+    name = ""
+    for record in records:
+        if record.name.fault:
+            origin = Origin(record.name.place, written=record.name.text)
+            reading.fail(form.key, origin, record.name.fault)
+        if record.name.text:
+            name = record.name.text
+        elif not record.cells:
+            continue
+        elif not name or not all(key in continued for key in record.cells):
+            cause = f"the {form.noun} has no name; give one, or delete the row"
+            reading.fail(form.key, Origin(record.name.place), cause)
+            continue
+        named[name].append(record)
+    return named
+
+
+def without_titles(
+    named: dict[str, list[Record]], reading: Reading, used: Collection[str] = ()
+) -> dict[str, list[Record]]:
+    """Pass over rows that hold only a name, such as group titles, unless the case uses it."""
+    kept = {}
+    for name, rows in named.items():
+        if name in used or any(row.cells for row in rows):
+            kept[name] = rows
+        else:
+            origin = Origin(rows[0].place, written=name)
+            reading.warnings.append(Problem(origin, "has only a name, so the row is skipped"))
+    return kept
+
+
+def lookalikes(named: dict[str, list[Record]]) -> list[Problem]:
+    """Names that differ from an earlier one only by case, spaces or dashes."""
+    first: dict[str, str] = {}
+    return [
+        Problem(
+            Origin(rows[0].name.place, written=name),
+            f"is nearly the name in row {named[same][0].place.line}; did you mean {quoted(same)}?",
+        )
+        for name, rows in named.items()
+        if (same := first.setdefault(bare_tag(name), name)) != name
+    ]
+
+
+def agreed_cells(
+    rows: list[Record], label: str, reading: Reading, keys: Collection[str] | None = None
+) -> dict[str, Node]:
+    """What the rows of one entry give. Where several give a key, they must say the same."""
+    cells: dict[str, Node] = {}
+    for row in rows:
+        for key, node in row.cells.items():
+            first = cells.setdefault(key, node) if keys is None or key in keys else node
+            if first is node:
+                continue
+            if isinstance(node, Scalar) and node.fault:
+                cells[key] = node
+            elif plain_data(first) != plain_data(node):
+                origin = Origin(node.place, f"{label}.{key}", getattr(node, "text", ""))
+                cause = f"differs from row {first.place.line} of the same name; correct one"
+                reading.report(origin, cause)
+    return cells
+
+
+def section(cells: dict[str, Node], place: Place, reading: Reading) -> Mapping:
+    """Nest keys such as `installed.device`."""
+    root = Mapping(place)
+    for key, node in cells.items():
+        put(root, key, node, reading)
+    return root
+
+
+def put(root: Mapping, path: str, node: Node, reading: Reading) -> None:
+    *parents, last = path.split(".")
+    holder: Node = root
+    for name in parents:
+        if isinstance(holder, Mapping):
+            holder = holder.entries.setdefault(name, (node.place, Mapping(node.place)))[1]
+    if isinstance(holder, Mapping) and last not in holder.entries:
+        holder.entries[last] = node.place, node
+    else:
+        origin = Origin(node.place, path, getattr(node, "text", ""))
+        reading.report(origin, "is given in another form too; keep one")
+
+
+def items_of(node: Node | None) -> list[Node]:
+    return node.items if isinstance(node, Sequence) else [node] if node else []
+
+
+def plain_entries(records: list[Record], form: Form, place: Place, reading: Reading) -> Node:
+    """The entries of a table that has no rules of its own, such as separations or designs."""
+    if not form.names:
+        rows = [each for each in records if each.cells]
+        return Sequence(place, [section(each.cells, each.place, reading) for each in rows])
+    inner = next((key for key, f in form.fields.items() if f.entry and not f.has_free_keys), "")
+    inner_keys = {key for key in form.fields if inner and f"{key}.".startswith(f"{inner}.")}
+    entries = Mapping(place)
+    for name, rows in rows_by_name(records, form, reading, inner_keys).items():
+        label = f"{form.key}.{name}"
+        cells = agreed_cells(rows, label, reading, form.fields.keys() - inner_keys)
+        if within := _inner_entries(rows, inner, inner_keys, label, reading):
+            cells[inner] = within
+        entries.entries[name] = rows[0].place, section(cells, rows[0].place, reading)
+    return entries
+
+
+def _inner_entries(
+    rows: list[Record], key: str, keys: set[str], label: str, reading: Reading
+) -> Mapping | None:
+    entries = Mapping(rows[0].place)
+    for row in rows:
+        cells = {k.removeprefix(f"{key}."): node for k, node in row.cells.items() if k in keys}
+        name = cells.pop(key, None)
+        if not isinstance(name, Scalar):
+            if cells:
+                cause = f"names no {key.removesuffix('s')}; give one, or delete the row"
+                reading.report(Origin(row.place, label), cause)
+        elif name.fault or name.text in entries.entries:
+            cause = name.fault or f"repeats {quoted(name.text)}; remove or change one"
+            reading.report(Origin(name.place, f"{label}.{key}", name.text), cause)
+        else:
+            entries.entries[name.text] = row.place, section(cells, row.place, reading)
+    return entries if entries.entries else None
