@@ -2,7 +2,7 @@
 
 import argparse
 import csv
-import itertools
+import statistics
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -10,16 +10,15 @@ from pathlib import Path
 
 from benchmarks.tables import MISSED, table, verdict
 from sisopt.model.schedule import Policy
-from sisopt.model.voting_group import VotingGroup
 from sisopt.v1 import case_pb2
 from sisopt_reliability.evaluation import evaluate_systems
 from sisopt_reliability.requests import checked_groups
 from tests.reliability import evidence
+from tests.reliability.dense import slow_pfd_avg
 from tests.reliability.evidence import Comparison
 from tests.reliability.messages import designs_request, example, pfds_of
 from tests.reliability.references.joint_chain import hardware_pfd
-from tests.reliability.references.plain_model import plain_pfd_avg
-from tests.reliability.references.random_groups import random_groups
+from tests.reliability.references.random_groups import plant_like_groups, random_groups
 
 PAGE = Path(__file__).parents[1] / "docs" / "verification.md"
 NUMBER_COLUMNS = (
@@ -35,6 +34,7 @@ NUMBER_COLUMNS = (
 )
 SIMULATED_INTERVALS = 200_000
 RANDOM_GROUPS = 1000
+CHAIN_GROUPS = 300
 NUMERICAL_TOLERANCE = 1e-4
 
 
@@ -91,7 +91,7 @@ def published_file(path: Path) -> str:
 
 def numerics() -> str:
     groups = random_groups(RANDOM_GROUPS, seed=0)
-    expected = [plain_pfd_avg(group) for group in groups]
+    expected = [slow_pfd_avg(group) for group in groups]
     worst = max(abs(a / b - 1) for a, b in zip(pfds_of(groups), expected, strict=True))
     span = f"{min(expected):.0e} to {max(expected):.2g}"
     return table(
@@ -120,26 +120,17 @@ def simulation() -> str:
     return table(["Case", "sisopt", "Simulated", "Ratio", "sisopt lies", "Result"], rows)
 
 
-def shortfall() -> str:
-    interval = 4380
-    architectures = (1, 2), (1, 3), (1, 4), (2, 3), (2, 4), (3, 4)
-
-    def lowest(policy: Policy, beta: float, du_rate: float, dd_rate: float) -> str:
-        groups = [
-            VotingGroup(m, n, du_rate, dd_rate, interval, policy, beta, beta, 8, 2)
-            for m, n in architectures
-        ]
-        ratios = (a / hardware_pfd(g) for a, g in zip(pfds_of(groups), groups, strict=True))
-        ratio, (required, channels) = min(zip(ratios, architectures, strict=True))
-        return f"{ratio:.3f} ({required}oo{channels})"
-
-    regimes = (0.001, 0.99), (0.01, 0), (0.1, 0), (0.3, 0)
+def against_chains() -> str:
+    groups = plant_like_groups(CHAIN_GROUPS, seed=0)
     rows = []
-    for (exposure, coverage), beta in itertools.product(regimes, (0.02, 0.1)):
-        du_rate = exposure / interval
-        ratios = (lowest(p, beta, du_rate, du_rate * coverage / (1 - coverage)) for p in Policy)
-        rows.append((exposure, f"{coverage:.0%}", f"{beta:.0%}", *ratios))
-    return table(["λDU·TI", "DC", "β", *(policy.value.capitalize() for policy in Policy)], rows)
+    for policy in Policy:
+        some = [group for group in groups if group.policy is policy]
+        ratios = sorted(a / hardware_pfd(g) for a, g in zip(pfds_of(some), some, strict=True))
+        figures = (f"{each:.4f}" for each in (ratios[0], statistics.median(ratios), ratios[-1]))
+        above = sum(each > 1.02 for each in ratios)
+        rows.append((policy.value, len(some), *figures, above, verdict(ratios[0] >= 0.999)))
+    headings = ["Policy", "Groups", "Lowest ratio", "Median", "Highest", "Above 1.02", "Result"]
+    return table(headings, rows)
 
 
 def papers_designs() -> str:
@@ -180,7 +171,7 @@ def main() -> None:
         "closed-forms": lambda: compared(evidence.closed_forms(), decimals=7),
         "numerics": numerics,
         "peer": lambda: compared(evidence.peer_values(), decimals=6),
-        "shortfall": shortfall,
+        "chains": against_chains,
         "table-7": lambda: compared(evidence.table_7()),
         "designs": papers_designs,
         "simulation": simulation,

@@ -10,6 +10,8 @@ from sisopt.model.schedule import Policy
 from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability import chains
 from sisopt_reliability.arrays import Floats, Indices
+from sisopt_reliability.common_cause import HiddenCause, failed_vote, hidden_cause
+from sisopt_reliability.voting import either
 
 SHORTEST_PHASE_HOURS = 1e-8
 """Two moments closer than this are one moment, split by rounding."""
@@ -51,11 +53,27 @@ def shape_of(group: VotingGroup) -> Shape:
     )
 
 
-class Unavailability(NamedTuple):
-    """Probabilities of being failed: by channel, node and panel; and by node and panel."""
+class Moments(NamedTuple):
+    """A group's figures by node and panel."""
+
+    hardware: Floats
+    """PFD(t) with every channel keeping a common cause's fault until it is mended."""
+    floor: Floats
+    """PFD(t) with the common cause as IEC 61508-6 has it: one block, in series with the vote."""
+    block: Floats
+    """That block's part in `floor`."""
+
+    @property
+    def pfd(self) -> Floats:
+        return np.maximum(self.hardware, self.floor)
+
+
+class _Faults(NamedTuple):
+    """Of one share: the probabilities that each channel and the block are down, and its cause."""
 
     channels: Floats
     block: Floats
+    cause: HiddenCause | None
 
 
 @dataclass(frozen=True)
@@ -86,11 +104,14 @@ class _Share:
         period: Floats,
         offsets: Floats,
         tests: Floats,
+        *,
+        by_renewal: bool = False,
     ) -> None:
-        shape, repair_rate = batch.shape, chains.repair_rate(batch.repair_time)
+        self._shape = shape = batch.shape
         self._offsets = offsets
+        self._common_rate = batch.beta * rate
         self._channel = chains.solve_part(
-            (1 - batch.beta) * rate, repair_rate, period, tests[:, None, :]
+            (1 - batch.beta) * rate, chains.repair_rate(batch.repair_time), period, tests[:, None]
         )
         self._block = None
         if shape.required < shape.channels:
@@ -102,15 +123,50 @@ class _Share:
                 offsets[:, :, None] + tests[:, None, :],
                 1 if tested_together or shape.cross_check else shape.required,
             )
+        self._cross_checked = shape.cross_check and not by_renewal
+        times = self._channel.test_times
+        if self._block and self._cross_checked and shape.policy.spreads_tests:
+            times = self._block.test_times
+        self._longest_gap = np.diff(times, axis=1, prepend=times[:, -1:] - period[:, None]).max(1)
 
-    def at(self, panels: Panels, shifts: Sequence[Floats]) -> Iterator[Unavailability]:
-        """Yield the unavailability at the panels, moved later by each of `shifts` in turn."""
+    def at(self, panels: Panels, shifts: Sequence[Floats]) -> Iterator[_Faults]:
+        """Yield the faults at the panels, moved later by each of `shifts` in turn."""
         middles = panels.starts + panels.lengths / 2
         own_time = middles - self._offsets[panels.rows].T
         channels = _unavailability(self._channel, panels, own_time, shifts)
         if self._block is None:
-            return (Unavailability(each, np.zeros(panels.hours.shape)) for each in channels)
-        return map(Unavailability, channels, _unavailability(self._block, panels, middles, shifts))
+            return (_Faults(each, np.zeros(panels.hours.shape), None) for each, _ in channels)
+        blocks = _unavailability(self._block, panels, middles, shifts)
+        return (
+            _Faults(each, block, self._cause(panels, ages))
+            for (each, ages), (block, _) in zip(channels, blocks, strict=True)
+        )
+
+    def _cause(self, panels: Panels, ages: Floats) -> HiddenCause:
+        """`ages` holds by channel and phase the hours from its last test to the phase's start."""
+
+        def at_nodes(by_phase: Floats) -> Floats:
+            return by_phase[:, None, panels.phase] + panels.hours
+
+        order = None
+        if self._cross_checked or len(ages) == 1:
+            since_test = since_found = at_nodes(ages.min(axis=0, keepdims=True))
+            if len(ages) > 1 and not self._shape.policy.spreads_tests:
+                # Of tests that follow straight on one another, the first finds it.
+                since_found = at_nodes(ages[:1])
+        else:
+            order = np.argsort(ages, axis=0, kind="stable")[:, panels.phase]
+            since_test = since_found = at_nodes(np.sort(ages, axis=0))
+        rows = panels.rows[panels.phase]
+        return hidden_cause(
+            self._common_rate[rows],
+            self._channel.repair_rate[rows],
+            self._longest_gap[rows],
+            order,
+            since_test,
+            since_found,
+            self._shape.channels,
+        )
 
 
 class Batch:
@@ -132,6 +188,7 @@ class Batch:
         self._detected_in_block = _awaiting_repair(
             beta_d * dd_rate, self.repair_time * shape.block_repairs
         )
+        self._detected_exposure = beta_d * dd_rate * self.repair_time
 
         self._bypass_time = column("test_time") * (not shape.policy.stops_plant)
         self._offsets = offsets = _test_offsets(shape, interval, self._bypass_time)
@@ -155,7 +212,9 @@ class Batch:
         if shape.has_missed_part:
             mission, rate = interval * self.intervals_per_mission, self.missed_rate
             renewals = once if shape.policy.spreads_tests else offsets
-            self._missed = _Share(self, rate, rate - as_if_tested, mission, renewals, once)
+            self._missed = _Share(
+                self, rate, rate - as_if_tested, mission, renewals, once, by_renewal=True
+            )
 
     @property
     def first_tests(self) -> Floats:
@@ -170,8 +229,8 @@ class Batch:
         times = np.concatenate([np.zeros((count, 1)), tests, test_ends], axis=1)
         return np.sort(times % self.test_interval[:, None], axis=1)
 
-    def pfd(self, panels: Panels, shifts: Sequence[Floats]) -> Iterator[tuple[Floats, Floats]]:
-        """Yield PFD(t) and the common-cause block's part in it, for each of `shifts`.
+    def moments(self, panels: Panels, shifts: Sequence[Floats]) -> Iterator[Moments]:
+        """Yield the figures at the panels for each of `shifts`.
 
         A shift holds, for each phase, the hours by which it is moved on within the mission. It
         moves the failures that tests miss, since everything else repeats.
@@ -180,29 +239,34 @@ class Batch:
         channels, block = self._detected_in_channel[rows], self._detected_in_block[rows]
         if not self.shape.policy.stops_plant:
             channels = np.maximum(channels, self._bypassed(panels)[:, None, panels.phase])
+        causes = []
         for share in self._tested:
             (found,) = share.at(panels, [np.zeros(len(panels.rows))])
-            channels, block = _either(channels, found.channels), _either(block, found.block)
+            channels, block = either(channels, found.channels), either(block, found.block)
+            causes.append(found.cause)
         if self._missed is None:
-            yield from [self._vote(channels, block)] * len(shifts)
+            yield from [self._vote(rows, channels, block, causes)] * len(shifts)
             return
         for missed in self._missed.at(panels, shifts):
-            yield self._vote(_either(channels, missed.channels), _either(block, missed.block))
+            yield self._vote(
+                rows,
+                either(channels, missed.channels),
+                either(block, missed.block),
+                [*causes, missed.cause],
+            )
 
     def _bypassed(self, panels: Panels) -> Floats:
         rows = panels.rows
         own_time = panels.starts + panels.lengths / 2 - self._offsets[rows].T
         return (own_time % self.test_interval[rows] < self._bypass_time[rows]).astype(float)
 
-    def _vote(self, channels: Floats, block: Floats) -> tuple[Floats, Floats]:
-        """Return the probability that the block or more than N − M channels are failed."""
-        count, needed = self.shape.channels, self.shape.failures_to_fail
-        at_least: list[Floats | float] = [1.0, *[0.0] * needed]
-        for seen, failed in enumerate(np.broadcast_to(channels, (count, *block.shape)), start=1):
-            fewest_that_matter = max(1, needed - (count - seen))
-            for k in range(min(seen, needed), fewest_that_matter - 1, -1):
-                at_least[k] = at_least[k] + failed * (at_least[k - 1] - at_least[k])
-        return _either(block, np.asarray(at_least[needed])), block
+    def _vote(
+        self, rows: Indices, channels: Floats, block: Floats, causes: list[HiddenCause | None]
+    ) -> Moments:
+        channels = np.broadcast_to(channels, (self.shape.channels, *block.shape))
+        present = [cause for cause in causes if cause]
+        vote = failed_vote(channels, self.shape.required, present, self._detected_exposure[rows])
+        return Moments(vote.in_all, either(block, vote.independently), block)
 
 
 def _renewal_outruns_tests(shape: Shape, intervals_per_mission: Floats) -> Floats:
@@ -220,20 +284,19 @@ def _test_offsets(shape: Shape, test_interval: Floats, test_time: Floats) -> Flo
 
 def _unavailability(
     part: chains.Part, panels: Panels, middles: Floats, shifts: Sequence[Floats]
-) -> Iterator[Floats]:
+) -> Iterator[tuple[Floats, Floats]]:
+    """Yield for each shift the probability of being down, and the hours since the last test."""
     rows = panels.rows[panels.phase]
     since = chains.passage(part.failure_rate[rows], part.repair_rate[rows], panels.hours)
     still_down = since.repair_to_repair + since.repair_to_failed
     for shift in shifts:
-        start = part.state_before(panels.rows, middles + shift, panels.lengths / 2)
+        last, age = part.age_before(panels.rows, middles + shift, panels.lengths / 2)
+        start = part.state_after(panels.rows, last, age)
         failed, in_repair = (share[..., None, panels.phase] for share in start)
-        yield failed + (1 - failed - in_repair) * since.working_to_failed + in_repair * still_down
+        working = 1 - failed - in_repair
+        yield failed + working * since.working_to_failed + in_repair * still_down, age
 
 
 def _awaiting_repair(failure_rate: Floats, repair_time: Floats) -> Floats:
     """Return the steady unavailability λ / (λ + μ) of a part whose failures show at once."""
     return failure_rate * repair_time / (1 + failure_rate * repair_time)
-
-
-def _either(first: Floats, second: Floats) -> Floats:
-    return first + (1 - first) * second

@@ -67,16 +67,20 @@ class Part:
     test_times: Floats
     after_tests: State
 
-    def state_before(self, rows: Indices, time: Floats, lead: Floats) -> State:
-        """Return the state `lead` hours before `time`; no test may lie between the two.
+    def age_before(self, rows: Indices, time: Floats, lead: Floats) -> tuple[Indices, Floats]:
+        """Return the last test, and the hours since it `lead` hours before `time`.
 
-        Naming a test's moment by a later one keeps rounding from placing it before the test.
+        No test may lie between the two. Naming a test's moment by a later one keeps rounding from
+        placing it before the test.
         """
         period = self.period[rows]
         time = time - period * np.floor(time / period)
         last = self._last_test(rows, time)
-        age = time - lead - self.test_times[rows, last] + period * (last < 0)
-        since = passage(self.failure_rate[rows], self.repair_rate[rows], np.maximum(age, 0))
+        return last, np.maximum(time - lead - self.test_times[rows, last] + period * (last < 0), 0)
+
+    def state_after(self, rows: Indices, last: Indices, age: Floats) -> State:
+        """Return the state `age` hours after the test `last`."""
+        since = passage(self.failure_rate[rows], self.repair_rate[rows], age)
         failed, in_repair = (share[rows, last] for share in self.after_tests)
         return State(
             failed

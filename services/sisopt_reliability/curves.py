@@ -60,7 +60,17 @@ def pfd_curve(
     for starts, ends in function.phases(intervals):
         times = np.minimum(starts[:, None] + (ends - starts)[:, None] * _SHARES, ends[:, None])
         times[:, -1] = ends
-        samples = function.sample(starts, ends - starts)
+        samples = function.sample(starts, ends - starts, _SHARES)
+        phase, highest = np.unravel_index(samples.argmax(), samples.shape)
+        if 0 < highest < len(_SHARES) - 1:
+            # Slow repairs can put the peak on a hump between two samples.
+            one = slice(phase, phase + 1)
+            near = np.append(
+                np.linspace(*_SHARES[[highest - 1, highest + 1]])[1:-1], _SHARES[highest]
+            )
+            (finer,) = function.sample(starts[one], ends[one] - starts[one], near)
+            samples[phase, highest] = finer.max()
+            times[phase, highest] += (ends - starts)[phase] * (near[finer.argmax()] - near[-1])
         hours_outside += _hours_outside(times, samples, band_limit)
         hours, pfd = np.append(hours, times), np.append(pfd, samples)
         if len(pfd) > MAX_POINTS:
@@ -110,17 +120,17 @@ class _Function:
         jumps[0] = 0
         return jumps
 
-    def sample(self, starts: Floats, lengths: Floats) -> Floats:
-        """Return PFD(t) by phase and sample, from just after each start to its end."""
+    def sample(self, starts: Floats, lengths: Floats, shares: Floats) -> Floats:
+        """Return PFD(t) by phase, at these shares of its length."""
         count = len(starts)
-        since = np.maximum(_SHARES[:, None] * lengths, _JUST_AFTER_HOURS)
+        since = np.maximum(shares[:, None] * lengths, _JUST_AFTER_HOURS)
         rows, phases = np.zeros(count, np.intp), np.arange(count)
         total = np.zeros(since.shape)
         for batch, copies, delay, _ in self._members:
             self._checkpoint()
             panels = Panels(rows, starts - delay, lengths, phases, since)
-            ((pfd, _common_cause),) = batch.pfd(panels, [np.zeros(count)])
-            total += copies * pfd
+            (moments,) = batch.moments(panels, [np.zeros(count)])
+            total += copies * moments.pfd
         return np.clip(total.T, 0, 1)
 
 

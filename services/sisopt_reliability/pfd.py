@@ -9,7 +9,7 @@ import numpy as np
 from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability import quadrature
 from sisopt_reliability.arrays import Checkpoint, Floats
-from sisopt_reliability.batch import SHORTEST_PHASE_HOURS, Batch, Panels, Shape, shape_of
+from sisopt_reliability.batch import SHORTEST_PHASE_HOURS, Batch, Moments, Panels, Shape, shape_of
 
 _MATRIX_ENTRIES_PER_BATCH = 500_000
 """Bounds the memory of the chains that are solved together."""
@@ -36,13 +36,15 @@ def average_pfds(
         size = max(1, _MATRIX_ENTRIES_PER_BATCH // entries)
         for first in range(0, len(alike), size):
             some = alike[first : first + size]
-            total, common_cause = _integrate(Batch(some), checkpoint).tolist()
-            results.update(zip(some, map(AveragePfd, total, common_cause), strict=True))
+            hardware, floor, block = mean_moments(Batch(some), checkpoint)
+            total = np.maximum(hardware, floor)
+            columns = total.tolist(), np.minimum(total, block + (total - floor)).tolist()
+            results.update(zip(some, map(AveragePfd, *columns), strict=True))
     return results
 
 
-def _integrate(batch: Batch, checkpoint: Checkpoint) -> Floats:
-    """Return the means of PFD(t) and of the block's part in it, by Gauss rules phase by phase."""
+def mean_moments(batch: Batch, checkpoint: Checkpoint) -> Floats:
+    """Return the mean of each figure of `Moments`, by Gauss rules phase by phase."""
     shape = batch.shape
     # Staggered channels take turns, so the pattern of tests repeats N times in an interval.
     windows_per_interval = shape.policy.visits_per_interval(shape.channels)
@@ -57,7 +59,7 @@ def _integrate(batch: Batch, checkpoint: Checkpoint) -> Floats:
     edges = quadrature.panel_edges(batch.repair_time, shape.channels * batch.du_rate, degree)
     window_shifts, window_weights = _windows(batch, window, windows_per_interval)
 
-    sums = np.zeros((2, len(window)))
+    sums = np.zeros((len(Moments._fields), len(window)))
     step = _CHANNEL_PHASES_PER_STEP // shape.channels
     for first in range(0, len(all_rows), step):
         checkpoint()
@@ -65,8 +67,8 @@ def _integrate(batch: Batch, checkpoint: Checkpoint) -> Floats:
         rows, starts, lengths = all_rows[some], all_starts[some], all_lengths[some]
         phase, panel_starts, widths = quadrature.split(lengths, edges[rows])
         panels = Panels(rows, starts, lengths, phase, panel_starts + widths * nodes[:, None])
-        values = np.zeros((2, *panels.hours.shape))
-        by_window = batch.pfd(panels, list(window_shifts[rows].T))
+        values = np.zeros((len(sums), *panels.hours.shape))
+        by_window = batch.moments(panels, list(window_shifts[rows].T))
         for weight, pfds in zip(window_weights[rows[phase]].T, by_window, strict=True):
             values += weight * np.array(pfds)
         # Added one by one: a library's sum would choose its order by the size of the batch.

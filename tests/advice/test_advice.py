@@ -123,7 +123,7 @@ def test_a_mean_never_hides_a_function_that_gets_worse():
 
 
 def test_a_step_to_a_narrow_pass_says_so():
-    thin = finding(Code.THIN_MARGIN, "trip", "In any words.")
+    thin = finding(Code.NEAR_LIMIT, "trip", "In any words.")
     narrow = replace(design("D1", 90, 9.9e-4, 5), findings=(thin,))
     assert step_text(uptime_step(FRONT[1], [narrow]), "").startswith("D1, which only just passes,")
 

@@ -1,16 +1,10 @@
 """Whole designs through the optimiser and the three services behind it."""
 
-import io
-
 import pytest
-from rich.console import Console
 
-from sisctl.views.shortlist import print_shortlist
-from sisopt.model.advice import Advice, Pick
 from sisopt.model.design_space import design_space_size
 from sisopt.v1 import case_pb2
 from sisopt.wire.cases import read_case
-from sisopt.wire.results import ResultReader
 from sisopt_optimiser.backends import CancelledError
 from tests.evaluation.cases import PLANT, loaded
 from tests.support.model import designs_with_one_interval, evaluated
@@ -76,23 +70,12 @@ def test_the_beta_factor_scales_both_shares(client, tmp_path):
     assert sensors[0] == pytest.approx(sensors[1])
 
 
-@pytest.mark.parametrize(
-    ("room", "cross_check", "warned"),
-    [(1.05, False, True), (1.2, False, False), (1.05, True, False)],
-)
-def test_a_thin_margin_on_staggered_tests_is_pointed_out(
-    client, tmp_path, room, cross_check, warned
-):
+@pytest.mark.parametrize(("room", "pointed_out"), [(1.05, True), (1.2, False), (0.99, False)])
+def test_little_margin_to_the_target_is_pointed_out(client, tmp_path, room, pointed_out):
     case = loaded(tmp_path, PLANT)
-    case.subsystems[0].cross_check = cross_check
     case.functions[0].max_pfd = room * client.evaluate(case, reliability_only=True)[0].pfd_avg
-    (design,) = client.evaluate(case)
-    assert any("passes by less than 10%" in note for note in design.notes) == warned
-    console = Console(file=io.StringIO())
-    model = read_case(case)
-    pick = Pick(ResultReader(model).design(design))
-    print_shortlist(console, model, Advice(pick, "", (pick,), 1))
-    assert ("In today, trip passes by less" in console.file.getvalue()) == warned
+    (design,) = client.evaluate(case, reliability_only=True)
+    assert ("near-limit" in {each.code for each in design.findings}) == pointed_out
 
 
 def test_designs_in_batches_equal_designs_alone(backends, tmp_path):

@@ -152,8 +152,6 @@ def _simulated_groups():
 
 
 SIMULATED_GROUPS = _simulated_groups()
-BLOCK_SHORTFALL = 0.06
-"""How far below the hardware the common-cause block may put these groups; see docs/model.md."""
 
 
 def simulated(label, intervals):
@@ -161,12 +159,11 @@ def simulated(label, intervals):
     group = SIMULATED_GROUPS[label]
     mean, error = simulated_pfd(group, intervals, seed=label)
     noise = 4 * error / mean
-    shortfall = BLOCK_SHORTFALL if group.policy is STAGGERED and group.channels > 1 else 0
     # The 2% is for channels that fail again during repair, which only the simulation allows.
     # Cross-checks also find independent failures, for which the model takes no credit.
     excess = 1 if group.cross_check else 0.02
     ours = pfds_of([group])[0]
-    return Comparison(label, ours, mean, 0.98 - shortfall - noise, 1 + excess + noise), error / mean
+    return Comparison(label, ours, mean, 0.98 - noise, 1 + excess + noise), error / mean
 
 
 def table_7():

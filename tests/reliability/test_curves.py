@@ -7,8 +7,8 @@ from sisopt.model.schedule import Policy
 from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability.curves import MAX_POINTS
 from sisopt_reliability.evaluation import evaluate_systems
+from tests.reliability.dense import dense_curves
 from tests.reliability.messages import system_request
-from tests.reliability.references.plain_model import plain_curve
 from tests.reliability.references.random_groups import random_groups
 
 
@@ -41,7 +41,7 @@ def test_a_bypass_is_a_jump_and_counts_as_outside_the_band():
 @pytest.mark.parametrize("group", random_groups(40, seed=5, most_channels=4))
 def test_the_peak_is_that_of_a_dense_solution(group):
     curve = function_of(group).curve
-    highest = max(pfd.max() for _, _, pfd in plain_curve(group))
+    highest = np.max(dense_curves(group)[1:])
     assert curve.peak_pfd == max(curve.pfd)
     assert highest * (1 - 1e-6) <= curve.peak_pfd <= highest * 1.0001
     assert list(curve.time_hours) == sorted(curve.time_hours)

@@ -5,6 +5,7 @@ from sisopt.model.voting_group import VotingGroup
 from tests.reliability import evidence
 from tests.reliability.messages import pfds_of
 from tests.reliability.references.joint_chain import hardware_pfd
+from tests.reliability.references.random_groups import plant_like_groups
 from tests.reliability.references.simulation import simulated_pfd
 
 
@@ -36,3 +37,16 @@ def test_the_two_hardware_references_agree():
 def test_without_common_cause_the_model_is_the_hardware(policy, required, channels):
     group = VotingGroup(required, channels, 3e-5, 0, 4000, policy, 0, 0, 24, 8)
     assert pfds_of([group]) == pytest.approx([hardware_pfd(group)], rel=1e-6)
+
+
+def test_nothing_lies_below_the_hardware():
+    groups = plant_like_groups(40, seed=1)
+    ratios = [ours / hardware_pfd(g) for ours, g in zip(pfds_of(groups), groups, strict=True)]
+    assert min(ratios) > 0.999
+    assert sorted(ratios)[20] < 1.005
+
+
+@pytest.mark.parametrize(("required", "channels"), [(1, 2), (1, 3), (2, 3), (2, 4)])
+def test_a_staggered_channel_keeps_a_common_cause_until_its_own_test(required, channels):
+    group = VotingGroup(required, channels, 0.3 / 4380, 0, 4380, Policy.STAGGERED, 0.1, 0, 0.1, 2)
+    assert pfds_of([group]) == pytest.approx([hardware_pfd(group)], rel=1e-4)

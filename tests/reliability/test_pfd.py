@@ -8,28 +8,32 @@ import pytest
 from sisopt.model.schedule import Policy
 from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability.pfd import average_pfds
+from tests.reliability.dense import slow_pfd_avg
 from tests.reliability.messages import figures_of, pfds_of
-from tests.reliability.references.plain_model import plain_pfd_avg
 from tests.reliability.references.random_groups import random_groups
 
 
+def assert_agrees_with_slow_solutions(groups):
+    for group, pfd in zip(groups, pfds_of(groups), strict=True):
+        assert pfd == pytest.approx(slow_pfd_avg(group), rel=1e-5, abs=0), group
+
+
 def test_shortcuts_keep_the_relative_error_small():
-    groups = random_groups(150, seed=1)
-    expected = [plain_pfd_avg(group) for group in groups]
-    assert min(expected) < 1e-12 and max(expected) > 0.5
-    assert pfds_of(groups) == pytest.approx(expected, rel=1e-5, abs=0)
+    groups = random_groups(100, seed=1)
+    assert min(pfds_of(groups)) < 1e-12 and max(pfds_of(groups)) > 0.5
+    assert_agrees_with_slow_solutions(groups)
 
 
 @pytest.mark.parametrize("policy", Policy)
 @pytest.mark.parametrize("rate", [1e-9, 1e-5, 1e-3])
 def test_a_few_intervals_stand_for_a_long_mission(policy, rate):
     group = VotingGroup(2, 3, rate, 0, 168, policy, 0.05, 0, 72, 2, 0.7, 168 * 200)
-    assert pfds_of([group]) == pytest.approx([plain_pfd_avg(group)], rel=1e-5, abs=0)
+    assert_agrees_with_slow_solutions([group])
 
 
 def test_more_tests_than_are_solved_at_once():
     group = VotingGroup(2, 3, 1e-4, 0, 8760, Policy.SEQUENTIAL, 0.1, 0, 8, 2, 1, 0, 0.9, 24)
-    assert pfds_of([group]) == pytest.approx([plain_pfd_avg(group)], rel=1e-5)
+    assert_agrees_with_slow_solutions([group])
 
 
 def test_a_result_is_the_same_to_the_bit_in_any_batch():

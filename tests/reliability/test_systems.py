@@ -6,9 +6,9 @@ from sisopt.v1 import case_pb2
 from sisopt_reliability import published
 from sisopt_reliability.evaluation import evaluate_systems
 from sisopt_reliability.requests import checked_groups
+from tests.reliability.dense import slow_pfd_avg
 from tests.reliability.messages import designs_request, example, figures_of, system_request
 from tests.reliability.references import full_chains
-from tests.reliability.references.plain_model import plain_pfd_avg
 
 PUBLISHED = case_pb2.METHOD_PUBLISHED
 LIFE = {"duration_hours": 100_000}
@@ -84,7 +84,7 @@ def test_the_papers_designs_match_the_slow_solutions(row):
         + full_chains.stop_rate(g, g.channels - g.required + 1, g.dd_rate, g.beta)
         for g in groups
     )
-    assert standard.pfd_avg == pytest.approx(sum(map(plain_pfd_avg, groups)), rel=1e-5)
+    assert standard.pfd_avg == pytest.approx(sum(map(slow_pfd_avg, groups)), rel=1e-5)
     assert standard.functions[0].sil == 2
     stopped = 8 * stops + 16 * demand_rate + overhauls
     assert standard.downtime_hours == pytest.approx(15 * 8760 * stopped)

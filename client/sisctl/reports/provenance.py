@@ -17,7 +17,6 @@ _MODEL = (
     "are alike, and they fail independently apart from the common-cause share β.",
     "A channel counts as failed while it is being repaired, or tested with the plant running. "
     "Tests and repairs cause no failures of their own.",
-    "The common-cause model can be several percent optimistic under staggered tests.",
 )
 _COST = "Costs are present values. A year is 8760 h, and each year's spending falls at its start."
 

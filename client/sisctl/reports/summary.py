@@ -186,7 +186,7 @@ def _as_often_as(intervals: list[float]) -> str:
 def _robustness(report: Report) -> Iterator[str]:
     if not report.chosen.meets_targets:
         yield "The design should not be built as it stands."
-    yield from report.chosen.messages(Code.THIN_MARGIN)[:_NAMED]
+    yield from report.chosen.messages(Code.NEAR_LIMIT, Code.THIN_MARGIN)[:_NAMED]
     yield from report.chosen.messages(Code.FINAL_ELEMENT_TESTED_RUNNING)[:_NAMED]
     if report.chosen.messages(Code.PERFECT_TESTS_ASSUMED):
         yield "The figures assume that proof tests find every hidden failure, as few do."

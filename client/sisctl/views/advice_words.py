@@ -121,7 +121,7 @@ def qualified_name(design: DesignResult) -> str:
         return f"{design.name}, which misses a target,"
     return (
         f"{design.name}, which only just passes,"
-        if design.messages(Code.THIN_MARGIN)
+        if design.messages(Code.NEAR_LIMIT, Code.THIN_MARGIN)
         else design.name
     )
 

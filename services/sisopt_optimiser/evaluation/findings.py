@@ -8,7 +8,6 @@ from sisopt.model.equipment import Device, Role
 from sisopt.model.findings import DESIGN, DEVICES, Code, Finding, finding
 from sisopt.model.plant import SafetyFunction
 from sisopt.model.results import DesignResult, FunctionReliability
-from sisopt.model.sil import band_limit
 from sisopt.model.workforce import Roster, RosterStatus
 from sisopt.roster_wording import roster_findings, rosters_considered
 from sisopt.wording import limit_text, listed, pfd_text
@@ -33,7 +32,7 @@ _OVERHAUL_FORCED = finding(
     "The published method overhauls at every parallel test, so the overhaul interval is the test "
     "interval.",
 )
-_THIN_MARGIN = 0.1
+_LITTLE_MARGIN = 0.1
 
 
 class Auditor:
@@ -60,7 +59,7 @@ class Auditor:
         for function, figures in functions:
             yield from _missed_targets(function, figures)
         for function, figures in functions:
-            yield from _thin_margin(function, figures, result.design)
+            yield from _near_limit(function, figures)
         yield from _exceeded_limits(self._case.limits, result)
         if result.accident_probability is not None:
             yield INDICATOR
@@ -117,22 +116,14 @@ def _missed_targets(function: SafetyFunction, result: FunctionReliability) -> It
         )
 
 
-def _thin_margin(
-    function: SafetyFunction, result: FunctionReliability, design: Design
-) -> Iterator[Finding]:
-    """Warn where the model's known optimism (docs/model.md) could decide a target or a SIL."""
-    limits = [function.pfd_limit, *([band_limit(result.sil)] if result.sil else [])]
-    thin = [each for each in limits if (1 - _THIN_MARGIN) * each <= result.pfd_avg < each]
-    if thin and any(
-        c.policy.spreads_tests and c.architecture.fault_tolerance and not c.subsystem.cross_check
-        for c in map(design.by_subsystem.__getitem__, function.subsystems)
-    ):
+def _near_limit(function: SafetyFunction, result: FunctionReliability) -> Iterator[Finding]:
+    limit = function.pfd_limit
+    if (1 - _LITTLE_MARGIN) * limit <= result.pfd_avg < limit:
         yield finding(
-            Code.THIN_MARGIN,
+            Code.NEAR_LIMIT,
             function.name,
-            f"{function.name} passes by less than {_THIN_MARGIN:.0%} (PFDavg below "
-            f"{limit_text(thin[0])}). With staggered tests the common-cause model can be several "
-            "percent optimistic; set max_pfd or cross_check for a margin.",
+            f"{function.name} is within {_LITTLE_MARGIN:.0%} of its limit: its PFDavg of "
+            f"{pfd_text(result.pfd_avg, limit)} must stay below {limit_text(limit)}.",
         )
 
 

@@ -16,7 +16,9 @@ class Code(StrEnum):
     PFD_TARGET_MISSED = "pfd-target-missed"
     FAULT_TOLERANCE_TOO_LOW = "fault-tolerance-too-low"
     LIMIT_EXCEEDED = "limit-exceeded"
+    NEAR_LIMIT = "near-limit"
     THIN_MARGIN = "thin-margin"
+    """Only in results that the first release stored, whose common cause was optimistic."""
     LIMIT_NOT_CHECKED = "limit-not-checked"
     NO_ROSTER = "no-roster"
     LEANER_ROTATION = "leaner-rotation"
@@ -45,6 +47,7 @@ _SEVERITIES = {
     Code.FAULT_TOLERANCE_TOO_LOW: Severity.ERROR,
     Code.LIMIT_EXCEEDED: Severity.ERROR,
     Code.FRONT_MISSES_TARGET: Severity.ERROR,
+    Code.NEAR_LIMIT: Severity.INFO,
     Code.FIGURES_LEFT_OUT: Severity.INFO,
     Code.LABOUR_NOT_PRICED: Severity.INFO,
     Code.FIXED_ROTATION: Severity.INFO,
@@ -76,5 +79,10 @@ def notes_of(findings: tuple[Finding, ...]) -> list[str]:
 
     Later warnings that any case can get are left out, so that it keeps the notes it had before.
     """
-    later = (Code.FINAL_ELEMENT_TESTED_RUNNING, Code.LEANER_ROTATION, Code.CREW_OVERSUPPLY)
+    later = (
+        Code.NEAR_LIMIT,
+        Code.FINAL_ELEMENT_TESTED_RUNNING,
+        Code.LEANER_ROTATION,
+        Code.CREW_OVERSUPPLY,
+    )
     return [each.message for each in findings if each.code not in later]

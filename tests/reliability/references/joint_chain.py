@@ -1,7 +1,7 @@
-"""The hardware of a small group with perfect tests as one Markov chain over all its channels.
+"""Small hardware as one Markov chain over all its channels.
 
 It gives without noise what the simulation estimates, also where failures are too rare to
-simulate. A channel works, holds a hidden fault, or is in repair.
+simulate. A channel works, holds the hidden fault that takes longest to find, or is in repair.
 """
 
 import functools
@@ -10,48 +10,98 @@ import itertools
 import numpy as np
 from scipy.linalg import expm
 
-WORKING, HIDDEN, IN_REPAIR = range(3)
+from tests.reliability.references.hardware import DETECTED, REVEALED, Figures, Hardware
+
+WORKING, FOUND = 0, DETECTED + 1
 
 
 def hardware_pfd(group):
-    count, interval = group.channels, group.test_interval
-    states = list(itertools.product(range(3), repeat=count))
-    size = len(states)
-
-    change = functools.partial(_change, count)
-
-    rates = np.zeros((size, size))
-    failures = (group.du_rate, group.beta, HIDDEN), (group.dd_rate, group.beta_d, IN_REPAIR)
-    for rate, beta, state in failures:
-        rates += beta * rate * change(range(count), WORKING, state)
-        rates += (1 - beta) * rate * sum(change((i,), WORKING, state) for i in range(count))
-    rates += sum(change((i,), IN_REPAIR, WORKING) for i in range(count)) / group.repair_time
-    rates -= np.diag(rates.sum(axis=1))
-
-    policy = group.policy.value
-    bypass = 0 if policy == "parallel" else group.test_time
-    spacing = interval / count if policy == "staggered" else bypass
-    starts = [i * spacing for i in range(count)] + [interval]
-    works = np.array(states) == WORKING
-    passage, failed_hours = np.eye(size), np.zeros(size)
-    for tested in range(count):
-        passage = passage @ change((tested,), HIDDEN, IN_REPAIR)
-        rest = starts[tested + 1] - starts[tested] - bypass
-        for hours, available in ((bypass, np.delete(works, tested, axis=1)), (rest, works)):
-            # One more column of the exponential holds the time spent failed.
-            extended = np.zeros((size + 1, size + 1))
-            extended[:size] = np.column_stack([rates, available.sum(axis=1) < group.required])
-            phase = expm(extended * hours)
-            failed_hours += passage @ phase[:size, size]
-            passage = passage @ phase[:size, :size]
-    return np.linalg.matrix_power(passage, 16)[0] @ failed_hours / interval
+    return chain_figures(Hardware([group]), with_pfh=False).pfd
 
 
-@functools.cache
-def _change(count, channels, before, after):
-    """Return the matrix that moves those of `channels` that are in one state to another."""
-    matrix = np.zeros((3**count, 3**count))
-    for row, state in enumerate(itertools.product(range(3), repeat=count)):
-        new = [after if i in channels and s == before else s for i, s in enumerate(state)]
-        matrix[row, np.ravel_multi_index(new, [3] * count)] = 1
-    return matrix
+def chain_figures(hardware, *, with_pfh=True):
+    chain = _Chain(hardware, with_pfh)
+    passage, totals = np.eye(chain.size), np.zeros((chain.size, 3))
+    events = hardware.events
+    ends = [time for time, _, _ in events[1:]] + [hardware.cycle + events[0][0]]
+    last_word = {c: action for _, action, c in events if action in ("bypass", "restore")}
+    bypassed = {channel for channel, action in last_word.items() if action == "bypass"}
+    for (time, action, channel), end in zip(events, ends, strict=True):
+        if action == "bypass":
+            bypassed.add(channel)
+        elif action == "restore":
+            bypassed.discard(channel)
+        else:
+            passage = passage @ chain.test(action, channel)
+        if end > time:
+            moves, gains = chain.phase(round(end - time, 6), frozenset(bypassed))
+            totals += passage @ gains
+            passage = passage @ moves
+    failed, failures, undetected = np.linalg.matrix_power(passage, 32)[0] @ totals / hardware.cycle
+    return Figures(failed, failures / (1 - failed), undetected / (1 - failed))
+
+
+class _Chain:
+    def __init__(self, hardware, with_pfh):
+        self.hardware = hardware
+        kinds = {kind for kind, _, _ in hardware.causes}
+        # Only the count of failures needs to know why a channel is in repair.
+        self.found = FOUND if with_pfh and DETECTED in kinds else DETECTED
+        count = len(hardware.group_of)
+        self.states = list(itertools.product(sorted({WORKING, self.found, *kinds}), repeat=count))
+        self.index = {state: row for row, state in enumerate(self.states)}
+        self.size = len(self.states)
+        self.rates = np.zeros((self.size, self.size))
+        for row, state in enumerate(self.states):
+            for kind, rate, channels in hardware.causes:
+                self.rates[row, self.index[_hit(state, kind, channels)]] += rate
+            for channel, group in enumerate(hardware.group_of):
+                if state[channel] >= DETECTED:
+                    mended = self.index[_with(state, channel, WORKING)]
+                    self.rates[row, mended] += 1 / group.repair_time
+        np.fill_diagonal(self.rates, 0)
+        self.rates -= np.diag(self.rates.sum(axis=1))
+        self.test, self.phase = functools.cache(self._test), functools.cache(self._phase)
+        self.rewards = functools.cache(self._rewards)
+
+    def _test(self, action, channel):
+        matrix = np.zeros((self.size, self.size))
+        for row, state in enumerate(self.states):
+            is_found = state[channel] in REVEALED[action]
+            matrix[row, self.index[_with(state, channel, self.found) if is_found else state]] = 1
+        return matrix
+
+    def _phase(self, hours, bypassed):
+        """More columns of the exponential hold the time spent failed and the failures."""
+        rewards = self.rewards(bypassed)
+        scale = np.maximum(rewards.max(axis=0), 1e-300) * hours
+        extended = np.zeros((self.size + 3, self.size + 3))
+        extended[: self.size] = np.column_stack([self.rates, rewards / scale])
+        result = expm(extended * hours)[: self.size]
+        return result[:, : self.size], result[:, self.size :] * scale
+
+    def _rewards(self, bypassed):
+        def works(state):
+            return self.hardware.works({c for c, fault in enumerate(state) if fault} | bypassed)
+
+        working = {state: works(state) for state in self.states}
+        rewards = np.zeros((self.size, 3))
+        for row, state in enumerate(self.states):
+            rewards[row, 0] = not working[state]
+            for kind, rate, channels in self.hardware.causes if working[state] else ():
+                after = _hit(state, kind, channels)
+                stops_plant = not bypassed and set(after) <= {WORKING, DETECTED}
+                if not working[after] and not stops_plant:
+                    rewards[row, 1:] += rate, rate * (kind != DETECTED)
+        return rewards
+
+
+def _hit(state, kind, channels):
+    def after(fault):
+        return kind if fault == WORKING or fault < kind < DETECTED else fault
+
+    return tuple(after(fault) if c in channels else fault for c, fault in enumerate(state))
+
+
+def _with(state, channel, fault):
+    return (*state[:channel], fault, *state[channel + 1 :])

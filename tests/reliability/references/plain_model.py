@@ -1,4 +1,4 @@
-"""The model of docs/model.md solved the slow way, to check the service's numerical shortcuts.
+"""The floor of docs/model.md, with its common-cause block, solved the slow way.
 
 It steps through every test of a mission and integrates each phase on a fine graded grid. It has
 no symmetry, sampling of intervals or reduced state space, and shares no code with the service.
@@ -16,12 +16,6 @@ _EDGES = np.concatenate([[0], np.geomspace(1e-7, 1 / 16, 20), np.linspace(1 / 8,
 SHARES = np.append(_EDGES[:-1, None] + np.diff(_EDGES)[:, None] * (_NODES + 1) / 2, 1)
 SHARE_WEIGHTS = np.append(np.diff(_EDGES)[:, None] * _WEIGHTS / 2, 0)
 WORKING, IN_REPAIR = "working", "in repair"
-
-
-def plain_pfd_avg(group):
-    phases = plain_curve(group)
-    area = sum(length * (SHARE_WEIGHTS @ pfd) for _, length, pfd in phases)
-    return area / sum(length for _, length, _ in phases)
 
 
 def plain_curve(group):

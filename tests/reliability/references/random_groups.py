@@ -42,3 +42,33 @@ def _random_group(rng, most_channels):
         cross_check=rng.random() < 0.3,
         spurious_rate=spread(1e-12, 1e-2),
     )
+
+
+def plant_like_groups(count, seed):
+    """Small enough for a joint chain, with λDU·TI from 0.001 to 0.3."""
+    rng = random.Random(seed)
+
+    def spread(low, high):
+        return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+    groups = []
+    for _ in range(count):
+        channels, interval = rng.choice([2, 2, 3, 3, 4]), spread(730, 43800)
+        group = VotingGroup(
+            required=rng.randint(1, channels - 1),
+            channels=channels,
+            du_rate=spread(1e-3, 0.3) / interval,
+            dd_rate=rng.choice([0, spread(1e-7, 1e-4)]),
+            test_interval=interval,
+            policy=rng.choice(list(Policy)),
+            beta=rng.choice([0.02, 0.1, 0.2]),
+            beta_d=rng.choice([0.01, 0.1]),
+            repair_time=spread(1, 72),
+            test_time=rng.choice([0, 2, 8]),
+        )
+        if channels < 4 and rng.random() < 0.4:
+            group = group._replace(proof_test_coverage=0.8, mission_time=3 * interval)
+        if channels < 4 and rng.random() < 0.4:
+            group = group._replace(partial_coverage=0.6, partial_interval=interval / 2.6)
+        groups.append(group)
+    return groups

@@ -1,137 +1,115 @@
-"""A discrete-event simulation of a voting group's hardware. It shares no code with the service.
-
-There is no common-cause block here: a common cause puts a fault into every channel, and each
-channel keeps it until that channel is tested and repaired.
-"""
+"""A discrete-event simulation of the hardware, in which a channel can hold several faults."""
 
 import heapq
 import math
 import random
 import statistics
 
-PARTIAL, PROOF, MISSED, DETECTED = range(4)
+from tests.reliability.references.hardware import DETECTED, REVEALED, Figures, Hardware
+
 BATCHES = 40
 
 
 def simulated_pfd(group, intervals, seed):
     """Return the share of time that the group is failed, and its standard error."""
-    plant = _Plant(group, random.Random(seed))
-    missions = math.ceil(intervals / BATCHES / plant.mission_intervals)
-    span = missions * plant.mission_intervals
-    plant.run(plant.mission_intervals)  # so that the start, all new, does not count
-    means = [plant.run(span) / (span * group.test_interval) for _ in range(BATCHES)]
-    return statistics.fmean(means), statistics.stdev(means) / math.sqrt(BATCHES)
+    means, errors = simulated_figures(Hardware([group]), intervals * group.test_interval, seed)
+    return means.pfd, errors.pfd
 
 
-def _timetable(group):
-    """List one interval's events as (time, action, channel)."""
-    events = []
-    for channel in range(group.channels):
-        start = {
-            "parallel": 0,
-            "sequential": channel * group.test_time,
-            "staggered": (channel + 0.5) * group.test_interval / group.channels,
-        }[group.policy.value]
-        events.append((start, "proof", channel))
-        if group.policy.value != "parallel":
-            events += [(start, "bypass", channel), (start + group.test_time, "restore", channel)]
-        after = group.partial_interval
-        while after < group.test_interval - 1e-6:
-            events.append((start + after, "partial", channel))
-            after += group.partial_interval
-    return sorted((time % group.test_interval, *rest) for time, *rest in events)
+def simulated_figures(hardware, hours, seed):
+    """Return the figures and their standard errors."""
+    plant = _Plant(hardware, random.Random(seed))
+    plant.run(1)  # so that the start, all new, does not count
+    cycles = math.ceil(hours / BATCHES / hardware.cycle)
+    columns = list(zip(*(plant.run(cycles) for _ in range(BATCHES)), strict=True))
+    errors = (statistics.stdev(each) / math.sqrt(BATCHES) for each in columns)
+    return Figures(*map(statistics.fmean, columns)), Figures(*errors)
 
 
 class _Plant:
-    def __init__(self, group, rng):
-        self.group, self.rng = group, rng
-        self.mission_intervals = max(1, math.ceil(group.mission_time / group.test_interval))
-        self.timetable = _timetable(group)
-        self.hidden = [set() for _ in range(group.channels)]
-        self.repairs = [0] * group.channels
-        self.bypassed = [False] * group.channels
-        self.down = set()
+    def __init__(self, hardware, rng):
+        self.hardware, self.rng = hardware, rng
+        count = len(hardware.group_of)
+        self.hidden = [set() for _ in range(count)]
+        self.repairs = [[] for _ in range(count)]
+        """By channel, whether each repair under way is of a detected fault."""
+        self.bypassed = [False] * count
+        self.down, self.works = set(), True
         self.now = self.failed_hours = 0.0
-        self.interval = 0
-        everyone = range(group.channels)
-        self.causes, self.rates = [], []
-        for fault, rate, beta in (
-            (PARTIAL, group.du_rate * group.partial_coverage, group.beta),
-            (
-                PROOF,
-                group.du_rate * (group.proof_test_coverage - group.partial_coverage),
-                group.beta,
-            ),
-            (MISSED, group.du_rate * (1 - group.proof_test_coverage), group.beta),
-            (DETECTED, group.dd_rate, group.beta_d),
-        ):
-            self.causes += [(fault, everyone), *((fault, [channel]) for channel in everyone)]
-            self.rates += [beta * rate, *[(1 - beta) * rate] * group.channels]
+        self.cycles = self.failures = self.undetected_failures = 0
+        self.rates = [rate for _, rate, _ in hardware.causes]
         self.pending = []
         self._await_failure()
 
-    def run(self, intervals):
-        self.failed_hours = 0.0
-        for _ in range(intervals):
-            start = self.interval * self.group.test_interval
-            if self.interval % self.mission_intervals == 0:
-                for channel in range(self.group.channels):
-                    self._reveal(channel, {MISSED})
-            for time, action, channel in self.timetable:
+    def run(self, cycles):
+        self.failed_hours, self.failures, self.undetected_failures = 0.0, 0, 0
+        for _ in range(cycles):
+            start = self.cycles * self.hardware.cycle
+            for time, action, channel in self.hardware.events:
                 self._run_until(start + time)
                 self._act(action, channel)
-            self._run_until(start + self.group.test_interval)
-            self.interval += 1
-        return self.failed_hours
+            self._run_until(start + self.hardware.cycle)
+            self.cycles += 1
+        hours = cycles * self.hardware.cycle
+        working = hours - self.failed_hours
+        return (
+            self.failed_hours / hours,
+            self.failures / working,
+            self.undetected_failures / working,
+        )
 
     def _act(self, action, channel):
         if action in ("bypass", "restore"):
             self.bypassed[channel] = action == "bypass"
             self._update(channel)
         elif self.hidden[channel]:
-            faults = {PARTIAL, PROOF} if action == "proof" else {PARTIAL}
-            if self._reveal(channel, faults) and self.group.cross_check:
-                for other in range(self.group.channels):
-                    self._reveal(other, faults)
+            found = self._reveal(channel, REVEALED[action])
+            if found and action != "renew" and self.hardware.group_of[channel].cross_check:
+                for other in next(own for own in self.hardware.channels_of if channel in own):
+                    self._reveal(other, REVEALED[action])
 
     def _reveal(self, channel, faults):
         found = bool(self.hidden[channel] & faults)
         if found:
             self.hidden[channel] -= faults
-            self._start_repair(channel)
+            self._start_repair(channel, is_detected=False)
         return found
 
-    def _start_repair(self, channel):
-        self.repairs[channel] += 1
-        done = self.now + self.group.repair_time * self.rng.expovariate(1)
-        heapq.heappush(self.pending, (done, channel))
+    def _start_repair(self, channel, *, is_detected):
+        self.repairs[channel].append(is_detected)
+        hours = self.hardware.group_of[channel].repair_time * self.rng.expovariate(1)
+        heapq.heappush(self.pending, (self.now + hours, channel, is_detected))
 
     def _await_failure(self):
-        heapq.heappush(self.pending, (self.now + self.rng.expovariate(sum(self.rates)), -1))
+        heapq.heappush(self.pending, (self.now + self.rng.expovariate(sum(self.rates)), -1, False))
 
     def _run_until(self, end):
         while self.pending[0][0] < end:
-            time, repaired = heapq.heappop(self.pending)
+            time, repaired, is_detected = heapq.heappop(self.pending)
             self._advance(time)
             if repaired >= 0:
-                self.repairs[repaired] -= 1
+                self.repairs[repaired].remove(is_detected)
                 self._update(repaired)
             else:
                 self._fail()
         self._advance(end)
 
     def _fail(self):
-        ((fault, channels),) = self.rng.choices(self.causes, self.rates)
+        ((fault, _, channels),) = self.rng.choices(self.hardware.causes, self.rates)
+        worked = self.works
         for channel in channels:
             if fault != DETECTED:
                 self.hidden[channel].add(fault)
             elif not self.repairs[channel]:
-                self._start_repair(channel)
+                self._start_repair(channel, is_detected=True)
             self._update(channel)
+        if worked and not self.works:
+            self.undetected_failures += fault != DETECTED
+            self.failures += not all(any(self.repairs[channel]) for channel in self.down)
         self._await_failure()
 
     def _advance(self, time):
-        if self.group.channels - len(self.down) < self.group.required:
+        if not self.works:
             self.failed_hours += time - self.now
         self.now = time
 
@@ -140,3 +118,4 @@ class _Plant:
             self.down.add(channel)
         else:
             self.down.discard(channel)
+        self.works = not self.down or self.hardware.works(self.down)

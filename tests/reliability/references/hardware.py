@@ -1,0 +1,130 @@
+"""The hardware that docs/model.md describes: channels, what fails them, and a timetable.
+
+The joint chain and the simulation both run it. None of them shares code with the service.
+"""
+
+import math
+from typing import NamedTuple
+
+PARTIAL, PROOF, MISSED, DETECTED = range(1, 5)
+
+
+class Between(NamedTuple):
+    """A vote between members: each an index into the groups, a list in series, or another vote."""
+
+    required: int
+    members: tuple
+    beta: float = 0.0
+    beta_d: float = 0.0
+
+
+class Figures(NamedTuple):
+    pfd: float
+    pfh: float
+    pfh_iec: float
+
+
+class Hardware:
+    """One group by itself, or the groups of `tree` with their tests in `order`."""
+
+    def __init__(self, groups, tree=0, order=None, cycle=None):
+        self.groups, self.tree = groups, tree
+        self.group_of = [g for g in groups for _ in range(g.channels)]
+        ends = [sum(g.channels for g in groups[:n]) for n in range(len(groups) + 1)]
+        self.channels_of = [range(ends[n], ends[n + 1]) for n in range(len(groups))]
+        self.cycle = cycle or max(map(_mission, groups))
+        self.causes = [cause for cause in self._causes(tree) if cause[1]]
+        """Each is a kind of fault, its rate, and the channels that it hits."""
+        self.events, start = [], 0.0
+        for place in order or range(len(groups)):
+            self._add_tests(place, None if tree == 0 else start)
+            start += groups[place].channels * _bypass(groups[place])
+        rank = {"restore": 0, "renew": 1, "proof": 2, "partial": 2, "bypass": 3}
+        self.events.sort(key=lambda event: (event[0], rank[event[1]]))
+
+    def works(self, down, block=None):
+        block = self.tree if block is None else block
+        if isinstance(block, int):
+            up = sum(channel not in down for channel in self.channels_of[block])
+            return up >= self.groups[block].required
+        if isinstance(block, Between):
+            return sum(self.works(down, each) for each in block.members) >= block.required
+        return all(self.works(down, each) for each in block)
+
+    def _causes(self, block):
+        if isinstance(block, int):
+            group, channels = self.groups[block], self.channels_of[block]
+            for kind, rate in _rates(group, group.du_rate, group.dd_rate):
+                beta = group.beta_d if kind == DETECTED else group.beta
+                beta *= group.required < group.channels
+                yield kind, beta * rate, tuple(channels)
+                yield from ((kind, (1 - beta) * rate, (channel,)) for channel in channels)
+            return
+        for member in block.members if isinstance(block, Between) else block:
+            yield from self._causes(member)
+        if isinstance(block, Between) and block.required < len(block.members):
+            hit = tuple(c for place in self._places(block) for c in self.channels_of[place])
+            du, dd = (self._channel_rate(block, name) for name in ("du_rate", "dd_rate"))
+            shares = _rates(self.group_of[hit[0]], block.beta * du, block.beta_d * dd)
+            yield from ((kind, rate, hit) for kind, rate in shares)
+
+    def _places(self, block):
+        if isinstance(block, int):
+            return [block]
+        members = block.members if isinstance(block, Between) else block
+        return [place for member in members for place in self._places(member)]
+
+    def _channel_rate(self, block, name):
+        if isinstance(block, int):
+            return getattr(self.groups[block], name)
+        if isinstance(block, Between):
+            rates = [self._channel_rate(each, name) for each in block.members]
+            return math.prod(rates) ** (1 / len(rates))
+        return sum(self._channel_rate(each, name) for each in block)
+
+    def _add_tests(self, place, start):
+        """In a vote, a group's first test is at `start`. Alone, staggered ones begin at TI/2N."""
+        group = self.groups[place]
+        interval, bypass = group.test_interval, _bypass(group)
+        is_staggered = group.policy.value == "staggered"
+        step = interval / group.channels if is_staggered else bypass
+        renewal = start or 0
+        first = step / 2 if is_staggered and start is None else renewal
+
+        def add(time, action, channel, every):
+            repeats = range(math.ceil(self.cycle / every - 1e-9))
+            times = (round((time + n * every) % self.cycle, 6) for n in repeats)
+            self.events += [(each, action, channel) for each in times]
+
+        for index, channel in enumerate(self.channels_of[place]):
+            own = first + index * step
+            add(own, "proof", channel, interval)
+            add(renewal if is_staggered else own, "renew", channel, _mission(group))
+            if bypass:
+                add(own, "bypass", channel, interval)
+                add(own + bypass, "restore", channel, interval)
+            after = group.partial_interval
+            while after < interval - 1e-6:
+                add(own + after, "partial", channel, interval)
+                after += group.partial_interval
+
+
+REVEALED = {"partial": {PARTIAL}, "proof": {PARTIAL, PROOF}, "renew": {MISSED}}
+
+
+def _rates(group, du_rate, dd_rate):
+    return [
+        (PARTIAL, du_rate * group.partial_coverage),
+        (PROOF, du_rate * (group.proof_test_coverage - group.partial_coverage)),
+        (MISSED, du_rate * (1 - group.proof_test_coverage)),
+        (DETECTED, dd_rate),
+    ]
+
+
+def _bypass(group):
+    return 0 if group.policy.value == "parallel" else group.test_time
+
+
+def _mission(group):
+    intervals = math.ceil(group.mission_time / group.test_interval - 1e-9)
+    return max(1, intervals * (group.proof_test_coverage < 1)) * group.test_interval
