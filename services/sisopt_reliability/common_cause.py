@@ -36,12 +36,14 @@ class HiddenCause(NamedTuple):
             channels = np.take_along_axis(channels, self.order[:, None, :], axis=0)
         # Only the channels tested since it came can work.
         *some_tested, all_tested = too_few_among_first(either(channels, self.in_repair), required)
-        added = self.found * (all_tested - without)
+        added: Floats = self.found * (all_tested - without)
         if self.order is None:
-            return added + self.since_test[0] * (1 - without)
+            added += self.since_test[0] * (1 - without)
+            return added
+        added += self.since_test[required - 1] * (1 - without)
         for tested, failed in enumerate(some_tested, start=required):
             added += (self.since_test[tested] - self.since_test[tested - 1]) * (failed - without)
-        return added + self.since_test[required - 1] * (1 - without)
+        return added
 
 
 def hidden_cause(

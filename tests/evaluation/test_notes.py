@@ -14,7 +14,7 @@ def test_what_goes_unchecked_is_named(sisctl, tmp_path):
     assert "The limit on downtime is not checked" in run.stdout
 
 
-def test_a_narrow_sil_above_the_target_is_pointed_out_too(client):
+def test_a_narrow_sil_above_the_target_is_no_concern(client):
     case = small_case()
     case.functions[0].target_sil = 1
     case.designs[0].subsystems[2].policy = case_pb2.TEST_POLICY_STAGGERED
@@ -23,4 +23,4 @@ def test_a_narrow_sil_above_the_target_is_pointed_out_too(client):
     assert design.functions[0].sil == 2  # its one logic solver allows no more
     case.fault_tolerance = case_pb2.FAULT_TOLERANCE_RULE_NONE
     (design,) = client.evaluate(case, reliability_only=True)
-    assert any("less than 10% (PFDavg below 1e-3)" in note for note in design.notes)
+    assert not {"near-limit", "thin-margin"} & {each.code for each in design.findings}

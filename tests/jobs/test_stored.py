@@ -53,8 +53,9 @@ def test_a_stored_job_gets_the_findings_and_figures_of_a_new_one(stack, client):
     again = client.wait(client.submit(client.case(job)).id)
     assert client.job(job).summary.findings == again.summary.findings != []
     for old, new in zip(client.designs(job), client.designs(again.id), strict=True):
-        # The sample is older than the first release's rule on thin margins.
-        assert list(old.findings) == [f for f in new.findings if f.code != "thin-margin"] != []
+        # The first release had none of these.
+        later = "near-limit", "crew-oversupply", "leaner-rotation"
+        assert list(old.findings) == [f for f in new.findings if f.code not in later] != []
         assert old.planned_stops_per_year == new.planned_stops_per_year > 0
         assert {each.test_interval_hours for each in old.subsystems} == {old.test_interval_hours}
 
