@@ -5,7 +5,16 @@ import dataclasses
 import pytest
 
 from sisctl import load_case
-from sisopt.model import advice, equipment, plant, results, schedule, search, workforce
+from sisopt.model import (
+    advice,
+    equipment,
+    plant,
+    results,
+    schedule,
+    search,
+    specification,
+    workforce,
+)
 from sisopt.model.case import Case, Limits, Maintenance
 from sisopt.model.findings import Code, Finding
 from sisopt.v1 import case_pb2
@@ -17,10 +26,12 @@ from tests.support.model import with_designs
 
 CLASSES = {
     name: kind
-    for module in (advice, equipment, plant, results, schedule, search, workforce)
+    for module in (advice, equipment, plant, results, schedule, search, specification, workforce)
     for name, kind in vars(module).items()
 } | {"Case": Case, "Limits": Limits, "Maintenance": Maintenance, "Finding": Finding}
 READ_APART = {"Case.format", "Workforce.hourly_cost"}
+READ_APART |= {f"SafetyFunction.{name}" for name in specification.FunctionSheet._fields}
+READ_APART |= {f"Subsystem.{name}" for name in specification.SubsystemSheet._fields}
 
 
 def test_every_field_of_a_case_has_its_place_in_the_model():

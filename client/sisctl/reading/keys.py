@@ -24,6 +24,7 @@ from sisctl.reading.grammar import (
 from sisctl.reading.intervals import TestIntervals
 from sisctl.reading.numbers import Notation
 from sisctl.reading.problems import UnreadableError
+from sisctl.reading.specification_keys import FUNCTION_SHEET, SPECIFICATION, SUBSYSTEM_SHEET
 from sisctl.reading.table_source import COLUMNS, InPlaceOrTable
 from sisopt.model.schedule import Policy
 from sisopt.validation import limits
@@ -97,6 +98,7 @@ _FUNCTION = _section(
     Key("target_sil", v.SIL, "The SIL to reach, 1 to 4."),
     Key("max_pfd", v.PROBABILITY, "A limit on PFDavg that is tighter than the SIL's band."),
     Key("production_loss", v.SHARE, "The share of production that a demand stops."),
+    *FUNCTION_SHEET,
 )
 _SEPARATION = _section(
     _needed("beta", v.SHARE, "β: the share of failures that hit all channels at once."),
@@ -163,6 +165,7 @@ SUBSYSTEM = Section(
         Key("cross_check", v.TRUTH, "Whether a failed test gets every channel checked."),
         Key("partial_test", _PARTIAL_TEST, "Tests between proof tests, such as partial strokes."),
         Key("installed", _INSTALLED, "Equipment that is already there and stays."),
+        *SUBSYSTEM_SHEET,
     ),
     _finish_subsystem,
 )
@@ -286,6 +289,12 @@ CASE = _section(
         "designs",
         Named(_DESIGN, limits.MAX_DESIGNS, v.NAME),
         "Designs to evaluate, by name.",
+        may_be_blank=True,
+    ),
+    Key(
+        "specification",
+        SPECIFICATION,
+        "The heading of the requirements specification, and what it asks of every function.",
         may_be_blank=True,
     ),
 )

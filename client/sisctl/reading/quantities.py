@@ -10,6 +10,7 @@ from sisopt.model.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK, H
 _HOURS_IN = {
     spelling: Fraction(hours)
     for spellings, hours in (
+        ("ms msec millisecond milliseconds", Fraction(1, 3_600_000)),
         ("s sec secs second seconds", Fraction(1, 3600)),
         ("min mins minute minutes", Fraction(1, 60)),
         ("h hr hrs hour hours", 1),

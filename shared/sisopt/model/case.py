@@ -1,14 +1,15 @@
 """A case: one plant, the choices open to its designers, and any designs to verify."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
 from sisopt.model.design import Choice, Design
 from sisopt.model.equipment import Device, Separation
 from sisopt.model.plant import Lifecycle, Plant, SafetyFunction, Subsystem
+from sisopt.model.specification import FunctionSheet, Specification, SubsystemSheet
 from sisopt.model.units import ROUNDING
 from sisopt.model.workforce import Workforce
 
@@ -60,6 +61,9 @@ class Case:
     workforce: Workforce | None
     """Rostered crews. None with `hourly_cost`."""
     hourly_cost: float | None
+    function_sheets: Mapping[str, FunctionSheet] = field(compare=False)
+    subsystem_sheets: Mapping[str, SubsystemSheet] = field(compare=False)
+    specification: Specification = Specification()  # noqa: RUF009 - a tuple, so it cannot change
     plant: Plant = Plant()  # noqa: RUF009 - a tuple, so it cannot change
     maintenance: Maintenance = Maintenance()
     fault_tolerance: FaultToleranceRule = FaultToleranceRule.IEC61511_2016

@@ -12,6 +12,7 @@ Conventions of every file in this package:
 - Bad input ends a call with INVALID_ARGUMENT and a google.rpc.BadRequest detail that lists
   each faulty field by its path, such as `case.devices[3].du_rate_per_hour`.
 - A field that a service does not know is bad input, since it could matter to safety.
+- A case's fields from number 100 up fill its requirements specification and change no figure.
 """
 
 from collections import abc as _abc
@@ -160,6 +161,7 @@ class Case(_message.Message):
     DESIGNS_FIELD_NUMBER: _builtins.int
     FAULT_TOLERANCE_FIELD_NUMBER: _builtins.int
     LIMITS_FIELD_NUMBER: _builtins.int
+    SPECIFICATION_FIELD_NUMBER: _builtins.int
     format: _builtins.int
     """Version of the case format. Must be 1."""
     name: _builtins.str
@@ -210,6 +212,10 @@ class Case(_message.Message):
     def limits(self) -> Global___Limits:
         """Caps that every design found by a search must keep to."""
 
+    @_builtins.property
+    def specification(self) -> Global___Specification:
+        """The heading of the requirements specification, and what it asks of every function."""
+
     def __init__(
         self,
         *,
@@ -227,14 +233,145 @@ class Case(_message.Message):
         designs: _abc.Iterable[Global___Design] | None = ...,
         fault_tolerance: Global___FaultToleranceRule.ValueType = ...,
         limits: Global___Limits | None = ...,
+        specification: Global___Specification | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["lifecycle", b"lifecycle", "limits", b"limits", "maintenance", b"maintenance", "plant", b"plant", "workforce", b"workforce"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["lifecycle", b"lifecycle", "limits", b"limits", "maintenance", b"maintenance", "plant", b"plant", "specification", b"specification", "workforce", b"workforce"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["currency", b"currency", "designs", b"designs", "devices", b"devices", "fault_tolerance", b"fault_tolerance", "format", b"format", "functions", b"functions", "lifecycle", b"lifecycle", "limits", b"limits", "maintenance", b"maintenance", "name", b"name", "plant", b"plant", "separations", b"separations", "subsystems", b"subsystems", "workforce", b"workforce"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["currency", b"currency", "designs", b"designs", "devices", b"devices", "fault_tolerance", b"fault_tolerance", "format", b"format", "functions", b"functions", "lifecycle", b"lifecycle", "limits", b"limits", "maintenance", b"maintenance", "name", b"name", "plant", b"plant", "separations", b"separations", "specification", b"specification", "subsystems", b"subsystems", "workforce", b"workforce"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Case: _TypeAlias = Case  # noqa: Y015
+
+@_typing.final
+class Specification(_message.Message):
+    """The heading of the requirements specification, and what it asks of every function. All is text."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NUMBER_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
+    DATE_FIELD_NUMBER: _builtins.int
+    PREPARED_BY_FIELD_NUMBER: _builtins.int
+    CHECKED_BY_FIELD_NUMBER: _builtins.int
+    APPROVED_BY_FIELD_NUMBER: _builtins.int
+    RESET_FIELD_NUMBER: _builtins.int
+    MANUAL_SHUTDOWN_FIELD_NUMBER: _builtins.int
+    TRIP_MODE_FIELD_NUMBER: _builtins.int
+    BYPASS_FIELD_NUMBER: _builtins.int
+    LOGIC_FIELD_NUMBER: _builtins.int
+    FAULT_RESPONSE_FIELD_NUMBER: _builtins.int
+    START_UP_FIELD_NUMBER: _builtins.int
+    OPERATING_MODES_FIELD_NUMBER: _builtins.int
+    INTERFACES_FIELD_NUMBER: _builtins.int
+    APPLICATION_PROGRAM_FIELD_NUMBER: _builtins.int
+    ENVIRONMENT_FIELD_NUMBER: _builtins.int
+    MAJOR_ACCIDENT_FIELD_NUMBER: _builtins.int
+    COMBINED_HAZARDS_FIELD_NUMBER: _builtins.int
+    TEST_PROCEDURES_FIELD_NUMBER: _builtins.int
+    FIELDS_FIELD_NUMBER: _builtins.int
+    number: _builtins.str
+    """The document's number."""
+    revision: _builtins.str
+    """Its revision."""
+    date: _builtins.str
+    """Its date of issue."""
+    prepared_by: _builtins.str
+    """Who prepared it."""
+    checked_by: _builtins.str
+    """Who checks it."""
+    approved_by: _builtins.str
+    """Who approves it."""
+    reset: _builtins.str
+    """How functions are reset."""
+    manual_shutdown: _builtins.str
+    """How they are tripped by hand."""
+    trip_mode: _builtins.str
+    """Whether they energise or de-energise to trip."""
+    bypass: _builtins.str
+    """The rules for bypassing them."""
+    logic: _builtins.str
+    """How their outputs follow from their inputs."""
+    fault_response: _builtins.str
+    """What the system and the operators do when a fault is found."""
+    start_up: _builtins.str
+    """How the system is started and restarted."""
+    operating_modes: _builtins.str
+    """The plant's normal and abnormal modes, and what is needed in each."""
+    interfaces: _builtins.str
+    """Links to the control system, other systems and the operators."""
+    application_program: _builtins.str
+    """What is required of the application program."""
+    environment: _builtins.str
+    """The extremes of environment to withstand."""
+    major_accident: _builtins.str
+    """What must keep working in a fire or another major accident."""
+    combined_hazards: _builtins.str
+    """Safe states or outputs that are dangerous together."""
+    test_procedures: _builtins.str
+    """How proof tests are carried out."""
+    @_builtins.property
+    def fields(self) -> _containers.RepeatedCompositeFieldContainer[Global___FreeField]:
+        """Further common requirements."""
+
+    def __init__(
+        self,
+        *,
+        number: _builtins.str = ...,
+        revision: _builtins.str = ...,
+        date: _builtins.str = ...,
+        prepared_by: _builtins.str = ...,
+        checked_by: _builtins.str = ...,
+        approved_by: _builtins.str = ...,
+        reset: _builtins.str = ...,
+        manual_shutdown: _builtins.str = ...,
+        trip_mode: _builtins.str = ...,
+        bypass: _builtins.str = ...,
+        logic: _builtins.str = ...,
+        fault_response: _builtins.str = ...,
+        start_up: _builtins.str = ...,
+        operating_modes: _builtins.str = ...,
+        interfaces: _builtins.str = ...,
+        application_program: _builtins.str = ...,
+        environment: _builtins.str = ...,
+        major_accident: _builtins.str = ...,
+        combined_hazards: _builtins.str = ...,
+        test_procedures: _builtins.str = ...,
+        fields: _abc.Iterable[Global___FreeField] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["application_program", b"application_program", "approved_by", b"approved_by", "bypass", b"bypass", "checked_by", b"checked_by", "combined_hazards", b"combined_hazards", "date", b"date", "environment", b"environment", "fault_response", b"fault_response", "fields", b"fields", "interfaces", b"interfaces", "logic", b"logic", "major_accident", b"major_accident", "manual_shutdown", b"manual_shutdown", "number", b"number", "operating_modes", b"operating_modes", "prepared_by", b"prepared_by", "reset", b"reset", "revision", b"revision", "start_up", b"start_up", "test_procedures", b"test_procedures", "trip_mode", b"trip_mode"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Specification: _TypeAlias = Specification  # noqa: Y015
+
+@_typing.final
+class FreeField(_message.Message):
+    """A line of the specification under a heading of the user's own."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    TEXT_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The heading, unique in its list."""
+    text: _builtins.str
+    """What stands beside it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        text: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "text", b"text"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FreeField: _TypeAlias = FreeField  # noqa: Y015
 
 @_typing.final
 class Lifecycle(_message.Message):
@@ -346,6 +483,19 @@ class SafetyFunction(_message.Message):
     TARGET_SIL_FIELD_NUMBER: _builtins.int
     MAX_PFD_FIELD_NUMBER: _builtins.int
     PRODUCTION_LOSS_FIELD_NUMBER: _builtins.int
+    DESCRIPTION_FIELD_NUMBER: _builtins.int
+    SAFE_STATE_FIELD_NUMBER: _builtins.int
+    DEMAND_SOURCES_FIELD_NUMBER: _builtins.int
+    TRIP_POINTS_FIELD_NUMBER: _builtins.int
+    ACTION_FIELD_NUMBER: _builtins.int
+    RESET_FIELD_NUMBER: _builtins.int
+    MANUAL_SHUTDOWN_FIELD_NUMBER: _builtins.int
+    TRIP_MODE_FIELD_NUMBER: _builtins.int
+    BYPASS_FIELD_NUMBER: _builtins.int
+    RESPONSE_TIME_HOURS_FIELD_NUMBER: _builtins.int
+    PROCESS_SAFETY_TIME_HOURS_FIELD_NUMBER: _builtins.int
+    MAX_SPURIOUS_TRIPS_PER_YEAR_FIELD_NUMBER: _builtins.int
+    FIELDS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Unique among the functions."""
     demand_rate_per_hour: _builtins.float
@@ -358,9 +508,37 @@ class SafetyFunction(_message.Message):
     """A probability that PFDavg must stay below, tighter than the SIL's band."""
     production_loss: _builtins.float
     """The share of production that a demand stops. Default 1."""
+    description: _builtins.str
+    """What it guards against, and how."""
+    safe_state: _builtins.str
+    """The state that it brings the process to."""
+    demand_sources: _builtins.str
+    """What causes its demands."""
+    trip_points: _builtins.str
+    """What it measures, and where it trips."""
+    action: _builtins.str
+    """What it does when it trips, and what counts as success."""
+    reset: _builtins.str
+    """How it is reset. Default: the specification's."""
+    manual_shutdown: _builtins.str
+    """How it is tripped by hand. Default: the specification's."""
+    trip_mode: _builtins.str
+    """Whether it energises or de-energises to trip. Default: the specification's."""
+    bypass: _builtins.str
+    """The rules for bypassing it. Default: the specification's."""
+    response_time_hours: _builtins.float
+    """Most hours from its trip point being passed to the safe state."""
+    process_safety_time_hours: _builtins.float
+    """Hours from the process going wrong to the accident, if nothing acts."""
+    max_spurious_trips_per_year: _builtins.float
+    """Most spurious trips a year. Designs are checked against it, but a search is not bound by it."""
     @_builtins.property
     def subsystems(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Names of its subsystems. Functions may share subsystems."""
+
+    @_builtins.property
+    def fields(self) -> _containers.RepeatedCompositeFieldContainer[Global___FreeField]:
+        """Further lines of its data sheet."""
 
     def __init__(
         self,
@@ -372,17 +550,36 @@ class SafetyFunction(_message.Message):
         target_sil: _builtins.int | None = ...,
         max_pfd: _builtins.float | None = ...,
         production_loss: _builtins.float | None = ...,
+        description: _builtins.str = ...,
+        safe_state: _builtins.str = ...,
+        demand_sources: _builtins.str = ...,
+        trip_points: _builtins.str = ...,
+        action: _builtins.str = ...,
+        reset: _builtins.str = ...,
+        manual_shutdown: _builtins.str = ...,
+        trip_mode: _builtins.str = ...,
+        bypass: _builtins.str = ...,
+        response_time_hours: _builtins.float | None = ...,
+        process_safety_time_hours: _builtins.float | None = ...,
+        max_spurious_trips_per_year: _builtins.float | None = ...,
+        fields: _abc.Iterable[Global___FreeField] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_production_loss", b"_production_loss", "_target_sil", b"_target_sil", "hazard_cost", b"hazard_cost", "max_pfd", b"max_pfd", "production_loss", b"production_loss", "target_sil", b"target_sil"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_max_spurious_trips_per_year", b"_max_spurious_trips_per_year", "_process_safety_time_hours", b"_process_safety_time_hours", "_production_loss", b"_production_loss", "_response_time_hours", b"_response_time_hours", "_target_sil", b"_target_sil", "hazard_cost", b"hazard_cost", "max_pfd", b"max_pfd", "max_spurious_trips_per_year", b"max_spurious_trips_per_year", "process_safety_time_hours", b"process_safety_time_hours", "production_loss", b"production_loss", "response_time_hours", b"response_time_hours", "target_sil", b"target_sil"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_production_loss", b"_production_loss", "_target_sil", b"_target_sil", "demand_rate_per_hour", b"demand_rate_per_hour", "hazard_cost", b"hazard_cost", "max_pfd", b"max_pfd", "name", b"name", "production_loss", b"production_loss", "subsystems", b"subsystems", "target_sil", b"target_sil"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_max_spurious_trips_per_year", b"_max_spurious_trips_per_year", "_process_safety_time_hours", b"_process_safety_time_hours", "_production_loss", b"_production_loss", "_response_time_hours", b"_response_time_hours", "_target_sil", b"_target_sil", "action", b"action", "bypass", b"bypass", "demand_rate_per_hour", b"demand_rate_per_hour", "demand_sources", b"demand_sources", "description", b"description", "fields", b"fields", "hazard_cost", b"hazard_cost", "manual_shutdown", b"manual_shutdown", "max_pfd", b"max_pfd", "max_spurious_trips_per_year", b"max_spurious_trips_per_year", "name", b"name", "process_safety_time_hours", b"process_safety_time_hours", "production_loss", b"production_loss", "reset", b"reset", "response_time_hours", b"response_time_hours", "safe_state", b"safe_state", "subsystems", b"subsystems", "target_sil", b"target_sil", "trip_mode", b"trip_mode", "trip_points", b"trip_points"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__hazard_cost: _TypeAlias = _typing.Literal["hazard_cost"]  # noqa: Y015
     _WhichOneofArgType__hazard_cost: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost"]  # noqa: Y015
     _WhichOneofReturnType__max_pfd: _TypeAlias = _typing.Literal["max_pfd"]  # noqa: Y015
     _WhichOneofArgType__max_pfd: _TypeAlias = _typing.Literal["_max_pfd", b"_max_pfd"]  # noqa: Y015
+    _WhichOneofReturnType__max_spurious_trips_per_year: _TypeAlias = _typing.Literal["max_spurious_trips_per_year"]  # noqa: Y015
+    _WhichOneofArgType__max_spurious_trips_per_year: _TypeAlias = _typing.Literal["_max_spurious_trips_per_year", b"_max_spurious_trips_per_year"]  # noqa: Y015
+    _WhichOneofReturnType__process_safety_time_hours: _TypeAlias = _typing.Literal["process_safety_time_hours"]  # noqa: Y015
+    _WhichOneofArgType__process_safety_time_hours: _TypeAlias = _typing.Literal["_process_safety_time_hours", b"_process_safety_time_hours"]  # noqa: Y015
     _WhichOneofReturnType__production_loss: _TypeAlias = _typing.Literal["production_loss"]  # noqa: Y015
     _WhichOneofArgType__production_loss: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss"]  # noqa: Y015
+    _WhichOneofReturnType__response_time_hours: _TypeAlias = _typing.Literal["response_time_hours"]  # noqa: Y015
+    _WhichOneofArgType__response_time_hours: _TypeAlias = _typing.Literal["_response_time_hours", b"_response_time_hours"]  # noqa: Y015
     _WhichOneofReturnType__target_sil: _TypeAlias = _typing.Literal["target_sil"]  # noqa: Y015
     _WhichOneofArgType__target_sil: _TypeAlias = _typing.Literal["_target_sil", b"_target_sil"]  # noqa: Y015
     @_typing.overload
@@ -390,7 +587,13 @@ class SafetyFunction(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_pfd) -> _WhichOneofReturnType__max_pfd | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_spurious_trips_per_year) -> _WhichOneofReturnType__max_spurious_trips_per_year | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__process_safety_time_hours) -> _WhichOneofReturnType__process_safety_time_hours | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__production_loss) -> _WhichOneofReturnType__production_loss | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__response_time_hours) -> _WhichOneofReturnType__response_time_hours | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__target_sil) -> _WhichOneofReturnType__target_sil | None: ...
 
@@ -625,6 +828,8 @@ class Subsystem(_message.Message):
     TEST_INTERVALS_HOURS_FIELD_NUMBER: _builtins.int
     TEST_EFFORT_HOURS_FIELD_NUMBER: _builtins.int
     PRODUCTION_LOSS_FIELD_NUMBER: _builtins.int
+    TAGS_FIELD_NUMBER: _builtins.int
+    RESPONSE_TIME_HOURS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Unique among the subsystems."""
     role: Global___Role.ValueType
@@ -645,6 +850,8 @@ class Subsystem(_message.Message):
     """Hours of one crew's work for one channel's proof test. Default: test_time_hours."""
     production_loss: _builtins.float
     """The share of production that its trip stops. Default 1."""
+    response_time_hours: _builtins.float
+    """Most hours that it takes to do its part of a trip."""
     @_builtins.property
     def devices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Names of the devices that a search may choose."""
@@ -675,6 +882,10 @@ class Subsystem(_message.Message):
         Default: those of the case's maintenance.
         """
 
+    @_builtins.property
+    def tags(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The tags of its instruments, in the order of its channels."""
+
     def __init__(
         self,
         *,
@@ -695,10 +906,12 @@ class Subsystem(_message.Message):
         test_intervals_hours: _abc.Iterable[_builtins.float] | None = ...,
         test_effort_hours: _builtins.float | None = ...,
         production_loss: _builtins.float | None = ...,
+        tags: _abc.Iterable[_builtins.str] | None = ...,
+        response_time_hours: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss", "_repair_effort_hours", b"_repair_effort_hours", "_repair_time_hours", b"_repair_time_hours", "_test_effort_hours", b"_test_effort_hours", "_test_time_hours", b"_test_time_hours", "installed", b"installed", "mission_time", b"mission_time", "mission_time_hours", b"mission_time_hours", "partial_test", b"partial_test", "production_loss", b"production_loss", "renewed_at_overhaul", b"renewed_at_overhaul", "repair_effort_hours", b"repair_effort_hours", "repair_time_hours", b"repair_time_hours", "test_effort_hours", b"test_effort_hours", "test_time_hours", b"test_time_hours"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss", "_repair_effort_hours", b"_repair_effort_hours", "_repair_time_hours", b"_repair_time_hours", "_response_time_hours", b"_response_time_hours", "_test_effort_hours", b"_test_effort_hours", "_test_time_hours", b"_test_time_hours", "installed", b"installed", "mission_time", b"mission_time", "mission_time_hours", b"mission_time_hours", "partial_test", b"partial_test", "production_loss", b"production_loss", "renewed_at_overhaul", b"renewed_at_overhaul", "repair_effort_hours", b"repair_effort_hours", "repair_time_hours", b"repair_time_hours", "response_time_hours", b"response_time_hours", "test_effort_hours", b"test_effort_hours", "test_time_hours", b"test_time_hours"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss", "_repair_effort_hours", b"_repair_effort_hours", "_repair_time_hours", b"_repair_time_hours", "_test_effort_hours", b"_test_effort_hours", "_test_time_hours", b"_test_time_hours", "architectures", b"architectures", "cross_check", b"cross_check", "devices", b"devices", "installed", b"installed", "mission_time", b"mission_time", "mission_time_hours", b"mission_time_hours", "name", b"name", "partial_test", b"partial_test", "policies", b"policies", "production_loss", b"production_loss", "renewed_at_overhaul", b"renewed_at_overhaul", "repair_effort_hours", b"repair_effort_hours", "repair_time_hours", b"repair_time_hours", "role", b"role", "separations", b"separations", "test_effort_hours", b"test_effort_hours", "test_intervals_hours", b"test_intervals_hours", "test_time_hours", b"test_time_hours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss", "_repair_effort_hours", b"_repair_effort_hours", "_repair_time_hours", b"_repair_time_hours", "_response_time_hours", b"_response_time_hours", "_test_effort_hours", b"_test_effort_hours", "_test_time_hours", b"_test_time_hours", "architectures", b"architectures", "cross_check", b"cross_check", "devices", b"devices", "installed", b"installed", "mission_time", b"mission_time", "mission_time_hours", b"mission_time_hours", "name", b"name", "partial_test", b"partial_test", "policies", b"policies", "production_loss", b"production_loss", "renewed_at_overhaul", b"renewed_at_overhaul", "repair_effort_hours", b"repair_effort_hours", "repair_time_hours", b"repair_time_hours", "response_time_hours", b"response_time_hours", "role", b"role", "separations", b"separations", "tags", b"tags", "test_effort_hours", b"test_effort_hours", "test_intervals_hours", b"test_intervals_hours", "test_time_hours", b"test_time_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__production_loss: _TypeAlias = _typing.Literal["production_loss"]  # noqa: Y015
     _WhichOneofArgType__production_loss: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss"]  # noqa: Y015
@@ -706,6 +919,8 @@ class Subsystem(_message.Message):
     _WhichOneofArgType__repair_effort_hours: _TypeAlias = _typing.Literal["_repair_effort_hours", b"_repair_effort_hours"]  # noqa: Y015
     _WhichOneofReturnType__repair_time_hours: _TypeAlias = _typing.Literal["repair_time_hours"]  # noqa: Y015
     _WhichOneofArgType__repair_time_hours: _TypeAlias = _typing.Literal["_repair_time_hours", b"_repair_time_hours"]  # noqa: Y015
+    _WhichOneofReturnType__response_time_hours: _TypeAlias = _typing.Literal["response_time_hours"]  # noqa: Y015
+    _WhichOneofArgType__response_time_hours: _TypeAlias = _typing.Literal["_response_time_hours", b"_response_time_hours"]  # noqa: Y015
     _WhichOneofReturnType__test_effort_hours: _TypeAlias = _typing.Literal["test_effort_hours"]  # noqa: Y015
     _WhichOneofArgType__test_effort_hours: _TypeAlias = _typing.Literal["_test_effort_hours", b"_test_effort_hours"]  # noqa: Y015
     _WhichOneofReturnType__test_time_hours: _TypeAlias = _typing.Literal["test_time_hours"]  # noqa: Y015
@@ -718,6 +933,8 @@ class Subsystem(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__repair_effort_hours) -> _WhichOneofReturnType__repair_effort_hours | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__repair_time_hours) -> _WhichOneofReturnType__repair_time_hours | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__response_time_hours) -> _WhichOneofReturnType__response_time_hours | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__test_effort_hours) -> _WhichOneofReturnType__test_effort_hours | None: ...
     @_typing.overload

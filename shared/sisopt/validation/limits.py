@@ -7,6 +7,10 @@ CASE_FORMAT = 1
 MAX_CASE_BYTES = 2 * 2**20
 """Of the serialised message, so that a request around it stays under gRPC's 4 MiB."""
 MAX_NAME_LENGTH = 200
+MAX_TEXT_LENGTH = 1000
+"""Of one entry in the requirements specification."""
+MAX_FREE_FIELDS = 50
+MAX_TAGS = 100
 
 MAX_DEVICES = 5000
 MAX_SUBSYSTEMS = 5000

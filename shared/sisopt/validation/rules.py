@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from sisopt.model.units import ROUNDING
 from sisopt.v1 import case_pb2
-from sisopt.validation import limits, parts
+from sisopt.validation import limits, parts, specification
 from sisopt.validation.designs import DesignRules
 from sisopt.validation.fields import (
     architecture_name,
@@ -112,6 +112,7 @@ class _Consistency:
         if require_fields(checks, case, "lifecycle"):
             parts.check_lifecycle(checks.at("lifecycle"), case.lifecycle)
         parts.check_plant(checks.at("plant"), case.plant)
+        specification.check_specification(checks.at("specification"), case.specification)
         if case.workforce.HasField("hourly_cost"):
             check_money(checks.at("workforce"), case.workforce, "hourly_cost")
         elif case.HasField("workforce"):
@@ -149,6 +150,7 @@ class _Consistency:
 
     def _check_function(self, checks: Checks, function: case_pb2.SafetyFunction) -> None:
         parts.check_function(checks, function)
+        specification.check_function_sheet(checks, function)
         checks.require(bool(function.subsystems), "subsystems", "needs at least one subsystem")
         _check_references(checks, "subsystem", function.subsystems, self.subsystems)
 
@@ -166,6 +168,7 @@ class _Consistency:
     def _check_subsystem(self, checks: Checks, subsystem: case_pb2.Subsystem) -> None:
         check_enum(checks, "role", subsystem.role, ROLES)
         self._check_choices(checks, subsystem)
+        specification.check_subsystem_sheet(checks, subsystem)
         require_fields(checks, subsystem, "repair_time_hours")
         for task in ("repair_time", "repair_effort", "test_time", "test_effort"):
             parts.check_task_time(checks, f"{task}_hours", getattr(subsystem, f"{task}_hours"))

@@ -11,6 +11,7 @@ from sisopt.model.design import Choice, Design
 from sisopt.model.equipment import Architecture, Device, Separation
 from sisopt.model.plant import Installed, Plant, SafetyFunction, Subsystem
 from sisopt.model.schedule import Policy
+from sisopt.model.specification import FunctionSheet, SubsystemSheet
 from sisopt.model.structure import Series
 from sisopt.model.workforce import Workforce
 from sisopt.v1 import case_pb2
@@ -40,6 +41,8 @@ def read_case(message: case_pb2.Case, *, searched: bool = False) -> Case:
         revision=revision_of(message, searched=searched),
         workforce=read(Workforce, message.workforce) if is_rostered else None,
         hourly_cost=hourly_cost,
+        function_sheets={each.name: read(FunctionSheet, each) for each in message.functions},
+        subsystem_sheets={each.name: read(SubsystemSheet, each) for each in message.subsystems},
     )
     return dataclasses.replace(case, designs=_read_designs(case, message))
 

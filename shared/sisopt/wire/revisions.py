@@ -12,6 +12,8 @@ from google.protobuf.unknown_fields import UnknownFieldSet
 from sisopt.v1 import case_pb2
 
 NEWEST_REVISION = 2
+FIRST_SPECIFICATION_FIELD = 100
+"""Fields from here up change no figure, so describing a function leaves its case's revision."""
 
 _LAST_FIELD_OF_REVISION_1 = {
     "Case": 14,
@@ -38,12 +40,20 @@ _LAST_FIELD_OF_REVISION_1 = {
 
 def revision_of(case: case_pb2.Case, *, searched: bool = False) -> int:
     """1 if the first release could do the same with it. That had no search without a workforce."""
-    is_later = (searched and not case.HasField("workforce")) or any(
-        field.number > _LAST_FIELD_OF_REVISION_1.get(part.DESCRIPTOR.name, 0)
-        for _, part in _parts(case, "")
-        for field, _ in part.ListFields()
+    return 2 if (searched and not case.HasField("workforce")) or _has_later_field(case) else 1
+
+
+def _has_later_field(part: Message) -> bool:
+    last = _LAST_FIELD_OF_REVISION_1.get(part.DESCRIPTOR.name, 0)
+    return any(
+        field.number > last
+        or (
+            field.message_type
+            and any(map(_has_later_field, value if field.is_repeated else [value]))
+        )
+        for field, value in part.ListFields()
+        if field.number < FIRST_SPECIFICATION_FIELD
     )
-    return 2 if is_later else 1
 
 
 def unknown_fields(message: Message) -> list[tuple[str, int]]:
