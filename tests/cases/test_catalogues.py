@@ -82,7 +82,7 @@ def test_a_stated_encoding_is_not_guessed(read):
 def test_a_point_that_may_mark_thousands_is_told_even_among_decimal_points(read):
     write_csv("name;DU (FIT);DD (/h)\nLT;500;1.5e-6\nXV;12.500;0\n")
     [warning] = read(CSV_CASE).warnings
-    assert warning.startswith("list.csv:3: devices.XV.du_rate = 12.500 fit: is read as 12.5; write")
+    assert warning.startswith("list.csv:3: devices.XV.du_rate = 12.500 FIT: is read as 12.5; write")
 
 
 def test_every_kind_of_column(read):

@@ -1,4 +1,4 @@
-"""`init`, `validate` and `schema`: the commands that need no service."""
+"""`init`, `validate`, `convert` and `schema`: the commands that need no service."""
 
 import json
 import shlex
@@ -18,30 +18,69 @@ def _example_names(incomplete: str) -> list[str]:
     return [name for name in shipped_examples() if name.startswith(incomplete)]
 
 
+_ForceOption = Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")]
+
+
 def init(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="Where to write it; - for standard output.")
+        Path,
+        typer.Argument(
+            metavar="FILE", help="Where to write it: .xlsx for a workbook, - for standard output."
+        ),
     ] = Path("case.yaml"),
     example: Annotated[
-        str,
+        str | None,
         typer.Option(
             metavar="NAME",
-            help=f"One of {', '.join(shipped_examples())}.",
+            help=f"One of {', '.join(shipped_examples())}. Default: starter; as a workbook, plant.",
             autocompletion=_example_names,
         ),
-    ] = "starter",
-    force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
+    ] = None,
+    force: _ForceOption = False,
 ) -> None:
-    """Write a commented case that runs as it stands."""
-    examples = shipped_examples()
+    """Write a commented case, or a workbook, that runs as it stands."""
+    examples, is_workbook = shipped_examples(), file.suffix.lower() == ".xlsx"
+    if example is None:
+        example = "plant" if is_workbook else "starter"
     if example not in examples:
         raise BadInputError(f"There is no example {example!r}; choose from {', '.join(examples)}.")
+    if file.suffix.lower() in (".xls", ".xlsm", ".ods", ".csv"):
+        raise BadInputError(f"{file}: a workbook's name must end in .xlsx.")
     content = examples[example].read_bytes()
     if str(file) == "-":
         sys.stdout.buffer.write(content)
         return
     if file.is_dir():
         file /= "case.yaml"
+    elif is_workbook:
+        from sisctl.reading import read_case
+        from sisctl.writing.files import case_content
+
+        content = case_content(read_case(examples[example]), file)
+    _write(file, content, force)
+    tell(f"Wrote {file}. Try: sisctl evaluate {shlex.quote(str(file))}")
+
+
+def convert(
+    case: CaseArgument,
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Where to write it: .xlsx, .yaml or .json.")
+    ],
+    force: _ForceOption = False,
+) -> None:
+    """Write a case in another form, with the tables that it names."""
+    from sisctl.reading import read_case
+    from sisctl.writing.files import case_content
+
+    loaded = read_case(case)
+    if loaded.is_read_from(file):
+        raise BadInputError(f"{file} is part of the case itself; name another file.")
+    loaded.print_warnings()
+    _write(file, case_content(loaded, file), force)
+    tell(f"Wrote {file}, which reads as the same case.")
+
+
+def _write(file: Path, content: bytes, force: bool) -> None:
     try:
         with file.open("wb" if force else "xb") as target:
             target.write(content)
@@ -49,11 +88,13 @@ def init(
         raise BadInputError(f"{file} exists; name another file, or use --force.") from error
     except OSError as error:
         raise BadInputError(f"{file} cannot be written: {error.strerror}.") from error
-    tell(f"Wrote {file}. Try: sisctl evaluate {shlex.quote(str(file))}")
 
 
 def validate(
-    case: CaseArgument, method: MethodOption = MethodName.standard, as_json: JsonOption = False
+    case: CaseArgument,
+    method: MethodOption = MethodName.standard,
+    as_json: JsonOption = False,
+    full: Annotated[bool, typer.Option("--full", help="List every row of a large plant.")] = False,
 ) -> None:
     """Check a case and show how it was understood."""
     from sisctl.reading import CaseError, Purpose, read_case
@@ -71,7 +112,7 @@ def validate(
     else:
         from sisctl.reading.summary import print_summary
 
-        print_summary(output(), loaded, method.method)
+        print_summary(output(), loaded, method.method, full=full)
 
 
 def schema(

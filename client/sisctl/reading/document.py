@@ -83,6 +83,15 @@ def walk(node: Node) -> Iterator[Node]:
             waiting += node.items
 
 
+def node_at(root: Node, path: str) -> Node | None:
+    """What keys such as `lifecycle.duration` lead to."""
+    for key in path.split("."):
+        if not isinstance(root, Mapping) or key not in root.entries:
+            return None
+        root = root.entries[key][1]
+    return root
+
+
 def plain_data(node: Node) -> object:
     """As dicts, lists and text, without places."""
     if isinstance(node, Mapping):

@@ -105,7 +105,7 @@ def decimal_mark_shown(text: str) -> str:
     match = _NUMBER.search(text[:_LONGEST_QUANTITY].lower())
     if not match or _is_ambiguous(match):
         return ""
-    return _evident_decimal_mark(match["digits"] or "")
+    return _evident_decimal_mark((match["digits"] or "").rstrip(".,"))
 
 
 def doubt_about_point(text: str, notation: Notation) -> str:

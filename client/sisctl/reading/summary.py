@@ -1,5 +1,6 @@
 """A case as it was understood, in normal units, so that a misread figure stands out."""
 
+import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
@@ -7,8 +8,8 @@ from google.protobuf.message import Message
 from rich.console import Console
 from rich.text import Text
 
-from sisctl.reading.grammar import TableUse
 from sisctl.reading.loading import LoadedCase
+from sisctl.reading.overview import function_overview, subsystem_overview
 from sisctl.terminal import printable
 from sisctl.views.layout import GOOD, print_heading, print_paragraph, print_points, print_table
 from sisopt.model.case import Method
@@ -21,26 +22,30 @@ from sisopt.validation.parts import DEVICE_COSTS
 from sisopt.wire.enums import FAULT_TOLERANCE_RULES, POLICIES, ROLES
 from sisopt.wording import counted, duration_text, limit_text, listed, percent_text
 
+_MOST_ROWS_SHOWN = 60
 _MOST_DEVICES_SHOWN = 100
 _MOST_NAMES_LISTED = 12
 _SHARES = ("rest_after_trip", "production_loss")
 
 
-def print_summary(console: Console, loaded: LoadedCase, method: Method) -> None:
+def print_summary(console: Console, loaded: LoadedCase, method: Method, *, full: bool) -> None:
     case = loaded.message
+    is_long = not full and len(case.functions) + len(case.subsystems) > _MOST_ROWS_SHOWN
     console.print(Text(case.name or "Unnamed case", "bold"))
     print_paragraph(console, "; ".join(_settings(case)))
-    _print_points(console, "Functions", [_function(each) for each in case.functions])
+    functions = function_overview(case) if is_long else list(map(_function, case.functions))
+    _print_points(console, "Functions", functions)
     _print_points(console, "Separations", [_separation(each) for each in case.separations])
-    _print_points(
-        console, "Tables", [_table(use) for use in loaded.tables if use.key != "settings"]
-    )
+    _print_points(console, "Tables", list(_tables(loaded)))
     _print_devices(console, case)
-    _print_points(console, "Subsystems", [_subsystem(case, each) for each in case.subsystems])
+    subsystems = (_subsystem(case, each) for each in case.subsystems)
+    _print_points(console, "Subsystems", subsystem_overview(case) if is_long else list(subsystems))
     _print_points(console, "Plant and workforce", _operations(case))
     _print_points(console, "Designs", [_design(each) for each in loaded.case.designs])
     _print_points(console, "Search", list(_search(case, design_space_size(loaded.case))))
     console.print()
+    if is_long:
+        print_paragraph(console, "--full lists every function and subsystem.")
     lacks = loaded.lacks_by_command(method)
     ready = [f"sisctl {command}" for command, problems in lacks.items() if not problems]
     verdict = (
@@ -102,11 +107,28 @@ def _separation(separation: case_pb2.Separation) -> str:
     return f"{separation.name}: {'; '.join(parts)}"
 
 
-def _table(use: TableUse) -> str:
-    read = ", ".join(f"{heading!r} as {key}" for heading, key in use.columns.values())
-    unread = listed([repr(each.text) for each in use.unread], _MOST_NAMES_LISTED)
-    source = use.header._replace(line=0, column="")
-    return f"{source}: read {read}" + f"; not read: {unread}" * bool(unread)
+def _tables(loaded: LoadedCase) -> Iterator[str]:
+    """Each heading that is not just its key, and each that is not read."""
+    for use in loaded.tables:
+        read = [
+            f"{heading!r} as {key}"
+            for heading, key in use.columns.values()
+            if not _is_own_heading(heading, key, use.key)
+        ]
+        unread = listed([repr(each.text) for each in use.unread], _MOST_NAMES_LISTED)
+        parts = [f"read {', '.join(read)}"] * bool(read) + [f"not read: {unread}"] * bool(unread)
+        source = use.header._replace(line=0, column="")
+        if parts or source.file != loaded.document.place.file:
+            yield f"{source}: {'; '.join(parts) or 'every column is read'}"
+
+
+def _is_own_heading(heading: str, key: str, table: str) -> bool:
+    def letters(text: str) -> str:
+        return re.sub(r"\(.*|s\b|[\W_]", "", text.lower())
+
+    if key == "name":
+        return letters(heading) in (key, letters(table), "roleortype", "setting")
+    return letters(heading) in (letters(key), letters(key.removeprefix("subsystems.")))
 
 
 def _print_devices(console: Console, case: case_pb2.Case) -> None:

@@ -21,20 +21,20 @@ def _form(path: str, field: Field) -> Form:
     key = path.rpartition(".")[2]
     noun, fields = key.removesuffix("s"), fields_of(field.entry or {})
     shorter: dict[str, str] = {}
-    for name, each in list(fields.items()):
-        if holds_rows(each) and each.has_free_keys and key == "designs":
-            inner = fields_of(each.entry or {})
-            shorter |= {f"{name}.{k}": k.replace("_", " ") for k in inner if k not in fields}
-            shorter[name] = f"{name.removesuffix('s')}|tag"
-            fields |= {f"{name}.{k}": value for k, value in inner.items()}
-            fields[name] = Field(Kind.NAME, each.meaning, entry=each.entry)
+    inner_key = "subsystems" if key == "designs" else ""
+    if inner_key:
+        inner = fields_of(fields.pop(inner_key).entry or {}, f"{inner_key}.")
+        words = {each: each.partition(".")[2] for each in inner}
+        shorter = {k: word.replace("_", " ") for k, word in words.items() if word not in fields}
+        shorter[inner_key] = "subsystem|tag"
+        fields |= {inner_key: Field(Kind.NAME, "The subsystem that this row sets."), **inner}
     names = ("name", noun, f"{noun} name") if field.has_free_keys else ()
     needs = f"a {noun}'s keys, such as '{next(iter(fields))}'"
-    return Form(key, noun, fields, names, tuple(fields), needs, shorter)
+    return Form(key, noun, fields, names, tuple(fields), needs, shorter, inner_key=inner_key)
 
 
 def _with(form: Form, **further: Field) -> dict[str, Field]:
-    return {**further, **form.fields}
+    return {**form.fields, **further}
 
 
 TABLES = {path: _form(path, field) for path, field in _CASE_FIELDS.items() if holds_rows(field)}

@@ -129,11 +129,13 @@ def _missing_rates(record: Record) -> Iterator[tuple[str, Node]]:
     for keys, enough in ((DANGEROUS_KEYS, 2), (SAFE_KEYS, 1)):
         given = [key for key in keys if key in record.cells]
         is_half = given in (["sd_rate"], ["su_rate"])
-        for key in keys if len(given) < enough or is_half else ():
-            blank = record.blanks.get(key)
-            if blank and not (keys is SAFE_KEYS and blank.text[:1].isalpha()):
+        blanks = {key: record.blanks[key] for key in keys if key in record.blanks}
+        is_unknown = keys is SAFE_KEYS and any(each.text[:1].isalpha() for each in blanks.values())
+        if (len(given) < enough or is_half) and not is_unknown:
+            for key, blank in blanks.items():
                 is_dash = blank.text and not blank.text[0].isalpha()
-                yield key, replace(blank, fault=_DASH) if is_dash else Scalar(blank.place, "")
+                if not is_half or key in ("sd_rate", "su_rate"):
+                    yield key, replace(blank, fault=_DASH) if is_dash else Scalar(blank.place, "")
 
 
 def _doubts(name: str, record: Record) -> Iterator[Problem]:

@@ -109,8 +109,8 @@ def plain_entries(records: list[Record], form: Form, place: Place, reading: Read
     if not form.names:
         rows = [each for each in records if each.cells]
         return Sequence(place, [section(each.cells, each.place, reading) for each in rows])
-    inner = next((key for key, f in form.fields.items() if f.entry and not f.has_free_keys), "")
-    inner_keys = {key for key in form.fields if inner and f"{key}.".startswith(f"{inner}.")}
+    inner = form.inner_key
+    inner_keys = {inner, *form.keys_within(inner)} if inner else set()
     entries = Mapping(place)
     for name, rows in rows_by_name(records, form, reading, inner_keys).items():
         label = f"{form.key}.{name}"

@@ -7,17 +7,18 @@ from collections.abc import Iterator
 from sisctl.reading.document import Mapping, Scalar
 from sisctl.reading.grammar import Reading
 from sisctl.reading.key_hints import ADVICE
+from sisctl.reading.limits import MAX_TITLE_ROWS
 from sisctl.reading.numbers import Notation
 from sisctl.reading.problems import Origin, Place, Problem, refusal
 from sisctl.reading.sheets.case_forms import SETTINGS, TABLES
 from sisctl.reading.sheets.entries import section
 from sisctl.reading.tables.headings import heading_words
 from sisctl.reading.tables.records import read_records
-from sisctl.reading.tables.table import Table
+from sisctl.reading.tables.table import EMPTY, Grid, Row, Table
 from sisopt.validation.fields import suggestion
 from sisopt.validation.limits import CASE_FORMAT
 
-_VALUE = "value"
+_ORDERS = (["setting", "value"], ["setting", "unit", "value"], ["setting", "value", "unit"])
 _NOT_FOR_READING = re.compile(r"x-|notes|read ?me|about", re.IGNORECASE)
 
 
@@ -31,27 +32,55 @@ def read_settings(sheets: list[Table], file: str, reading: Reading) -> Mapping:
             "A case may also name this file as its functions, subsystems or devices",
         )
     sheet = sheets[titles.index(SETTINGS.key)]
-    for row in sheet.grid.rows:
-        texts = [cell.text for cell in row.cells if cell.text]
-        if len(texts) > 1 and texts[0].lower() == "currency" and len(texts[1]) < 20:
+    grid = _without_remarks(sheet, reading)
+    for texts in ([cell.text for cell in row.cells if cell.text] for row in grid.rows):
+        if len(texts) > 1 and heading_words(texts[0]) == "currency":
             reading.notation = Notation(currency=texts[1])
-    records = read_records([sheet.turned()], SETTINGS, reading)
-    values = [each for each in records if each.name.text.lower() == _VALUE]
-    if len(values) != 1:
-        raise refusal(sheet.place, "needs the headings 'Setting' and 'Value', each once")
+    # The reader looks for units right under a header.
+    turned = Table(sheet.place, lambda: grid).turned().grid
+    rows = sorted(
+        turned.rows, key=lambda row: row.at(grid.rows[0].line - 1).text.lower() == "value"
+    )
+    table = Table(sheet.place, lambda: turned._replace(rows=rows), is_turned=True)
+    records = read_records([table], SETTINGS, reading)
+    record = next((each for each in records if heading_words(each.name.text) == "value"), None)
+    if not record:
+        raise refusal(sheet.place, "has no values; write each setting's under 'Value'")
     use = reading.tables.pop()
     reading.tables.append(use._replace(unread=[]))
     for column in use.unread:
-        if written := values[0].row.at(column.position).text:
-            place = values[0].place._replace(line=column.position + 1)
+        if written := record.row.at(column.position).text:
+            place = table.place_of(record.row, column.position)
             reading.report(Origin(place, column.text, written), _unknown(column.text))
-    for other in records:
-        if other is not values[0] and any(cell.is_number for cell in other.row.cells):
-            origin = Origin(sheet.place, f"column {other.place.column}", other.name.text)
-            reading.warnings.append(Problem(origin, "holds figures, but only 'Value' is read"))
-    document = section(values[0].cells, sheet.place, reading)
+    document = section(record.cells, sheet.place, reading)
     document.entries.setdefault("format", (sheet.place, Scalar(sheet.place, str(CASE_FORMAT))))
     return document
+
+
+def _without_remarks(sheet: Table, reading: Reading) -> Grid:
+    """Only the columns of settings, values and units, from their header down."""
+    rows = sheet.grid.rows
+    tops = [[heading_words(cell.text) for cell in row.cells] for row in rows[:MAX_TITLE_ROWS]]
+    words = next((each for each in tops if each.count("setting") == each.count("value") == 1), None)
+    if not words:
+        raise refusal(sheet.place, "needs the headings 'Setting' and 'Value', each once")
+    index = tops.index(words)
+    kept = [at for at, word in enumerate(words) if word in ("setting", "value", "unit")]
+    if [words[at] for at in kept] not in _ORDERS:
+        raise refusal(sheet.place_of(rows[index]), "'Setting' must come first, then 'Value'")
+    for row in rows[index:]:
+        for at, cell in enumerate(row.cells):
+            if at not in kept and cell.is_number:
+                origin = Origin(sheet.place_of(row, at), written=cell.text)
+                reading.warnings.append(
+                    Problem(origin, "is not read, since it is not under 'Value'")
+                )
+    return sheet.grid._replace(
+        rows=[
+            Row(row.line, [cell if at in kept else EMPTY for at, cell in enumerate(row.cells)])
+            for row in rows[index:]
+        ]
+    )
 
 
 def unread_sheets(reading: Reading) -> Iterator[Problem]:

@@ -8,12 +8,13 @@ from sisctl.reading.limits import MAX_VALUE_LENGTH
 from sisctl.reading.numbers import Notation, is_bare_number, settled, unambiguous
 from sisctl.reading.problems import Place, UnreadableError
 from sisctl.reading.quantities import AT_LEAST, AT_MOST
-from sisctl.reading.tables.forms import FIGURES, Field, Kind
+from sisctl.reading.tables.forms import FIGURES, YES_OR_NO, Field, Kind
 from sisctl.reading.tables.headings import unit_scale
 from sisctl.reading.tables.lists import NOTHING, read_list, read_section, unquoted
 from sisctl.reading.tables.table import Cell
 
 _DATE = "is stored as a date or time; retype it in a cell whose format is General or Text"
+_TRUTH = dict.fromkeys(("yes", "y", "x", "✓"), "true") | dict.fromkeys(("no", "n"), "false")
 _ASTERISK = re.compile(r"(?<=\S) ?[*†‡]+\)?$")
 _FIGURE_SEPARATOR = re.compile(r"\s*(?:[;\n]|,(?![0-9])|(?<![0-9]),)\s*")
 _TWO_NUMBERS = re.compile(r"(?<![0-9.,])([1-9][0-9]?),([1-9][0-9]?)(?![0-9.,])")
@@ -67,6 +68,8 @@ class CellReader(NamedTuple):
             raise UnreadableError(f"has {len(text)} characters; at most {MAX_VALUE_LENGTH}")
         if field.kind in FIGURES:
             return Scalar(place, self._figure(cell, self.unit))
+        if field.choices == YES_OR_NO:
+            return Scalar(place, _TRUTH.get(text.lower(), text))
         return Scalar(place, unquoted(one_line(text)) if field.kind is Kind.NAME else text)
 
     def _figure(self, cell: Cell, unit: str) -> str:
@@ -79,7 +82,7 @@ class CellReader(NamedTuple):
         if not unit:
             return text
         if bare_figure(cell):
-            return f"{text} {unit}"
+            return f"{text}%" if unit == "%" else f"{text} {unit}"
         # "4.2 €" under "kEUR" is either, whereas "4.2 kEUR" is clear.
         is_scaled = self.field.kind is Kind.MONEY and unit_scale(Kind.MONEY, unit) != 1
         if is_scaled and not text.lower().endswith(unit.lower()):

@@ -15,6 +15,7 @@ from sisctl.reading.problems import UnreadableError
 
 NAME = "name"
 IGNORE = "ignore"
+YES_OR_NO = ("yes", "no")
 VARIANT = "variant"
 """The key that tells apart the rows, or groups of columns, that share a name."""
 
@@ -44,6 +45,7 @@ class Field(NamedTuple):
     entry: Json | None = None
     """The schema of its entries, if they are sections or the user chooses their keys."""
     has_free_keys: bool = False
+    example: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,11 @@ class Form:
     """Patterns of further headings, by key. Keys that are not among the fields are passed over."""
     small_rates_are_hourly: bool = False
     """Whether a column of rates like 2e-7 may do without its unit."""
+    inner_key: str = ""
+    """A key whose entries take a row each, as a design's subsystems do."""
+
+    def keys_within(self, key: str) -> list[str]:
+        return [each for each in self.fields if each.startswith(f"{key}.")]
 
     @functools.cached_property
     def patterns(self) -> list[tuple[str, re.Pattern[str]]]:
@@ -102,6 +109,7 @@ def fields_of(section: Json, prefix: str = "") -> dict[str, Field]:
             is_section=bool(sections) and not (values or named or is_list),
             entry=entries[0] if entries else None,
             has_free_keys=bool(named),
+            example=_example(values[0]) if values else "",
         )
         for each in sections:
             fields |= fields_of(each, f"{prefix}{name}.")
@@ -123,7 +131,7 @@ def _is_among(section: Json, others: list[Json]) -> bool:
 def _kind(schema: Json) -> Kind:
     if (title := schema.get("title", "").upper()) in Kind.__members__:
         return Kind[title]
-    example = str(next(iter(schema.get("examples", [])), ""))
+    example = _example(schema)
     if _reads(quantities.rate, example):
         return Kind.RATE
     if _reads(quantities.duration, example):
@@ -131,6 +139,10 @@ def _kind(schema: Json) -> Kind:
     if schema.get("maximum") == 1:
         return Kind.SHARE
     return Kind.NUMBER if "minimum" in schema or "const" in schema else Kind.TEXT
+
+
+def _example(schema: Json) -> str:
+    return str(next(iter(schema.get("examples", [])), ""))
 
 
 def _reads(parse: Callable[[str, Notation], object], text: str) -> bool:
@@ -143,5 +155,5 @@ def _reads(parse: Callable[[str, Notation], object], text: str) -> bool:
 
 def _choices(schemas: list[Json]) -> tuple[str, ...]:
     if any(schema.get("type") == ["boolean", "string"] for schema in schemas):
-        return ("yes", "no")
+        return YES_OR_NO
     return tuple(dict.fromkeys(str(each) for schema in schemas for each in schema.get("enum", [])))

@@ -134,7 +134,7 @@ def _rate_unit(text: str) -> str:
     if re.match(r"x|e[-+0-9]|[0-9]{2}", text):
         raise UnreadableError("the factor could multiply or divide; write FIT or per 1e6 h")
     quantities.rate(f"1 {text}", Notation())
-    return text
+    return "FIT" if text == "fit" else text
 
 
 def _money_unit(key: str, text: str, notation: Notation) -> str:

@@ -160,7 +160,8 @@ class HeaderSearch:
 
     def _name_column(self, columns: list[Column], body: list[Row], table: Table) -> Column | None:
         """The one that holds most of the names which the case uses, or else the likeliest."""
-        if mapped := [column for column in columns if column.key == NAME]:
+        mapped = [column for column in columns if column.key == NAME]
+        if mapped and NAME not in self.form.fields:
             return mapped[0]
         headed = self._name_columns(columns)
         if table.is_turned and not headed:

@@ -124,8 +124,15 @@ class _Records:
         return len(texts) == 1 and not any(bare_figure(row.at(c.position)) for c in self.figures)
 
     def _notation(self) -> Notation:
-        cells = {row.at(column.position) for row in self.rows for column in self.figures}
-        marks = {decimal_mark_shown(cell.text) for cell in cells if not cell.is_number} - {""}
+        # The commas of a list, or of a remark, say nothing about decimals.
+        columns = [each for each in self.figures if not self.form.fields[each.key].is_list]
+        cells = {row.at(column.position) for row in self.rows for column in columns}
+        texts = (
+            c.text
+            for c in cells
+            if not c.is_number and _HOLDS_FIGURE.match(c.text) and ": " not in c.text
+        )
+        marks = set(map(decimal_mark_shown, texts)) - {""}
         currency = self.reading.notation.currency
         if len(marks) == 1:
             return Notation(marks.pop(), groups_thousands=True, currency=currency)

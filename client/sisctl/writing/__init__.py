@@ -1,0 +1,1 @@
+"""Internal: a case written out again, as a workbook, YAML or JSON."""
