@@ -8,6 +8,7 @@ from sisctl import load_case
 from sisopt.model import (
     advice,
     equipment,
+    experience,
     plant,
     results,
     schedule,
@@ -24,11 +25,13 @@ from sisopt.wire.revisions import revision_of
 from tests.support.examples import EXAMPLES
 from tests.support.model import with_designs
 
-CLASSES = {
-    name: kind
-    for module in (advice, equipment, plant, results, schedule, search, specification, workforce)
-    for name, kind in vars(module).items()
-} | {"Case": Case, "Limits": Limits, "Maintenance": Maintenance, "Finding": Finding}
+MODULES = advice, equipment, experience, plant, results, schedule, search, specification, workforce
+CLASSES = {name: kind for module in MODULES for name, kind in vars(module).items()} | {
+    "Case": Case,
+    "Limits": Limits,
+    "Maintenance": Maintenance,
+    "Finding": Finding,
+}
 READ_APART = {"Case.format", "Workforce.hourly_cost"}
 READ_APART |= {f"SafetyFunction.{name}" for name in specification.FunctionSheet._fields}
 READ_APART |= {f"Subsystem.{name}" for name in specification.SubsystemSheet._fields}

@@ -8,7 +8,7 @@ from sisctl.reading.grammar import Fields, Key, Reading, Section, Spot, Value
 from sisctl.reading.problems import Origin, Problem, UnreadableError
 from sisctl.reading.quantities import AT_LEAST, AT_MOST
 from sisctl.reading.rounding import Span, can_agree, common_span, span_of
-from sisctl.reading.values import MONEY, MTTF, NAME, RATE, SHARE
+from sisctl.reading.values import COUNT, DURATION, MONEY, MTTF, NAME, NUMBER, RATE, SHARE
 
 DU, DD, SPURIOUS = "du_rate_per_hour", "dd_rate_per_hour", "spurious_rate_per_hour"
 _TOTAL, _COVERAGE = "dangerous_rate", "diagnostic_coverage"
@@ -158,6 +158,19 @@ def _is_close(first: Fraction, second: Fraction) -> bool:
 _COVERAGE_OR_MORE = _or_bound(SHARE, AT_LEAST)
 _RATE_OR_LESS = _or_bound(RATE, AT_MOST)
 
+HISTORY = Section(
+    (
+        Key(
+            "service_time",
+            DURATION,
+            "Time in service, summed over all units, each up to its last proof test.",
+            "service_time_hours",
+            required=True,
+        ),
+        Key("du_failures", COUNT, "Dangerous undetected failures found.", required=True),
+    )
+)
+
 DEVICE = Section(
     (
         Key("du_rate", _RATE_OR_LESS, "λDU: dangerous failures that diagnostics miss.", DU),
@@ -179,6 +192,9 @@ DEVICE = Section(
         Key("repair_cost", MONEY, "For one repair."),
         Key("test_cost", MONEY, "For one proof test."),
         Key("renewal_cost", MONEY, "To renew one at the end of its mission time."),
+        Key("history", HISTORY, "Its record in this plant, which updates λDU."),
+        Key("prior_strength", NUMBER, "The weight of the stated λDU, in failures; at least 1."),
+        Key("error_factor", NUMBER, "Without a history: λDU's 95th percentile over its median."),
     ),
     _finish,
 )

@@ -98,6 +98,7 @@ _FUNCTION = _section(
     Key("target_sil", v.SIL, "The SIL to reach, 1 to 4."),
     Key("max_pfd", v.PROBABILITY, "A limit on PFDavg that is tighter than the SIL's band."),
     Key("production_loss", v.SHARE, "The share of production that a demand stops."),
+    Key("min_confidence", v.SHARE, "The least probability with which it must meet its target."),
     *FUNCTION_SHEET,
 )
 _SEPARATION = _section(
@@ -252,6 +253,8 @@ CASE = _section(
     Key("name", v.NAME, "The title of reports.", may_be_blank=True),
     Key("currency", v.NAME, "The label of all money, such as EUR.", may_be_blank=True),
     Key("fault_tolerance", v.FAULT_TOLERANCE, "The table that caps SIL by fault tolerance."),
+    Key("confidence", v.SHARE, "The quantile of λDU used where there is history; 70% or more."),
+    Key("min_confidence", v.SHARE, "The least probability with which each target must be met."),
     _needed("lifecycle", _LIFECYCLE, "The life of the plant, as {duration: 15 years}."),
     Key("plant", _PLANT, "How the plant stops and what that costs."),
     Key(

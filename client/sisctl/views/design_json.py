@@ -34,6 +34,7 @@ def design_json(design: DesignResult, case: Case) -> Json:
         staff=design.staff,
         crew_demand=list(design.crew_demand) or None,
         calendar=design.calendar and calendar_json(design.calendar),
+        device_rates=[known(**each._asdict()) for each in design.device_rates] or None,
         notes=design.notes,
         findings=findings_json(design.findings),
     )
@@ -75,7 +76,11 @@ def _subsystem_json(subsystem: SubsystemResult) -> Json:
 
 def _function_json(function: FunctionReliability) -> Json:
     trips, curve = function.spurious_trips_per_year, function.curve
+    nested = {
+        "curve": curve and known(**curve._asdict()),
+        "uncertain_devices": [each._asdict() for each in function.uncertain_devices] or None,
+    }
     return known(
-        **function._asdict() | {"curve": curve and known(**curve._asdict())},
+        **function._asdict() | nested,
         years_between_trips=1 / trips if trips else None,
     )

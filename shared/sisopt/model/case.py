@@ -8,6 +8,7 @@ from functools import cached_property
 
 from sisopt.model.design import Choice, Design
 from sisopt.model.equipment import Device, Separation
+from sisopt.model.experience import DEFAULT_CONFIDENCE
 from sisopt.model.plant import Lifecycle, Plant, SafetyFunction, Subsystem
 from sisopt.model.specification import FunctionSheet, Specification, SubsystemSheet
 from sisopt.model.units import ROUNDING
@@ -68,6 +69,8 @@ class Case:
     maintenance: Maintenance = Maintenance()
     fault_tolerance: FaultToleranceRule = FaultToleranceRule.IEC61511_2016
     limits: Limits = Limits()
+    confidence: float = DEFAULT_CONFIDENCE
+    min_confidence: float | None = None
 
     @property
     def minimises_expected_loss(self) -> bool:

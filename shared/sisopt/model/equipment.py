@@ -3,6 +3,16 @@
 from enum import StrEnum
 from typing import NamedTuple
 
+from sisopt.model.experience import (
+    INTERVAL,
+    DeviceRate,
+    Gamma,
+    History,
+    Lognormal,
+    RateDistribution,
+    rate_to_use,
+)
+
 
 class Role(StrEnum):
     SENSOR = "sensor"
@@ -27,6 +37,7 @@ class Architecture(NamedTuple):
 class Device(NamedTuple):
     name: str
     du_rate_per_hour: float
+    """The one that figures use. In a case, the device's history has updated it."""
     dd_rate_per_hour: float
     vendor: str = ""
     spurious_rate_per_hour: float | None = None
@@ -39,6 +50,48 @@ class Device(NamedTuple):
     repair_cost: float | None = None
     test_cost: float | None = None
     renewal_cost: float | None = None
+    history: History | None = None
+    prior_strength: float = 1.0
+    error_factor: float = 1.0
+    rate_before_update: float | None = None
+
+    @property
+    def stated_du_rate_per_hour(self) -> float:
+        return self.rate_before_update or self.du_rate_per_hour
+
+    @property
+    def exposure_hours(self) -> float:
+        """Tests find only a share of the failures, so only that share of the service counts."""
+        return self.proof_test_coverage * self.history.service_time_hours if self.history else 0.0
+
+    @property
+    def du_distribution(self) -> RateDistribution | None:
+        """None where λDU is taken as exact."""
+        stated, strength = self.stated_du_rate_per_hour, self.prior_strength
+        if stated and self.history:
+            failures = strength + self.history.du_failures
+            return Gamma(failures, strength / stated + self.exposure_hours)
+        return Lognormal(stated, self.error_factor) if stated and self.error_factor > 1 else None
+
+    @property
+    def rate_summary(self) -> DeviceRate | None:
+        if not (distribution := self.du_distribution):
+            return None
+        stated, (lower, upper) = self.stated_du_rate_per_hour, distribution.quantiles(INTERVAL)
+        summary = DeviceRate(self.name, stated, self.du_rate_per_hour, float(lower), float(upper))
+        if not self.history:
+            return summary
+        return summary._replace(
+            expected_failures=stated * self.exposure_hours, **self.history._asdict()
+        )
+
+    def updated(self, confidence: float) -> "Device":
+        """With the λDU that its history supports, at that quantile."""
+        if not (self.history and (posterior := self.du_distribution)):
+            return self
+        stated = self.stated_du_rate_per_hour
+        used = rate_to_use(stated, stated * self.exposure_hours, posterior, confidence)
+        return self._replace(du_rate_per_hour=used, rate_before_update=stated)
 
     @property
     def failures_per_hour(self) -> float | None:

@@ -43,6 +43,8 @@ class SafetyFunction:
     target_sil: int | None = None
     max_pfd: float | None = None
     production_loss: float = 1.0
+    min_confidence: float | None = None
+    """Its own, or else the case's if it has a target."""
 
     @cached_property
     def subsystems(self) -> tuple[str, ...]:

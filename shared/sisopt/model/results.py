@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from sisopt.model.calendar import Calendar
 from sisopt.model.design import Choice, Design
+from sisopt.model.experience import DeviceRate
 from sisopt.model.findings import Code, Finding, notes_of
 from sisopt.model.plant import SafetyFunction
 from sisopt.model.workforce import CrewDemand, Roster
@@ -29,6 +30,11 @@ class PfdCurve(NamedTuple):
     share_of_time_outside_band: float | None = None
 
 
+class UncertainDevice(NamedTuple):
+    name: str
+    share: float
+
+
 class FunctionReliability(NamedTuple):
     name: str
     pfd_avg: float
@@ -41,6 +47,10 @@ class FunctionReliability(NamedTuple):
     spurious_trips_per_year: float | None = None
     meets_target: bool | None = None
     curve: PfdCurve | None = None
+    confidence: float | None = None
+    pfd_avg_90: float | None = None
+    pfh_90: float | None = None
+    uncertain_devices: tuple[UncertainDevice, ...] = ()
 
     @property
     def misses_target(self) -> bool:
@@ -148,6 +158,11 @@ class DesignResult:
     @property
     def work_hours_per_year(self) -> float | None:
         return total_if_known([each.work_hours_per_year for each in self.subsystems])
+
+    @property
+    def device_rates(self) -> list[DeviceRate]:
+        """Of its devices whose λDU is uncertain."""
+        return [rate for device in self.design.devices if (rate := device.rate_summary)]
 
     @property
     def lifecycle_cost(self) -> float | None:

@@ -161,6 +161,8 @@ class Case(_message.Message):
     DESIGNS_FIELD_NUMBER: _builtins.int
     FAULT_TOLERANCE_FIELD_NUMBER: _builtins.int
     LIMITS_FIELD_NUMBER: _builtins.int
+    CONFIDENCE_FIELD_NUMBER: _builtins.int
+    MIN_CONFIDENCE_FIELD_NUMBER: _builtins.int
     SPECIFICATION_FIELD_NUMBER: _builtins.int
     format: _builtins.int
     """Version of the case format. Must be 1."""
@@ -170,6 +172,10 @@ class Case(_message.Message):
     """Label for amounts of money, such as "EUR". Nothing is converted."""
     fault_tolerance: Global___FaultToleranceRule.ValueType
     """Which standard caps the SIL by hardware fault tolerance."""
+    confidence: _builtins.float
+    """The quantile of λDU that is used for a device with a history. From 0.7, the default, to 0.999."""
+    min_confidence: _builtins.float
+    """The min_confidence of each function that has a target, and none of its own."""
     @_builtins.property
     def lifecycle(self) -> Global___Lifecycle:
         """The period over which downtime and cost are summed."""
@@ -233,13 +239,22 @@ class Case(_message.Message):
         designs: _abc.Iterable[Global___Design] | None = ...,
         fault_tolerance: Global___FaultToleranceRule.ValueType = ...,
         limits: Global___Limits | None = ...,
+        confidence: _builtins.float | None = ...,
+        min_confidence: _builtins.float | None = ...,
         specification: Global___Specification | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["lifecycle", b"lifecycle", "limits", b"limits", "maintenance", b"maintenance", "plant", b"plant", "specification", b"specification", "workforce", b"workforce"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confidence", b"_confidence", "_min_confidence", b"_min_confidence", "confidence", b"confidence", "lifecycle", b"lifecycle", "limits", b"limits", "maintenance", b"maintenance", "min_confidence", b"min_confidence", "plant", b"plant", "specification", b"specification", "workforce", b"workforce"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["currency", b"currency", "designs", b"designs", "devices", b"devices", "fault_tolerance", b"fault_tolerance", "format", b"format", "functions", b"functions", "lifecycle", b"lifecycle", "limits", b"limits", "maintenance", b"maintenance", "name", b"name", "plant", b"plant", "separations", b"separations", "specification", b"specification", "subsystems", b"subsystems", "workforce", b"workforce"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confidence", b"_confidence", "_min_confidence", b"_min_confidence", "confidence", b"confidence", "currency", b"currency", "designs", b"designs", "devices", b"devices", "fault_tolerance", b"fault_tolerance", "format", b"format", "functions", b"functions", "lifecycle", b"lifecycle", "limits", b"limits", "maintenance", b"maintenance", "min_confidence", b"min_confidence", "name", b"name", "plant", b"plant", "separations", b"separations", "specification", b"specification", "subsystems", b"subsystems", "workforce", b"workforce"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__confidence: _TypeAlias = _typing.Literal["confidence"]  # noqa: Y015
+    _WhichOneofArgType__confidence: _TypeAlias = _typing.Literal["_confidence", b"_confidence"]  # noqa: Y015
+    _WhichOneofReturnType__min_confidence: _TypeAlias = _typing.Literal["min_confidence"]  # noqa: Y015
+    _WhichOneofArgType__min_confidence: _TypeAlias = _typing.Literal["_min_confidence", b"_min_confidence"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confidence) -> _WhichOneofReturnType__confidence | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_confidence) -> _WhichOneofReturnType__min_confidence | None: ...
 
 Global___Case: _TypeAlias = Case  # noqa: Y015
 
@@ -483,6 +498,7 @@ class SafetyFunction(_message.Message):
     TARGET_SIL_FIELD_NUMBER: _builtins.int
     MAX_PFD_FIELD_NUMBER: _builtins.int
     PRODUCTION_LOSS_FIELD_NUMBER: _builtins.int
+    MIN_CONFIDENCE_FIELD_NUMBER: _builtins.int
     DESCRIPTION_FIELD_NUMBER: _builtins.int
     SAFE_STATE_FIELD_NUMBER: _builtins.int
     DEMAND_SOURCES_FIELD_NUMBER: _builtins.int
@@ -508,6 +524,10 @@ class SafetyFunction(_message.Message):
     """A probability that PFDavg must stay below, tighter than the SIL's band."""
     production_loss: _builtins.float
     """The share of production that a demand stops. Default 1."""
+    min_confidence: _builtins.float
+    """The least probability, up to 0.999, with which it must meet its target when rates are
+    uncertain. Only the optimiser applies it: the other services take each rate as exact.
+    """
     description: _builtins.str
     """What it guards against, and how."""
     safe_state: _builtins.str
@@ -550,6 +570,7 @@ class SafetyFunction(_message.Message):
         target_sil: _builtins.int | None = ...,
         max_pfd: _builtins.float | None = ...,
         production_loss: _builtins.float | None = ...,
+        min_confidence: _builtins.float | None = ...,
         description: _builtins.str = ...,
         safe_state: _builtins.str = ...,
         demand_sources: _builtins.str = ...,
@@ -564,9 +585,9 @@ class SafetyFunction(_message.Message):
         max_spurious_trips_per_year: _builtins.float | None = ...,
         fields: _abc.Iterable[Global___FreeField] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_max_spurious_trips_per_year", b"_max_spurious_trips_per_year", "_process_safety_time_hours", b"_process_safety_time_hours", "_production_loss", b"_production_loss", "_response_time_hours", b"_response_time_hours", "_target_sil", b"_target_sil", "hazard_cost", b"hazard_cost", "max_pfd", b"max_pfd", "max_spurious_trips_per_year", b"max_spurious_trips_per_year", "process_safety_time_hours", b"process_safety_time_hours", "production_loss", b"production_loss", "response_time_hours", b"response_time_hours", "target_sil", b"target_sil"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_max_spurious_trips_per_year", b"_max_spurious_trips_per_year", "_min_confidence", b"_min_confidence", "_process_safety_time_hours", b"_process_safety_time_hours", "_production_loss", b"_production_loss", "_response_time_hours", b"_response_time_hours", "_target_sil", b"_target_sil", "hazard_cost", b"hazard_cost", "max_pfd", b"max_pfd", "max_spurious_trips_per_year", b"max_spurious_trips_per_year", "min_confidence", b"min_confidence", "process_safety_time_hours", b"process_safety_time_hours", "production_loss", b"production_loss", "response_time_hours", b"response_time_hours", "target_sil", b"target_sil"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_max_spurious_trips_per_year", b"_max_spurious_trips_per_year", "_process_safety_time_hours", b"_process_safety_time_hours", "_production_loss", b"_production_loss", "_response_time_hours", b"_response_time_hours", "_target_sil", b"_target_sil", "action", b"action", "bypass", b"bypass", "demand_rate_per_hour", b"demand_rate_per_hour", "demand_sources", b"demand_sources", "description", b"description", "fields", b"fields", "hazard_cost", b"hazard_cost", "manual_shutdown", b"manual_shutdown", "max_pfd", b"max_pfd", "max_spurious_trips_per_year", b"max_spurious_trips_per_year", "name", b"name", "process_safety_time_hours", b"process_safety_time_hours", "production_loss", b"production_loss", "reset", b"reset", "response_time_hours", b"response_time_hours", "safe_state", b"safe_state", "subsystems", b"subsystems", "target_sil", b"target_sil", "trip_mode", b"trip_mode", "trip_points", b"trip_points"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_max_spurious_trips_per_year", b"_max_spurious_trips_per_year", "_min_confidence", b"_min_confidence", "_process_safety_time_hours", b"_process_safety_time_hours", "_production_loss", b"_production_loss", "_response_time_hours", b"_response_time_hours", "_target_sil", b"_target_sil", "action", b"action", "bypass", b"bypass", "demand_rate_per_hour", b"demand_rate_per_hour", "demand_sources", b"demand_sources", "description", b"description", "fields", b"fields", "hazard_cost", b"hazard_cost", "manual_shutdown", b"manual_shutdown", "max_pfd", b"max_pfd", "max_spurious_trips_per_year", b"max_spurious_trips_per_year", "min_confidence", b"min_confidence", "name", b"name", "process_safety_time_hours", b"process_safety_time_hours", "production_loss", b"production_loss", "reset", b"reset", "response_time_hours", b"response_time_hours", "safe_state", b"safe_state", "subsystems", b"subsystems", "target_sil", b"target_sil", "trip_mode", b"trip_mode", "trip_points", b"trip_points"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__hazard_cost: _TypeAlias = _typing.Literal["hazard_cost"]  # noqa: Y015
     _WhichOneofArgType__hazard_cost: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost"]  # noqa: Y015
@@ -574,6 +595,8 @@ class SafetyFunction(_message.Message):
     _WhichOneofArgType__max_pfd: _TypeAlias = _typing.Literal["_max_pfd", b"_max_pfd"]  # noqa: Y015
     _WhichOneofReturnType__max_spurious_trips_per_year: _TypeAlias = _typing.Literal["max_spurious_trips_per_year"]  # noqa: Y015
     _WhichOneofArgType__max_spurious_trips_per_year: _TypeAlias = _typing.Literal["_max_spurious_trips_per_year", b"_max_spurious_trips_per_year"]  # noqa: Y015
+    _WhichOneofReturnType__min_confidence: _TypeAlias = _typing.Literal["min_confidence"]  # noqa: Y015
+    _WhichOneofArgType__min_confidence: _TypeAlias = _typing.Literal["_min_confidence", b"_min_confidence"]  # noqa: Y015
     _WhichOneofReturnType__process_safety_time_hours: _TypeAlias = _typing.Literal["process_safety_time_hours"]  # noqa: Y015
     _WhichOneofArgType__process_safety_time_hours: _TypeAlias = _typing.Literal["_process_safety_time_hours", b"_process_safety_time_hours"]  # noqa: Y015
     _WhichOneofReturnType__production_loss: _TypeAlias = _typing.Literal["production_loss"]  # noqa: Y015
@@ -588,6 +611,8 @@ class SafetyFunction(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_pfd) -> _WhichOneofReturnType__max_pfd | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_spurious_trips_per_year) -> _WhichOneofReturnType__max_spurious_trips_per_year | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_confidence) -> _WhichOneofReturnType__min_confidence | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__process_safety_time_hours) -> _WhichOneofReturnType__process_safety_time_hours | None: ...
     @_typing.overload
@@ -718,6 +743,9 @@ class Device(_message.Message):
     REPAIR_COST_FIELD_NUMBER: _builtins.int
     TEST_COST_FIELD_NUMBER: _builtins.int
     RENEWAL_COST_FIELD_NUMBER: _builtins.int
+    HISTORY_FIELD_NUMBER: _builtins.int
+    PRIOR_STRENGTH_FIELD_NUMBER: _builtins.int
+    ERROR_FACTOR_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Unique among the devices."""
     vendor: _builtins.str
@@ -742,6 +770,16 @@ class Device(_message.Message):
     """Money for one proof test. Needed for cost."""
     renewal_cost: _builtins.float
     """Money to renew one at the end of its mission time. Default: purchase_cost."""
+    prior_strength: _builtins.float
+    """The weight of the stated λDU against the history, in failures. From 1, the default."""
+    error_factor: _builtins.float
+    """Without a history: λDU is lognormal, with the stated rate as its median and this many times
+    that as its 95th percentile. From 1 to 100. Default: the rate is taken as exact.
+    """
+    @_builtins.property
+    def history(self) -> Global___History:
+        """Its record in this plant. The optimiser updates λDU with it before it asks other services."""
+
     def __init__(
         self,
         *,
@@ -757,10 +795,13 @@ class Device(_message.Message):
         repair_cost: _builtins.float | None = ...,
         test_cost: _builtins.float | None = ...,
         renewal_cost: _builtins.float | None = ...,
+        history: Global___History | None = ...,
+        prior_strength: _builtins.float | None = ...,
+        error_factor: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_dd_rate_per_hour", b"_dd_rate_per_hour", "_design_cost", b"_design_cost", "_du_rate_per_hour", b"_du_rate_per_hour", "_proof_test_coverage", b"_proof_test_coverage", "_purchase_cost", b"_purchase_cost", "_renewal_cost", b"_renewal_cost", "_repair_cost", b"_repair_cost", "_spurious_rate_per_hour", b"_spurious_rate_per_hour", "_test_cost", b"_test_cost", "_yearly_cost", b"_yearly_cost", "dd_rate_per_hour", b"dd_rate_per_hour", "design_cost", b"design_cost", "du_rate_per_hour", b"du_rate_per_hour", "proof_test_coverage", b"proof_test_coverage", "purchase_cost", b"purchase_cost", "renewal_cost", b"renewal_cost", "repair_cost", b"repair_cost", "spurious_rate_per_hour", b"spurious_rate_per_hour", "test_cost", b"test_cost", "yearly_cost", b"yearly_cost"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_dd_rate_per_hour", b"_dd_rate_per_hour", "_design_cost", b"_design_cost", "_du_rate_per_hour", b"_du_rate_per_hour", "_error_factor", b"_error_factor", "_prior_strength", b"_prior_strength", "_proof_test_coverage", b"_proof_test_coverage", "_purchase_cost", b"_purchase_cost", "_renewal_cost", b"_renewal_cost", "_repair_cost", b"_repair_cost", "_spurious_rate_per_hour", b"_spurious_rate_per_hour", "_test_cost", b"_test_cost", "_yearly_cost", b"_yearly_cost", "dd_rate_per_hour", b"dd_rate_per_hour", "design_cost", b"design_cost", "du_rate_per_hour", b"du_rate_per_hour", "error_factor", b"error_factor", "history", b"history", "prior_strength", b"prior_strength", "proof_test_coverage", b"proof_test_coverage", "purchase_cost", b"purchase_cost", "renewal_cost", b"renewal_cost", "repair_cost", b"repair_cost", "spurious_rate_per_hour", b"spurious_rate_per_hour", "test_cost", b"test_cost", "yearly_cost", b"yearly_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dd_rate_per_hour", b"_dd_rate_per_hour", "_design_cost", b"_design_cost", "_du_rate_per_hour", b"_du_rate_per_hour", "_proof_test_coverage", b"_proof_test_coverage", "_purchase_cost", b"_purchase_cost", "_renewal_cost", b"_renewal_cost", "_repair_cost", b"_repair_cost", "_spurious_rate_per_hour", b"_spurious_rate_per_hour", "_test_cost", b"_test_cost", "_yearly_cost", b"_yearly_cost", "dd_rate_per_hour", b"dd_rate_per_hour", "design_cost", b"design_cost", "du_rate_per_hour", b"du_rate_per_hour", "name", b"name", "proof_test_coverage", b"proof_test_coverage", "purchase_cost", b"purchase_cost", "renewal_cost", b"renewal_cost", "repair_cost", b"repair_cost", "spurious_rate_per_hour", b"spurious_rate_per_hour", "test_cost", b"test_cost", "vendor", b"vendor", "yearly_cost", b"yearly_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dd_rate_per_hour", b"_dd_rate_per_hour", "_design_cost", b"_design_cost", "_du_rate_per_hour", b"_du_rate_per_hour", "_error_factor", b"_error_factor", "_prior_strength", b"_prior_strength", "_proof_test_coverage", b"_proof_test_coverage", "_purchase_cost", b"_purchase_cost", "_renewal_cost", b"_renewal_cost", "_repair_cost", b"_repair_cost", "_spurious_rate_per_hour", b"_spurious_rate_per_hour", "_test_cost", b"_test_cost", "_yearly_cost", b"_yearly_cost", "dd_rate_per_hour", b"dd_rate_per_hour", "design_cost", b"design_cost", "du_rate_per_hour", b"du_rate_per_hour", "error_factor", b"error_factor", "history", b"history", "name", b"name", "prior_strength", b"prior_strength", "proof_test_coverage", b"proof_test_coverage", "purchase_cost", b"purchase_cost", "renewal_cost", b"renewal_cost", "repair_cost", b"repair_cost", "spurious_rate_per_hour", b"spurious_rate_per_hour", "test_cost", b"test_cost", "vendor", b"vendor", "yearly_cost", b"yearly_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__dd_rate_per_hour: _TypeAlias = _typing.Literal["dd_rate_per_hour"]  # noqa: Y015
     _WhichOneofArgType__dd_rate_per_hour: _TypeAlias = _typing.Literal["_dd_rate_per_hour", b"_dd_rate_per_hour"]  # noqa: Y015
@@ -768,6 +809,10 @@ class Device(_message.Message):
     _WhichOneofArgType__design_cost: _TypeAlias = _typing.Literal["_design_cost", b"_design_cost"]  # noqa: Y015
     _WhichOneofReturnType__du_rate_per_hour: _TypeAlias = _typing.Literal["du_rate_per_hour"]  # noqa: Y015
     _WhichOneofArgType__du_rate_per_hour: _TypeAlias = _typing.Literal["_du_rate_per_hour", b"_du_rate_per_hour"]  # noqa: Y015
+    _WhichOneofReturnType__error_factor: _TypeAlias = _typing.Literal["error_factor"]  # noqa: Y015
+    _WhichOneofArgType__error_factor: _TypeAlias = _typing.Literal["_error_factor", b"_error_factor"]  # noqa: Y015
+    _WhichOneofReturnType__prior_strength: _TypeAlias = _typing.Literal["prior_strength"]  # noqa: Y015
+    _WhichOneofArgType__prior_strength: _TypeAlias = _typing.Literal["_prior_strength", b"_prior_strength"]  # noqa: Y015
     _WhichOneofReturnType__proof_test_coverage: _TypeAlias = _typing.Literal["proof_test_coverage"]  # noqa: Y015
     _WhichOneofArgType__proof_test_coverage: _TypeAlias = _typing.Literal["_proof_test_coverage", b"_proof_test_coverage"]  # noqa: Y015
     _WhichOneofReturnType__purchase_cost: _TypeAlias = _typing.Literal["purchase_cost"]  # noqa: Y015
@@ -789,6 +834,10 @@ class Device(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__du_rate_per_hour) -> _WhichOneofReturnType__du_rate_per_hour | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__error_factor) -> _WhichOneofReturnType__error_factor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__prior_strength) -> _WhichOneofReturnType__prior_strength | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__proof_test_coverage) -> _WhichOneofReturnType__proof_test_coverage | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__purchase_cost) -> _WhichOneofReturnType__purchase_cost | None: ...
@@ -804,6 +853,39 @@ class Device(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__yearly_cost) -> _WhichOneofReturnType__yearly_cost | None: ...
 
 Global___Device: _TypeAlias = Device  # noqa: Y015
+
+@_typing.final
+class History(_message.Message):
+    """What a plant has seen of one kind of device."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SERVICE_TIME_HOURS_FIELD_NUMBER: _builtins.int
+    DU_FAILURES_FIELD_NUMBER: _builtins.int
+    service_time_hours: _builtins.float
+    """Hours in service, summed over all units, each up to its last proof test. Required."""
+    du_failures: _builtins.int
+    """A count of the dangerous undetected failures found. Required."""
+    def __init__(
+        self,
+        *,
+        service_time_hours: _builtins.float | None = ...,
+        du_failures: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_du_failures", b"_du_failures", "_service_time_hours", b"_service_time_hours", "du_failures", b"du_failures", "service_time_hours", b"service_time_hours"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_du_failures", b"_du_failures", "_service_time_hours", b"_service_time_hours", "du_failures", b"du_failures", "service_time_hours", b"service_time_hours"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__du_failures: _TypeAlias = _typing.Literal["du_failures"]  # noqa: Y015
+    _WhichOneofArgType__du_failures: _TypeAlias = _typing.Literal["_du_failures", b"_du_failures"]  # noqa: Y015
+    _WhichOneofReturnType__service_time_hours: _TypeAlias = _typing.Literal["service_time_hours"]  # noqa: Y015
+    _WhichOneofArgType__service_time_hours: _TypeAlias = _typing.Literal["_service_time_hours", b"_service_time_hours"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__du_failures) -> _WhichOneofReturnType__du_failures | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__service_time_hours) -> _WhichOneofReturnType__service_time_hours | None: ...
+
+Global___History: _TypeAlias = History  # noqa: Y015
 
 @_typing.final
 class Subsystem(_message.Message):

@@ -555,6 +555,10 @@ class FunctionReliability(_message.Message):
     SPURIOUS_TRIPS_PER_YEAR_FIELD_NUMBER: _builtins.int
     MEETS_TARGET_FIELD_NUMBER: _builtins.int
     CURVE_FIELD_NUMBER: _builtins.int
+    CONFIDENCE_FIELD_NUMBER: _builtins.int
+    PFD_AVG_90_FIELD_NUMBER: _builtins.int
+    PFH_90_FIELD_NUMBER: _builtins.int
+    UNCERTAIN_DEVICES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Name of the function."""
     pfd_avg: _builtins.float
@@ -575,6 +579,14 @@ class FunctionReliability(_message.Message):
     """Trips a year from safe failures of its subsystems."""
     meets_target: _builtins.bool
     """Whether it reaches target_sil and stays below max_pfd. Left out where it has neither."""
+    confidence: _builtins.float
+    """The probability that it meets its target, where it has one and a rate is uncertain. Only the
+    optimiser gives this and the next three, and sets meets_target false below min_confidence.
+    """
+    pfd_avg_90: _builtins.float
+    """The 90th percentile of pfd_avg, where a rate is uncertain."""
+    pfh_90: _builtins.float
+    """The same of the PFH, per hour, outside low demand."""
     @_builtins.property
     def limiting_subsystems(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Names of the subsystems whose fault tolerance holds sil below band_sil."""
@@ -582,6 +594,10 @@ class FunctionReliability(_message.Message):
     @_builtins.property
     def curve(self) -> Global___PfdCurve:
         """PFD(t), if asked for."""
+
+    @_builtins.property
+    def uncertain_devices(self) -> _containers.RepeatedCompositeFieldContainer[Global___UncertainDevice]:
+        """The devices whose rates are uncertain, those that matter most first."""
 
     def __init__(
         self,
@@ -597,25 +613,67 @@ class FunctionReliability(_message.Message):
         spurious_trips_per_year: _builtins.float | None = ...,
         meets_target: _builtins.bool | None = ...,
         curve: Global___PfdCurve | None = ...,
+        confidence: _builtins.float | None = ...,
+        pfd_avg_90: _builtins.float | None = ...,
+        pfh_90: _builtins.float | None = ...,
+        uncertain_devices: _abc.Iterable[Global___UncertainDevice] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_meets_target", b"_meets_target", "_risk_reduction_factor", b"_risk_reduction_factor", "_spurious_trips_per_year", b"_spurious_trips_per_year", "curve", b"curve", "meets_target", b"meets_target", "risk_reduction_factor", b"risk_reduction_factor", "spurious_trips_per_year", b"spurious_trips_per_year"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confidence", b"_confidence", "_meets_target", b"_meets_target", "_pfd_avg_90", b"_pfd_avg_90", "_pfh_90", b"_pfh_90", "_risk_reduction_factor", b"_risk_reduction_factor", "_spurious_trips_per_year", b"_spurious_trips_per_year", "confidence", b"confidence", "curve", b"curve", "meets_target", b"meets_target", "pfd_avg_90", b"pfd_avg_90", "pfh_90", b"pfh_90", "risk_reduction_factor", b"risk_reduction_factor", "spurious_trips_per_year", b"spurious_trips_per_year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_meets_target", b"_meets_target", "_risk_reduction_factor", b"_risk_reduction_factor", "_spurious_trips_per_year", b"_spurious_trips_per_year", "band_sil", b"band_sil", "common_cause_share", b"common_cause_share", "curve", b"curve", "fault_tolerance_sil", b"fault_tolerance_sil", "limiting_subsystems", b"limiting_subsystems", "meets_target", b"meets_target", "name", b"name", "pfd_avg", b"pfd_avg", "risk_reduction_factor", b"risk_reduction_factor", "sil", b"sil", "spurious_trips_per_year", b"spurious_trips_per_year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confidence", b"_confidence", "_meets_target", b"_meets_target", "_pfd_avg_90", b"_pfd_avg_90", "_pfh_90", b"_pfh_90", "_risk_reduction_factor", b"_risk_reduction_factor", "_spurious_trips_per_year", b"_spurious_trips_per_year", "band_sil", b"band_sil", "common_cause_share", b"common_cause_share", "confidence", b"confidence", "curve", b"curve", "fault_tolerance_sil", b"fault_tolerance_sil", "limiting_subsystems", b"limiting_subsystems", "meets_target", b"meets_target", "name", b"name", "pfd_avg", b"pfd_avg", "pfd_avg_90", b"pfd_avg_90", "pfh_90", b"pfh_90", "risk_reduction_factor", b"risk_reduction_factor", "sil", b"sil", "spurious_trips_per_year", b"spurious_trips_per_year", "uncertain_devices", b"uncertain_devices"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__confidence: _TypeAlias = _typing.Literal["confidence"]  # noqa: Y015
+    _WhichOneofArgType__confidence: _TypeAlias = _typing.Literal["_confidence", b"_confidence"]  # noqa: Y015
     _WhichOneofReturnType__meets_target: _TypeAlias = _typing.Literal["meets_target"]  # noqa: Y015
     _WhichOneofArgType__meets_target: _TypeAlias = _typing.Literal["_meets_target", b"_meets_target"]  # noqa: Y015
+    _WhichOneofReturnType__pfd_avg_90: _TypeAlias = _typing.Literal["pfd_avg_90"]  # noqa: Y015
+    _WhichOneofArgType__pfd_avg_90: _TypeAlias = _typing.Literal["_pfd_avg_90", b"_pfd_avg_90"]  # noqa: Y015
+    _WhichOneofReturnType__pfh_90: _TypeAlias = _typing.Literal["pfh_90"]  # noqa: Y015
+    _WhichOneofArgType__pfh_90: _TypeAlias = _typing.Literal["_pfh_90", b"_pfh_90"]  # noqa: Y015
     _WhichOneofReturnType__risk_reduction_factor: _TypeAlias = _typing.Literal["risk_reduction_factor"]  # noqa: Y015
     _WhichOneofArgType__risk_reduction_factor: _TypeAlias = _typing.Literal["_risk_reduction_factor", b"_risk_reduction_factor"]  # noqa: Y015
     _WhichOneofReturnType__spurious_trips_per_year: _TypeAlias = _typing.Literal["spurious_trips_per_year"]  # noqa: Y015
     _WhichOneofArgType__spurious_trips_per_year: _TypeAlias = _typing.Literal["_spurious_trips_per_year", b"_spurious_trips_per_year"]  # noqa: Y015
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confidence) -> _WhichOneofReturnType__confidence | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__meets_target) -> _WhichOneofReturnType__meets_target | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pfd_avg_90) -> _WhichOneofReturnType__pfd_avg_90 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pfh_90) -> _WhichOneofReturnType__pfh_90 | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__risk_reduction_factor) -> _WhichOneofReturnType__risk_reduction_factor | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__spurious_trips_per_year) -> _WhichOneofReturnType__spurious_trips_per_year | None: ...
 
 Global___FunctionReliability: _TypeAlias = FunctionReliability  # noqa: Y015
+
+@_typing.final
+class UncertainDevice(_message.Message):
+    """How much one device's uncertain λDU matters to a function."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    SHARE_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Name of the device."""
+    share: _builtins.float
+    """Its share of the variance of the function's PFDavg, or PFH outside low demand."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        share: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "share", b"share"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UncertainDevice: _TypeAlias = UncertainDevice  # noqa: Y015
 
 @_typing.final
 class PfdCurve(_message.Message):

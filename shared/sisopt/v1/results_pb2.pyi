@@ -145,6 +145,7 @@ class DesignResult(_message.Message):
     WORK_HOURS_PER_YEAR_FIELD_NUMBER: _builtins.int
     PLANNED_STOPS_PER_YEAR_FIELD_NUMBER: _builtins.int
     CALENDAR_FIELD_NUMBER: _builtins.int
+    DEVICE_RATES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The design's own name, or "D1", "D2", … from the cheapest up in a search's result."""
     test_interval_hours: _builtins.float
@@ -201,6 +202,10 @@ class DesignResult(_message.Message):
     def calendar(self) -> _calendar_pb2.Calendar:
         """With crew_hours: the work and the hired crews in each week. crew_demand is then the own crews."""
 
+    @_builtins.property
+    def device_rates(self) -> _containers.RepeatedCompositeFieldContainer[Global___DeviceRate]:
+        """For each of its devices that has a history or an error factor."""
+
     def __init__(
         self,
         *,
@@ -223,10 +228,11 @@ class DesignResult(_message.Message):
         work_hours_per_year: _builtins.float | None = ...,
         planned_stops_per_year: _builtins.float = ...,
         calendar: _calendar_pb2.Calendar | None = ...,
+        device_rates: _abc.Iterable[Global___DeviceRate] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_downtime_hours", b"_downtime_hours", "_lifecycle_cost", b"_lifecycle_cost", "_spurious_trips_per_year", b"_spurious_trips_per_year", "_staff", b"_staff", "_work_hours_per_year", b"_work_hours_per_year", "accident_probability", b"accident_probability", "calendar", b"calendar", "costs", b"costs", "downtime_hours", b"downtime_hours", "lifecycle_cost", b"lifecycle_cost", "roster", b"roster", "spurious_trips_per_year", b"spurious_trips_per_year", "staff", b"staff", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_downtime_hours", b"_downtime_hours", "_lifecycle_cost", b"_lifecycle_cost", "_spurious_trips_per_year", b"_spurious_trips_per_year", "_staff", b"_staff", "_work_hours_per_year", b"_work_hours_per_year", "accident_probability", b"accident_probability", "calendar", b"calendar", "costs", b"costs", "crew_demand", b"crew_demand", "downtime_hours", b"downtime_hours", "findings", b"findings", "functions", b"functions", "lifecycle_cost", b"lifecycle_cost", "name", b"name", "notes", b"notes", "overhaul_interval_hours", b"overhaul_interval_hours", "pfd_avg", b"pfd_avg", "planned_stops_per_year", b"planned_stops_per_year", "roster", b"roster", "spurious_trips_per_year", b"spurious_trips_per_year", "staff", b"staff", "subsystems", b"subsystems", "test_interval_hours", b"test_interval_hours", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_downtime_hours", b"_downtime_hours", "_lifecycle_cost", b"_lifecycle_cost", "_spurious_trips_per_year", b"_spurious_trips_per_year", "_staff", b"_staff", "_work_hours_per_year", b"_work_hours_per_year", "accident_probability", b"accident_probability", "calendar", b"calendar", "costs", b"costs", "crew_demand", b"crew_demand", "device_rates", b"device_rates", "downtime_hours", b"downtime_hours", "findings", b"findings", "functions", b"functions", "lifecycle_cost", b"lifecycle_cost", "name", b"name", "notes", b"notes", "overhaul_interval_hours", b"overhaul_interval_hours", "pfd_avg", b"pfd_avg", "planned_stops_per_year", b"planned_stops_per_year", "roster", b"roster", "spurious_trips_per_year", b"spurious_trips_per_year", "staff", b"staff", "subsystems", b"subsystems", "test_interval_hours", b"test_interval_hours", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__accident_probability: _TypeAlias = _typing.Literal["accident_probability"]  # noqa: Y015
     _WhichOneofArgType__accident_probability: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability"]  # noqa: Y015
@@ -254,6 +260,67 @@ class DesignResult(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__work_hours_per_year) -> _WhichOneofReturnType__work_hours_per_year | None: ...
 
 Global___DesignResult: _TypeAlias = DesignResult  # noqa: Y015
+
+@_typing.final
+class DeviceRate(_message.Message):
+    """The λDU that the figures use for one device, and how sure it is. Rates are per hour."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    STATED_RATE_PER_HOUR_FIELD_NUMBER: _builtins.int
+    USED_RATE_PER_HOUR_FIELD_NUMBER: _builtins.int
+    LOWER_RATE_PER_HOUR_FIELD_NUMBER: _builtins.int
+    UPPER_RATE_PER_HOUR_FIELD_NUMBER: _builtins.int
+    SERVICE_TIME_HOURS_FIELD_NUMBER: _builtins.int
+    EXPECTED_FAILURES_FIELD_NUMBER: _builtins.int
+    DU_FAILURES_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Name of the device."""
+    stated_rate_per_hour: _builtins.float
+    """As the case states it."""
+    used_rate_per_hour: _builtins.float
+    """As the figures use it."""
+    lower_rate_per_hour: _builtins.float
+    """The 5th percentile."""
+    upper_rate_per_hour: _builtins.float
+    """The 95th percentile."""
+    service_time_hours: _builtins.float
+    """With a history: hours in service, over all units."""
+    expected_failures: _builtins.float
+    """With a history: the failures that proof tests would find in that time, at the stated rate."""
+    du_failures: _builtins.int
+    """With a history: a count of those found."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        stated_rate_per_hour: _builtins.float = ...,
+        used_rate_per_hour: _builtins.float = ...,
+        lower_rate_per_hour: _builtins.float = ...,
+        upper_rate_per_hour: _builtins.float = ...,
+        service_time_hours: _builtins.float | None = ...,
+        expected_failures: _builtins.float | None = ...,
+        du_failures: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_du_failures", b"_du_failures", "_expected_failures", b"_expected_failures", "_service_time_hours", b"_service_time_hours", "du_failures", b"du_failures", "expected_failures", b"expected_failures", "service_time_hours", b"service_time_hours"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_du_failures", b"_du_failures", "_expected_failures", b"_expected_failures", "_service_time_hours", b"_service_time_hours", "du_failures", b"du_failures", "expected_failures", b"expected_failures", "lower_rate_per_hour", b"lower_rate_per_hour", "name", b"name", "service_time_hours", b"service_time_hours", "stated_rate_per_hour", b"stated_rate_per_hour", "upper_rate_per_hour", b"upper_rate_per_hour", "used_rate_per_hour", b"used_rate_per_hour"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__du_failures: _TypeAlias = _typing.Literal["du_failures"]  # noqa: Y015
+    _WhichOneofArgType__du_failures: _TypeAlias = _typing.Literal["_du_failures", b"_du_failures"]  # noqa: Y015
+    _WhichOneofReturnType__expected_failures: _TypeAlias = _typing.Literal["expected_failures"]  # noqa: Y015
+    _WhichOneofArgType__expected_failures: _TypeAlias = _typing.Literal["_expected_failures", b"_expected_failures"]  # noqa: Y015
+    _WhichOneofReturnType__service_time_hours: _TypeAlias = _typing.Literal["service_time_hours"]  # noqa: Y015
+    _WhichOneofArgType__service_time_hours: _TypeAlias = _typing.Literal["_service_time_hours", b"_service_time_hours"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__du_failures) -> _WhichOneofReturnType__du_failures | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__expected_failures) -> _WhichOneofReturnType__expected_failures | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__service_time_hours) -> _WhichOneofReturnType__service_time_hours | None: ...
+
+Global___DeviceRate: _TypeAlias = DeviceRate  # noqa: Y015
 
 @_typing.final
 class Finding(_message.Message):

@@ -19,6 +19,7 @@ from sisopt.model.units import (
 )
 from sisopt.v1 import case_pb2
 from sisopt.validation import limits
+from sisopt.validation.experience import check_experience, check_min_confidence
 from sisopt.validation.fields import (
     architecture_name,
     check_money,
@@ -91,6 +92,7 @@ def check_function(checks: Checks, function: case_pb2.SafetyFunction) -> None:
             "not PFDavg; only low demand, at most one a year, is modelled",
         )
     check_money(checks, function, "hazard_cost")
+    check_min_confidence(checks, function)
     check_optional(checks, function, "target_sil", low=1, high=4)
     check_optional(checks, function, "production_loss", high=1)
     if function.HasField("max_pfd"):
@@ -112,6 +114,7 @@ def check_device(checks: Checks, device: case_pb2.Device) -> None:
     check_optional(checks, device, "proof_test_coverage", high=1)
     check_money(checks, device, *DEVICE_COSTS, "renewal_cost")
     check_text(checks, "vendor", device.vendor)
+    check_experience(checks, device)
 
 
 @_reports_success

@@ -90,6 +90,11 @@ def _doubt_device(doubts: Checks, device: Device) -> None:
     if 0 < dd < _LOWEST_USUAL_COVERAGE * (du + dd):
         doubts.fail("dd_rate_per_hour", f"diagnostic coverage is under 1%; {_PERCENT_HINT}")
     _doubt_coverage(doubts, "proof_test_coverage", device.proof_test_coverage)
+    doubts.require(
+        device.history is not None or device.prior_strength == 1,
+        "prior_strength",
+        "has no effect without a history; for an uncertain rate, give an error_factor",
+    )
 
 
 def _choices(case: Case) -> list[Choice]:

@@ -6,6 +6,7 @@ from sisopt.model.units import ROUNDING
 from sisopt.v1 import case_pb2
 from sisopt.validation import limits, parts, specification
 from sisopt.validation.designs import DesignRules
+from sisopt.validation.experience import check_confidences
 from sisopt.validation.fields import (
     architecture_name,
     check_enum,
@@ -19,6 +20,7 @@ from sisopt.validation.fields import (
 )
 from sisopt.validation.needs import Purpose, check_needs
 from sisopt.validation.violations import Checks, Violation
+from sisopt.wire.cases import read_function
 from sisopt.wire.enums import FAULT_TOLERANCE_RULES, POLICIES, ROLES
 
 __all__ = ["Purpose", "check_case"]
@@ -112,6 +114,7 @@ class _Consistency:
         if require_fields(checks, case, "lifecycle"):
             parts.check_lifecycle(checks.at("lifecycle"), case.lifecycle)
         parts.check_plant(checks.at("plant"), case.plant)
+        check_confidences(checks, case)
         specification.check_specification(checks.at("specification"), case.specification)
         if case.workforce.HasField("hourly_cost"):
             check_money(checks.at("workforce"), case.workforce, "hourly_cost")
@@ -150,6 +153,8 @@ class _Consistency:
 
     def _check_function(self, checks: Checks, function: case_pb2.SafetyFunction) -> None:
         parts.check_function(checks, function)
+        if function.HasField("min_confidence") and not read_function(function).has_target:
+            checks.fail("min_confidence", "needs a target to be sure of; give a target_sil")
         specification.check_function_sheet(checks, function)
         checks.require(bool(function.subsystems), "subsystems", "needs at least one subsystem")
         _check_references(checks, "subsystem", function.subsystems, self.subsystems)

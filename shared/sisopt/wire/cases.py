@@ -9,6 +9,7 @@ from google.protobuf.message import Message
 from sisopt.model.case import Case
 from sisopt.model.design import Choice, Design
 from sisopt.model.equipment import Architecture, Device, Separation
+from sisopt.model.experience import DEFAULT_CONFIDENCE
 from sisopt.model.plant import Installed, Plant, SafetyFunction, Subsystem
 from sisopt.model.schedule import Policy
 from sisopt.model.specification import FunctionSheet, SubsystemSheet
@@ -23,7 +24,8 @@ from sisopt.wire.revisions import revision_of
 
 def read_case(message: case_pb2.Case, *, searched: bool = False) -> Case:
     """`searched` is for the case of a job."""
-    devices = {each.name: read_device(each) for each in message.devices}
+    confidence = given(message, "confidence", DEFAULT_CONFIDENCE)
+    devices = {each.name: read_device(each).updated(confidence) for each in message.devices}
     separations = {each.name: _read_separation(each) for each in message.separations}
     life = message.lifecycle.duration_hours
     hourly_cost = given(message.workforce, "hourly_cost")
@@ -31,7 +33,8 @@ def read_case(message: case_pb2.Case, *, searched: bool = False) -> Case:
     case = read(
         Case,
         message,
-        {Plant: read_plant, SafetyFunction: read_function},
+        {Plant: read_plant},
+        functions=tuple(_read_function_of(message, each) for each in message.functions),
         devices=tuple(devices.values()),
         separations=tuple(separations.values()),
         subsystems=tuple(
@@ -128,6 +131,13 @@ def design_message(design: Design) -> case_pb2.Design:
         overhaul_interval_hours=design.overhaul_interval_hours,
         subsystems=[choice_message(choice, shortest) for choice in design.choices],
     )
+
+
+def _read_function_of(case: case_pb2.Case, message: case_pb2.SafetyFunction) -> SafetyFunction:
+    function = read_function(message)
+    if case.min_confidence and function.has_target and not function.min_confidence:
+        return dataclasses.replace(function, min_confidence=case.min_confidence)
+    return function
 
 
 def _read_separation(message: case_pb2.Separation) -> Separation:
