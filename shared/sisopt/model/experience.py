@@ -42,7 +42,8 @@ class Gamma(NamedTuple):
     def quantiles(self, levels: Levels) -> NDArray[np.float64]:
         from scipy.special import gammaincinv
 
-        return gammaincinv(self.failures, levels).astype(float) / self.hours
+        rates: NDArray[np.float64] = gammaincinv(self.failures, levels).astype(float) / self.hours
+        return rates
 
 
 class Lognormal(NamedTuple):
@@ -58,7 +59,8 @@ class Lognormal(NamedTuple):
     def quantiles(self, levels: Levels) -> NDArray[np.float64]:
         from scipy.special import ndtri
 
-        return self.median * self.error_factor ** (ndtri(levels).astype(float) / _Z_95)
+        scores: NDArray[np.float64] = ndtri(levels).astype(float)
+        return self.median * self.error_factor ** (scores / _Z_95)
 
 
 RateDistribution = Gamma | Lognormal

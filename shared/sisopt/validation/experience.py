@@ -46,15 +46,14 @@ def check_experience(checks: Checks, device: case_pb2.Device) -> None:
     check_optional(at_history, history, "service_time_hours", high=limits.MAX_SERVICE_HOURS)
     if len(checks.violations) > known or not history.du_failures:
         return
+    stated = device.du_rate_per_hour
     if not history.service_time_hours:
         cause = "is 0, but failures were found; give the time in service of all units together"
         at_history.fail("service_time_hours", cause)
-    elif device.HasField("du_rate_per_hour") and device.du_rate_per_hour == 0:
+    elif device.HasField("du_rate_per_hour") and stated == 0:
         cause = "is 0, but its history has failures; no evidence can raise 0, so state a rate"
         checks.fail("du_rate_per_hour", cause)
-    elif (
-        0 < device.du_rate_per_hour <= limits.MAX_RATE_PER_HOUR and device.proof_test_coverage >= 0
-    ):
+    elif 0 < stated <= limits.MAX_RATE_PER_HOUR and device.proof_test_coverage >= 0:
         highest = read_device(device).updated(limits.MAX_CONFIDENCE).du_rate_per_hour
         at_history.require(
             not highest > limits.MAX_RATE_PER_HOUR,
