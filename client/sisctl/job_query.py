@@ -8,7 +8,7 @@ from sisctl.errors import BadInputError, InfeasibleError
 from sisctl.figure import Figure
 from sisctl.job_watch import command_line
 from sisctl.optimiser import Optimiser, Outcome
-from sisctl.selection import read_wish, select
+from sisctl.selection import detailed_functions, read_wish, select
 from sisctl.terminal import output, print_json, printable
 from sisctl.views.design import print_design
 from sisctl.views.design_table import print_design_table
@@ -38,6 +38,8 @@ class Query:
     limit: int | None
     """0 is all."""
     design: str | None
+    detail: bool
+    functions: Sequence[str]
     as_list: bool
     as_yaml: bool
     as_json: bool
@@ -99,6 +101,7 @@ def _show_nothing(outcome: Outcome, query: Query) -> None:
 
 
 def _show_one(outcome: Outcome, request: AdviceRequest, query: Query) -> None:
+    detailed = detailed_functions(outcome.case, query.functions, every=query.detail)
     advice = outcome.advise(request._replace(include_margins=not (query.as_yaml or query.as_json)))
     case, design = outcome.case, advice.chosen.design
     if query.as_yaml:
@@ -107,7 +110,7 @@ def _show_one(outcome: Outcome, request: AdviceRequest, query: Query) -> None:
         print_json(result_json(outcome.job, case, [design], advice))
     else:
         print_review(output(), case, advice)
-        print_design(output(), case, design)
+        print_design(output(), case, design, detailed=detailed)
         print_chosen(output(), case, advice)
 
 

@@ -3,8 +3,10 @@
 import io
 import os
 import sys
+from typing import Any
 
 import typer
+from typer.core import TyperGroup
 
 from sisctl.commands import cases, evaluate, jobs, report, roster, show, stack, submit
 from sisctl.errors import BadInputError, CommandError, FailureError
@@ -14,8 +16,20 @@ from sisctl.terminal import json_was_printed, print_json, tell
 # What a shell reports for a program whose output was closed, as by `head`.
 _READER_LEFT = 141
 
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except typer.BadParameter as error:
+            # Typer passes on the name of its validator's exception, which tells a user nothing.
+            error.message = error.message.removeprefix("Value error, ")
+            raise
+
+
 app = typer.Typer(
     name="sisctl",
+    cls=_Commands,
     help="Choose a safety instrumented system's design, proof tests and crews together.",
     no_args_is_help=True,
     rich_markup_mode=None,

@@ -38,3 +38,8 @@ ServerOption = Annotated[
         help="A remote optimiser. Default: SISCTL_SERVER, or else the local stack.",
     ),
 ]
+DetailOption = Annotated[bool, typer.Option("--detail", help="Set out every function in full.")]
+FunctionsOption = Annotated[
+    list[str] | None,
+    typer.Option("--function", metavar="NAME", help="Set out this one in full. May be repeated."),
+]

@@ -55,6 +55,14 @@ def check_design_names(case: Case, names: Sequence[str]) -> None:
             raise _unknown(f"--design: the case has no design {quoted(name)}", name, known)
 
 
+def detailed_functions(case: Case, names: Sequence[str], *, every: bool) -> set[str]:
+    known = [function.name for function in case.functions]
+    for name in names:
+        if name not in known:
+            raise _unknown(f"--function: the case has no function {quoted(name)}", name, known)
+    return set(known if every else names)
+
+
 def select(
     designs: Sequence[DesignResult],
     ceilings: dict[Figure, float],

@@ -1,5 +1,6 @@
 """The service's three calls as plain functions from request to reply."""
 
+from sisopt.model.plant_stops import PlantStops
 from sisopt.model.results import SubsystemReliability
 from sisopt.model.voting_group import VotingGroup
 from sisopt.v1 import case_pb2
@@ -10,7 +11,6 @@ from sisopt.wire.codec import write
 from sisopt.wire.enums import read_rule
 from sisopt_reliability import requests
 from sisopt_reliability.arrays import Checkpoint
-from sisopt_reliability.downtime import PlantStops
 from sisopt_reliability.systems import Site, System, subsystem_figures
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sisopt.model import sil
 from sisopt.model.case import FaultToleranceRule
 from sisopt.model.plant import Plant, SafetyFunction
+from sisopt.model.plant_stops import PlantStops
 from sisopt.model.results import (
     FunctionReliability,
     PfdCurve,
@@ -78,7 +79,7 @@ class Site:
         place_of = {name: place for place, name in enumerate(subsystem_names)}
         self._places = [[place_of[name] for name in each.subsystems] for each in functions]
         self._demand_rate = sum(function.demand_rate_per_hour for function in functions)
-        self._stops = downtime.PlantStops.of(plant, lifecycle_hours, functions)
+        self._stops = PlantStops.of(plant, lifecycle_hours, functions)
         self._restoration_hours = plant.restoration_time_hours or 0.0
 
     def figures(self, system: System) -> SystemReliability:

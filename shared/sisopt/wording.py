@@ -102,11 +102,13 @@ def money_text(money: float, currency: str) -> str:
 
 
 def duration_text(hours: float) -> str:
-    """The largest unit that divides it, else hours. A case file reads it back exactly."""
+    """In the largest unit that divides it, else in hours. A case file reads it back exactly."""
     for unit, unit_hours in _UNITS:
         count = hours / unit_hours
         if count >= 1 and count.is_integer():
             return f"{count:.0f} {unit}{'' if count == 1 else 's'}"
+    if hours != round(hours, 4) and (minutes := round(hours * 60)) / 60 == hours:
+        return f"{minutes} min"
     return f"{float(hours)!r} h".replace(".0 h", " h")
 
 
@@ -119,7 +121,7 @@ def every_text(hours: float) -> str:
 def span_text(hours: float) -> str:
     """A derived duration, to be read and not parsed: "4 weeks", or else "37.3 days"."""
     exact = duration_text(hours)
-    if exact.endswith(" h") and hours >= 2 * HOURS_PER_DAY:
+    if exact.endswith((" h", " min")) and hours >= 2 * HOURS_PER_DAY:
         return f"{number_text(hours / HOURS_PER_DAY).removesuffix('.0')} days"
     return f"{number_text(hours)} h" if "." in exact else exact
 

@@ -2,11 +2,12 @@
 
 import json
 import math
+import re
 from pathlib import Path
 
 import pytest
 
-from tests.evaluation.cases import VERIFICATION, written
+from tests.evaluation.cases import INSTALLED, VERIFICATION, written
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "oil-terminal.yaml"
 
@@ -96,3 +97,51 @@ def test_the_published_indicator_stands_beside_the_true_pfd(sisctl):
     assert any("not a PFDavg" in line and "indicator" in line for line in lines)
     assert any("True PFDavg" in line and "SIL 2" in line for line in lines)
     assert max(map(len, lines)) <= 80
+
+
+def test_a_plant_opens_with_its_functions_worst_first(sisctl, tmp_path):
+    case = written(tmp_path, INSTALLED, ("max_pfd: 0.05", "max_pfd: 0.02"))
+    run = sisctl("evaluate", case, "--design", "stretched")
+    rows = [re.split(r" {2,}", line) for line in run.stdout.splitlines()]
+    first, second = (row for row in rows if row[0] in ("overfill", "dry-run"))
+    # λT/2 is 0.0088 for the sensor, 0.026 for the inlet and 0.017 for the outlet.
+    assert first[:3] == ["overfill", "SIL 1, <2e-2", "SIL 1, missed"]
+    assert (float(first[4]), first[5]) == (pytest.approx(0.02 / 0.0346, rel=0.01), "inlet, 75%")
+    assert (float(second[4]), second[5]) == (pytest.approx(0.1 / 0.026, rel=0.01), "outlet, 67%")
+    assert rows.index(first) < rows.index(
+        ["sensor", "1oo1 PT", "running", "2 years", "1", "0.6", "overfill"]
+    )
+    assert "Of 2 functions, 1 misses its target: overfill." in run.stdout
+    assert "must be stopped for the proof tests of inlet and outlet" in run.stdout
+    assert "Risk reduction" not in run.stdout
+
+    one = sisctl("evaluate", case, "--design", "stretched", "--function", "dry-run").stdout
+    assert ("Function dry-run" in one, "Function overfill" in one) == (True, False)
+    slip = sisctl("evaluate", case, "--function", "dryrun")
+    assert (slip.returncode, "'dry-run'?" in slip.stderr) == (2, True)
+
+
+def test_downtime_is_split_by_cause(sisctl, tmp_path):
+    run = sisctl("evaluate", written(tmp_path, INSTALLED), "--design", "installed", "--json")
+    (design,) = json.loads(run.stdout)["designs"]
+    # Over 12 years: three turnarounds, nine stops between them, and 0.2 full demands a year.
+    trips = 12 * 8760 * (1e-6 + 2e-6 + 2e-6 / 2) * 6
+    assert design["downtime_hours_by_cause"] == pytest.approx(
+        {"trips": trips, "test_stops": 9 * 10, "demands": 12 * 0.2 * 6, "overhauls": 3 * 100}
+    )
+
+
+@pytest.mark.parametrize(
+    ("limits", "flags", "status", "words"),
+    [
+        ("{max_downtime: 400 h}", ["--check-limits"], 3, "installed: It is above"),
+        ("{max_downtime: 400 h}", ["--check"], 0, ""),
+        ("{max_downtime: 410 h}", ["--check-limits"], 0, ""),
+        ("{disproportion: 2}", ["--check-limits"], 2, "nothing to check"),
+        ("{max_lifecycle_cost: 1e9}", ["--check-limits", "--reliability-only"], 2, "not checked"),
+    ],
+)
+def test_check_limits_is_a_gate_of_its_own(sisctl, tmp_path, limits, flags, status, words):
+    case = written(tmp_path, f"{INSTALLED}limits: {limits}\n")
+    run = sisctl("evaluate", case, "--design", "installed", *flags)
+    assert (run.returncode, words in run.stderr) == (status, True), run.stderr

@@ -6,7 +6,7 @@ import typer
 
 from sisctl.errors import BadInputError
 from sisctl.figure import Figure
-from sisctl.options import JobArgument, JsonOption, ServerOption
+from sisctl.options import DetailOption, FunctionsOption, JobArgument, JsonOption, ServerOption
 
 
 def _ceiling(words: str) -> Any:
@@ -23,6 +23,8 @@ def show(
             "least-downtime or best-compromise.",
         ),
     ] = None,
+    detail: DetailOption = False,
+    functions: FunctionsOption = None,
     as_yaml: Annotated[
         bool, typer.Option("--yaml", help="Print that design as a case's `designs:` entry.")
     ] = False,
@@ -60,6 +62,8 @@ def show(
     from sisctl.job_query import Query, show_job
     from sisctl.session import connect
 
+    if detail or functions:
+        design = design or "recommended"
     as_list = as_list or sort is not None or limit is not None
     if as_yaml and as_json:
         raise BadInputError("Give --yaml or --json, not both.")
@@ -79,6 +83,8 @@ def show(
         order=sort or Figure.COST,
         limit=limit,
         design=design,
+        detail=detail,
+        functions=functions or (),
         as_list=as_list,
         as_yaml=as_yaml,
         as_json=as_json,

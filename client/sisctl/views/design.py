@@ -1,32 +1,36 @@
-"""One design in full, laid out for someone who checks a SIL claim."""
+"""One design in the terminal: its functions, its subsystems, then the plant's figures."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 from rich.console import Console
 from rich.text import Text
 
 from sisctl.views.design_words import (
-    CHOICE_HEADINGS,
     COST_PARTS,
-    choice_rows,
-    function_rows,
+    equipment_text,
     intervals_text,
-    regime_sentences,
+    known_text,
+    lost_production_rows,
+    plant_stop_sentence,
+    policy_text,
     remarks,
-    verdict_text,
+    sil_standing,
 )
+from sisctl.views.function_detail import print_function
 from sisctl.views.layout import (
     BAD,
     GOOD,
+    QUIET,
     Cell,
     print_heading,
     print_paragraph,
     print_points,
     print_table,
 )
+from sisctl.views.standings import Standing, overall_text, standings, subsystem_rows
 from sisopt.model.case import Case
-from sisopt.model.plant import SafetyFunction
-from sisopt.model.results import DesignResult, FunctionReliability, SubsystemResult
+from sisopt.model.lost_production import lost_production
+from sisopt.model.results import DesignResult
 from sisopt.wording import (
     amount_text,
     duration_text,
@@ -36,65 +40,83 @@ from sisopt.wording import (
     sil_text,
 )
 
-_BAR_CELLS = 10
+_ROWS_ON_A_SCREEN = 40
 
 Row = list[Cell]
 
 
 def print_design(
-    console: Console, case: Case, design: DesignResult, skip_notes: Collection[str] = ()
+    console: Console,
+    case: Case,
+    design: DesignResult,
+    skip_notes: Collection[str] = (),
+    detailed: Collection[str] = (),
 ) -> None:
-    """Print its choices, each function, the plant's figures, and the notes not in `skip_notes`."""
+    """`detailed` names the functions to set out in full, as a design's only one always is."""
+    functions = standings(case, design)
     print_heading(console, f"Design {design.name}", intervals_text(case, design))
-    console.print()
-    print_table(console, CHOICE_HEADINGS, [choice_rows(design)], align="lllll", indent=2)
-    if regimes := list(regime_sentences(design)):
-        console.print()
-        print_points(console, regimes)
-    for function, result in zip(case.functions, design.functions, strict=True):
-        _print_function(console, design, function, result)
+    if overall := overall_text(functions):
+        print_paragraph(console, overall, GOOD if design.meets_targets else BAD)
+    _print_functions(console, functions)
+    _print_subsystems(console, design, functions)
+    for standing in functions:
+        if len(functions) == 1 or standing.function.name in detailed:
+            print_function(console, design, standing)
     _print_plant(console, case, design)
-    if notes := [note for note in remarks(design) if note not in skip_notes]:
+    notes = [plant_stop_sentence(design), *remarks(design)]
+    if notes := [note for note in notes if note and note not in skip_notes]:
         console.print()
         print_points(console, notes)
 
 
-def _print_function(
-    console: Console,
-    design: DesignResult,
-    function: SafetyFunction,
-    result: FunctionReliability,
-) -> None:
-    console.print()
-    style = (GOOD if result.meets_target else BAD) if result.meets_target is not None else "bold"
-    verdict = verdict_text(function, result)
-    title = Text.assemble((f"Function {function.name}: ", "bold"), (verdict, style))
-    print_paragraph(console, title, lead="  ")
-    print_table(console, [], [function_rows(design, function, result)], align="ll", indent=4)
-    console.print()
-    subsystems = {each.choice.name: each for each in design.subsystems}
-    with_trips = result.spurious_trips_per_year is not None
-    headings = ["Subsystem", "PFDavg", "Share", "Common\ncause", "Fault\ntolerance"]
-    if with_trips:
-        headings.append("Trips\na year")
-    rows = [
-        _subsystem_row(subsystems[name], share, bar=console.is_terminal)[: len(headings)]
-        for name, share in design.subsystem_shares(function).items()
+def _print_functions(console: Console, functions: Sequence[Standing]) -> None:
+    rows: list[Row] = [
+        [
+            row.function.name,
+            row.target_text,
+            Text(sil_standing(row.result), BAD if row.result.misses_target else ""),
+            row.achieved_text,
+            pfd_text(row.result.curve.peak_pfd) if row.result.curve else "",
+            row.margin_text,
+            row.limited_by,
+        ]
+        for row in functions
     ]
-    print_table(console, headings, [rows], align="lrlrlr"[: len(headings)], indent=4)
+    headings = ["Function", "Target", "Reaches", "PFDavg", "Peak", "Margin", "Limited by"]
+    _print_rows(console, headings, rows, "lllrrrl")
 
 
-def _subsystem_row(subsystem: SubsystemResult, share: float, *, bar: bool) -> Row:
-    figures, architecture = subsystem.reliability, subsystem.choice.architecture
-    blocks = " " + "■" * round(share * _BAR_CELLS) if bar else ""
-    return [
-        subsystem.choice.name,
-        pfd_text(figures.pfd_avg),
-        Text.assemble(share_text(share).rjust(4), (blocks, "cyan")),
-        share_text(figures.common_cause_pfd_avg / figures.pfd_avg if figures.pfd_avg else 0),
-        f"{architecture.fault_tolerance}, {sil_text(figures.max_sil)}",
-        number_text(figures.spurious_trips_per_year or 0),
+def _print_subsystems(console: Console, design: DesignResult, functions: list[Standing]) -> None:
+    rows: list[Row] = [
+        [
+            choice.name,
+            equipment_text(choice),
+            policy_text(choice),
+            duration_text(choice.test_interval_hours),
+            known_text(choice.start_week, str),
+            known_text(choice.work_hours_per_year, lambda hours: f"{hours:,.1f}"),
+            tightest if len(functions) > 1 else "",
+        ]
+        for (choice, _), tightest in subsystem_rows(design, functions)
     ]
+    headings = ["Subsystem", "Equipment", "Tested", "Every", "Start\nweek", "Hours\na year"]
+    _print_rows(console, [*headings, "Tightest\nfunction"], rows, "lllrrrl")
+
+
+def _print_rows(console: Console, headings: list[str], rows: list[Row], align: str) -> None:
+    """Without empty columns. A screen gets the first rows; a pipe or file all, each on one line."""
+    kept = [column for column in range(len(headings)) if any(row[column] for row in rows)]
+    shown = rows[:_ROWS_ON_A_SCREEN] if console.is_terminal else rows
+    console.print()
+    print_table(
+        console,
+        [headings[column] for column in kept],
+        [[[row[column] or "-" for column in kept] for row in shown]],
+        align="".join(align[column] for column in kept),
+        as_records=True,
+    )
+    if rest := len(rows) - len(shown):
+        print_paragraph(console, f"And {rest:,} more. Add `| less -S` to see all.", QUIET)
 
 
 def _print_plant(console: Console, case: Case, design: DesignResult) -> None:
@@ -103,8 +125,8 @@ def _print_plant(console: Console, case: Case, design: DesignResult) -> None:
         return
     console.print()
     life = duration_text(case.lifecycle.duration_hours)
-    print_paragraph(console, f"The whole design, over {life}", "bold", lead="  ")
-    print_table(console, [], [rows], align="lrl", indent=4)
+    print_paragraph(console, f"The whole design, over {life}", "bold")
+    print_table(console, [], [rows], align="lrl", indent=2)
 
 
 def _crew_rows(design: DesignResult) -> Iterator[Row]:
@@ -125,17 +147,28 @@ def _crew_rows(design: DesignResult) -> Iterator[Row]:
         yield ["Staff", str(design.staff), "people"]
 
 
+def _lost_production_rows(case: Case, design: DesignResult) -> Iterator[Row]:
+    if lost := lost_production(case, design):
+        trips, tests, *others = lost_production_rows(case, design)
+        yield ["  by the safety system", number_text(lost.by_safety_system), "h"]
+        for indent, (cause, hours) in zip((4, 4, 2, 2), (trips, tests, *others), strict=True):
+            if hours:
+                yield [" " * indent + cause, number_text(hours), "h"]
+
+
 def _plant_rows(case: Case, design: DesignResult) -> Iterator[Row]:
     if design.accident_probability is not None:
         indicator = pfd_text(design.accident_probability)
         yield ["Published indicator", indicator, Text("not a PFDavg; backs no SIL", "yellow")]
         yield ["True PFDavg", pfd_text(design.pfd_avg), sil_text(design.functions[0].sil)]
     if len(design.functions) > 1:
-        yield ["Mean PFDavg", pfd_text(design.pfd_avg), "weighted by demand rate"]
+        if not case.minimises_expected_loss:
+            yield ["Mean PFDavg", pfd_text(design.pfd_avg), "weighted by demand rate"]
         if design.spurious_trips_per_year is not None:
             yield ["Spurious trips", number_text(design.spurious_trips_per_year), "a year"]
     if design.downtime_hours is not None:
         yield ["Downtime", number_text(design.downtime_hours), "h"]
+        yield from _lost_production_rows(case, design)
         yield ["Planned stops", number_text(design.planned_stops_per_year), "a year"]
     yield from _crew_rows(design)
     if costs := design.costs:
@@ -144,3 +177,6 @@ def _plant_rows(case: Case, design: DesignResult) -> Iterator[Row]:
         for part in COST_PARTS:
             if amount := getattr(costs, part):
                 yield [f"  {part}", amount_text(amount), share_text(amount / total)]
+            if part == "downtime" and amount and (lost := lost_production(case, design)):
+                own = amount * lost.by_safety_system / sum(lost)
+                yield ["    by the safety system", amount_text(own), share_text(own / total)]

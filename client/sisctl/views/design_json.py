@@ -6,6 +6,7 @@ from typing import Any
 from sisopt.model.calendar import Calendar
 from sisopt.model.case import Case
 from sisopt.model.findings import Finding
+from sisopt.model.lost_production import lost_production
 from sisopt.model.results import DesignResult, FunctionReliability, SubsystemResult
 
 Json = dict[str, Any]
@@ -17,6 +18,7 @@ def design_json(design: DesignResult, case: Case) -> Json:
         _function_json(result) | {"subsystem_shares": design.subsystem_shares(function)}
         for function, result in zip(case.functions, design.functions, strict=True)
     ]
+    lost = lost_production(case, design)
     return known(
         name=design.name,
         test_interval_hours=whole_if_it_is(design.test_interval_hours),
@@ -26,6 +28,7 @@ def design_json(design: DesignResult, case: Case) -> Json:
         pfd_avg=design.pfd_avg,
         accident_probability=design.accident_probability,
         downtime_hours=design.downtime_hours,
+        downtime_hours_by_cause=lost and lost._asdict(),
         spurious_trips_per_year=design.spurious_trips_per_year,
         planned_stops_per_year=design.planned_stops_per_year,
         work_hours_per_year=design.work_hours_per_year,

@@ -4,19 +4,17 @@ from collections.abc import Callable, Sequence
 
 from rich.console import Console
 
-from sisctl.views.design_words import cost_heading, interval_range_text, known_text
+from sisctl.views.design_words import FEW_FUNCTIONS, cost_heading, interval_range_text, known_text
 from sisctl.views.layout import Cell, print_table
 from sisctl.views.shortlist import sil_cell
 from sisopt.model.case import Case
 from sisopt.model.results import DesignResult
 from sisopt.wording import amount_text, number_text, pfd_text
 
-_MOST_FUNCTIONS = 4
-
 
 def print_design_table(console: Console, case: Case, designs: Sequence[DesignResult]) -> None:
     """With several functions, each gets a line. A figure that no design has gets no column."""
-    if case.minimises_expected_loss and len(case.functions) > _MOST_FUNCTIONS:
+    if len(case.functions) > FEW_FUNCTIONS:
         _print_plant_designs(console, case, designs)
         return
     several = len(case.functions) > 1

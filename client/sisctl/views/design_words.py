@@ -1,12 +1,13 @@
 """What there is to say of one design, as plain text for the terminal and for reports."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from sisctl.views.advice_words import margin_text
 from sisopt.model.case import Case
 from sisopt.model.design import Choice
-from sisopt.model.findings import Code
+from sisopt.model.findings import Code, Finding
+from sisopt.model.lost_production import lost_production
 from sisopt.model.plant import SafetyFunction
 from sisopt.model.results import DesignResult, FunctionReliability
 from sisopt.model.sil import HIGHEST_SIL
@@ -25,7 +26,9 @@ from sisopt.wording import (
 )
 
 MISSED = ", missed"
-CHOICE_HEADINGS = ("Subsystem", "Voting", "Device", "Separation", "Proof tests")
+FEW_FUNCTIONS = 4
+"""Up to so many are each named wherever a design is; more make a plant, which is summed up."""
+_FINDINGS_SPELLED_OUT = 3
 COST_PARTS = {
     "procurement": "project, equipment and training",
     "workforce": "employer, wages and trips, or hours of work",
@@ -63,9 +66,9 @@ def _what_limits_sil(
     if result.sil == HIGHEST_SIL:
         return "nothing; no SIL is higher"
     weakest = [
-        each.choice.name
-        for each in design.subsystems
-        if each.choice.name in function.subsystems and each.reliability.max_sil == result.sil
+        name
+        for name in function.subsystems
+        if design.by_subsystem[name].reliability.max_sil == result.sil
     ]
     tolerance = f"the fault tolerance of {listed(weakest, 6)}"
     if result.band_sil == result.fault_tolerance_sil:
@@ -80,7 +83,11 @@ def figure_rows(case: Case, design: DesignResult) -> list[tuple[str, str]]:
         rows.append(("Indicator", pfd_text(design.accident_probability)))
     if case.minimises_expected_loss:
         rows.append(("Expected loss", amount_text(design.costs.risk) if design.costs else ""))
-    for function, result in zip(case.functions, design.functions, strict=True):
+    named = list(zip(case.functions, design.functions, strict=True))
+    if len(named) > FEW_FUNCTIONS:
+        named = []
+        rows.append(("Targets met", targets_met_text(design)))
+    for function, result in named:
         pfd, sil = pfd_text(result.pfd_avg, function.pfd_limit), sil_standing(result)
         if len(case.functions) == 1:
             rows += [("PFDavg", pfd), ("Integrity", sil)]
@@ -99,6 +106,12 @@ def figure_rows(case: Case, design: DesignResult) -> list[tuple[str, str]]:
         ("Proof test", interval_range_text(design)),
         ("Overhaul", overhaul if overhauls_matter(case, design) else ""),
     ]
+
+
+def targets_met_text(design: DesignResult) -> str:
+    """As in "11 of 12". Empty without targets."""
+    judged = [each.meets_target for each in design.functions if each.meets_target is not None]
+    return f"{sum(judged):,} of {len(judged):,}{MISSED * (not all(judged))}" if judged else ""
 
 
 def known_text(figure: float | None, text: Callable[[float], str]) -> str:
@@ -120,7 +133,22 @@ def has_own_intervals(result: DesignResult) -> bool:
 
 
 def remarks(design: DesignResult) -> list[str]:
-    return [finding.message for finding in design.findings]
+    return grouped(design.findings)
+
+
+def grouped(findings: Iterable[Finding]) -> list[str]:
+    """Their messages. Of one kind that many subjects share, the first stands for the rest."""
+    by_code: dict[str, list[Finding]] = {}
+    for each in findings:
+        by_code.setdefault(each.code, []).append(each)
+    sentences = []
+    for first, *rest in by_code.values():
+        others = list({each.subject: None for each in rest if each.subject != first.subject})
+        if len(others) >= _FINDINGS_SPELLED_OUT and first.subject in first.message:
+            sentences.append(f"{first.message} Likewise {listed(others, 6)}.")
+        else:
+            sentences += dict.fromkeys(each.message for each in (first, *rest))
+    return sentences
 
 
 def sil_standing(function: FunctionReliability) -> str:
@@ -145,7 +173,26 @@ def warnings_of(designs: Sequence[DesignResult]) -> Iterator[str]:
 def arrangement_text(choice: Choice, with_interval: bool = False) -> str:
     """As in "electrical, staggered"."""
     interval = every_text(choice.test_interval_hours) if with_interval else ""
-    return ", ".join(filter(None, (choice.separation_name, choice.policy.value, interval)))
+    return ", ".join(filter(None, (choice.separation_name, policy_text(choice), interval)))
+
+
+def policy_text(choice: Choice) -> str:
+    """A single channel has no order of tests: it is tested with the plant stopped, or running."""
+    if choice.architecture.channels > 1:
+        return choice.policy.value
+    return "in a stop" if choice.policy.stops_plant else "running"
+
+
+def equipment_text(choice: Choice) -> str:
+    return f"{choice.architecture} {choice.device.name}"
+
+
+def plant_stop_sentence(result: DesignResult) -> str:
+    """That some tests stop the plant, which a PFDavg does not show. Empty if none does."""
+    names = [each.name for each in result.design.choices if each.policy.stops_plant]
+    if not names:
+        return ""
+    return f"The plant must be stopped for the proof tests of {listed(names, 4)}."
 
 
 def cost_heading(case: Case) -> str:
@@ -166,27 +213,22 @@ def intervals_text(case: Case, design: DesignResult) -> str:
     return words
 
 
-def choice_rows(result: DesignResult) -> Iterator[list[str]]:
-    for choice in result.design.choices:
-        device, week = choice.device, choice.start_week or 1
-        remark = ", ".join(filter(None, (device.vendor, "installed" * choice.is_installed)))
-        tests = [
-            choice.policy.value,
-            duration_text(choice.test_interval_hours) * has_own_intervals(result),
-            f"from week {week}" * (week > 1),
-        ]
-        yield [
-            choice.name,
-            str(choice.architecture),
-            f"{device.name} ({remark})" if remark else device.name,
-            choice.separation.name if choice.separation else "-",
-            ", ".join(filter(None, tests)),
-        ]
+def lost_production_rows(case: Case, design: DesignResult) -> list[tuple[str, float]]:
+    """Hours over the lifecycle by cause; first the two causes that are the safety system's."""
+    if (lost := lost_production(case, design)) is None:
+        return []
+    is_fixed = case.maintenance.overhaul_interval_hours is not None
+    return [
+        ("false trips and detected faults", lost.trips),
+        ("stops for proof tests", lost.test_stops),
+        ("real demands", lost.demands),
+        ("turnarounds" if is_fixed else "overhauls", lost.overhauls),
+    ]
 
 
-def regime_sentences(result: DesignResult) -> Iterator[str]:
-    """What each subsystem's PFDavg assumes of its tests, beyond a perfect proof test."""
-    for choice in result.design.choices:
+def regime_sentences(result: DesignResult, function: SafetyFunction) -> Iterator[str]:
+    """What the PFDavg of its subsystems assumes of their tests, beyond a perfect proof test."""
+    for choice in map(result.design.by_subsystem.__getitem__, function.subsystems):
         subsystem, coverage = choice.subsystem, choice.device.proof_test_coverage
         facts = []
         if coverage < 1:

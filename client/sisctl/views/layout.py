@@ -1,15 +1,19 @@
 """The look that all views of designs share. Cells are `Text`, so users' words are never markup."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import itertools
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from rich import box
+from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
 GOOD = "green"
 BAD = "bold red"
 QUIET = "dim"
+_GAP = "  "
+_LONGEST_WORD = 24
+"""A longer one is a name and not a figure, and may be broken."""
 
 Cell = str | Text
 
@@ -26,33 +30,71 @@ def print_table(
     *,
     align: str,
     indent: int = 0,
+    as_records: bool = False,
 ) -> None:
-    """Print groups of rows; `align` has an "l" or "r" for each column. No cell is cut short."""
-    table = Table(
-        box=box.SIMPLE_HEAD if console.is_terminal and headings else None,
-        show_header=bool(headings),
-        show_edge=False,
-        pad_edge=False,
-        padding=(0, 1 if console.is_terminal and headings else 2, 0, 0),
-        border_style=QUIET,
-    )
-    for position, side in enumerate(align):
-        heading = _text(headings[position]) if headings else ""
-        table.add_column(heading, justify="right" if side == "r" else "left", overflow="fold")
-    for section in sections:
-        rows = list(section)
-        if rows and table.rows:
-            table.add_row()
-        for row in rows:
-            table.add_row(*map(_text, row))
-    # Rendered line by line, so that a file or pipe gets no trailing blanks.
-    options = console.options.update_width(console.width - indent)
-    lines = []
-    for segments in console.render_lines(table, options, pad=False):
-        line = Text.assemble(" " * indent, *((part.text, part.style or "") for part in segments))
+    """Print groups of rows; `align` has an "l" or "r" for each column. No cell is cut short.
+
+    Cells wrap between words. A table that still does not fit runs over, since a figure that is
+    broken in two is misread. Records keep to one line each in a pipe, and on a screen give up
+    their last column first.
+    """
+    head = [_text(each, "bold") for each in headings]
+    groups = [[[*map(_text, row)] for row in section] for section in sections]
+    rows = [row for group in groups for row in group]
+    may_wrap = console.is_terminal or not as_records
+    room = console.width - indent if may_wrap else sys.maxsize
+    widths = _column_widths([head, *rows], len(align), room, last_first=as_records)
+
+    def lines_of(row: Sequence[Text], *, at_foot: bool = False) -> Iterator[Text]:
+        cells = [_wrapped(console, cell, width) for cell, width in zip(row, widths, strict=False)]
+        height = max(map(len, cells), default=1)
+        if at_foot:
+            cells = [[Text()] * (height - len(cell)) + cell for cell in cells]
+        for parts in itertools.zip_longest(*cells, fillvalue=Text()):
+            line = Text(" " * indent)
+            for part, width, side in zip(parts, widths, align, strict=False):
+                blanks = " " * (width - part.cell_len)
+                for piece in (blanks, part, _GAP) if side == "r" else (part, blanks, _GAP):
+                    line.append(piece)
+            line.rstrip()
+            yield line
+
+    lines = list(lines_of(head, at_foot=True)) if head else []
+    if head and console.is_terminal:
+        rule = "-" if console.options.ascii_only else "─"
+        length = sum(widths) + len(_GAP) * (len(widths) - 1)
+        lines.append(Text(" " * indent + rule * length, QUIET))
+    for position, group in enumerate(filter(None, groups)):
+        lines += [Text()] * bool(position)
+        lines += (line for row in group for line in lines_of(row))
+    for line in lines:
+        console.print(line, soft_wrap=True)
+
+
+def _column_widths(
+    rows: Sequence[Sequence[Text]], columns: int, room: int, *, last_first: bool
+) -> list[int]:
+    """Narrow the widest columns until the table fits, but none below its longest word."""
+    widths, least = [0] * columns, [0] * columns
+    for row in rows:
+        for column, cell in enumerate(row):
+            words = (min(cell_len(word), _LONGEST_WORD) for word in cell.plain.split())
+            least[column] = max([least[column], *words])
+            widths[column] = max([widths[column], *map(cell_len, cell.plain.split("\n"))])
+    for _ in range(sum(widths) + len(_GAP) * (columns - 1) - room):
+        if not (wrappable := [c for c in range(columns) if widths[c] > least[c]]):
+            break
+        widths[wrappable[-1] if last_first else max(wrappable, key=widths.__getitem__)] -= 1
+    return widths
+
+
+def _wrapped(console: Console, cell: Text, width: int) -> list[Text]:
+    if cell.cell_len <= width and "\n" not in cell.plain:
+        return [cell]
+    lines = list(cell.wrap(console, max(width, 1), overflow="fold"))
+    for line in lines:
         line.rstrip()
-        lines.append(line)
-    console.print(Text("\n").join(lines), soft_wrap=True)
+    return lines
 
 
 def print_points(console: Console, points: Iterable[Cell], style: str = "") -> None:
@@ -76,5 +118,5 @@ def print_paragraph(console: Console, words: Cell, style: str = "", lead: str = 
         console.print(Text.assemble(" " * len(lead) if position else lead, line), soft_wrap=True)
 
 
-def _text(cell: Cell) -> Text:
-    return cell if isinstance(cell, Text) else Text(cell)
+def _text(cell: Cell, style: str = "") -> Text:
+    return cell if isinstance(cell, Text) else Text(cell, style)

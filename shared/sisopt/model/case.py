@@ -46,6 +46,10 @@ class Limits:
     max_spurious_trips_per_year: float | None = None
     disproportion: float = 1.0
 
+    @property
+    def any_is_set(self) -> bool:
+        return replace(self, disproportion=1.0) != Limits()
+
 
 @dataclass(frozen=True)
 class Case:

@@ -207,13 +207,13 @@ class DesignResult:
 
     def subsystem_shares(self, function: SafetyFunction) -> dict[str, float]:
         """Each subsystem's share of the function's PFDavg, in the function's order."""
-        pfds = self._pfds_by_subsystem
+        pfds = {name: self.by_subsystem[name].reliability.pfd_avg for name in function.subsystems}
         total = sum(pfds[name] for name in function.subsystems)
         return {name: pfds[name] / total if total else 0.0 for name in function.subsystems}
 
     @cached_property
-    def _pfds_by_subsystem(self) -> dict[str, float]:
-        return {each.choice.name: each.reliability.pfd_avg for each in self.subsystems}
+    def by_subsystem(self) -> dict[str, SubsystemResult]:
+        return {each.choice.name: each for each in self.subsystems}
 
 
 def total_if_known(figures: list[float | None]) -> float | None:

@@ -1,0 +1,124 @@
+"""A design at a glance: one row for each function and for each subsystem, for every view."""
+
+import math
+from typing import NamedTuple
+
+from sisopt.model.case import Case
+from sisopt.model.plant import SafetyFunction
+from sisopt.model.results import DesignResult, FunctionReliability, SubsystemResult
+from sisopt.wording import (
+    counted,
+    factor_text,
+    limit_text,
+    listed,
+    pfd_text,
+    share_text,
+    sil_text,
+)
+
+MARGIN_LEGEND = (
+    "Margin is the highest PFDavg that the target allows, divided by the one achieved: below 1, "
+    "the target is missed. Limited by names the subsystem with the largest share of it."
+)
+TIGHTEST_LEGEND = (
+    "A subsystem's tightest function is the first that would miss its target if the subsystem "
+    "got worse."
+)
+_NAMED = 4
+
+
+class Standing(NamedTuple):
+    """How one function stands to its target."""
+
+    function: SafetyFunction
+    result: FunctionReliability
+    shares: dict[str, float]
+    """Each subsystem's share of what it achieves."""
+    too_little_redundancy: list[str]
+    """The subsystems whose fault tolerance does not allow the target SIL."""
+
+    @property
+    def achieved(self) -> float:
+        return self.result.pfd_avg
+
+    @property
+    def limit(self) -> float | None:
+        return self.function.pfd_limit if self.function.has_target else None
+
+    @property
+    def margin(self) -> float | None:
+        """None without a target, or for a function that never fails."""
+        return self.limit / self.achieved if self.limit and self.achieved else None
+
+    @property
+    def target_text(self) -> str:
+        """As in "SIL 2, <5e-3". Empty without a target."""
+        sil, most = self.function.target_sil, self.function.max_pfd
+        parts = (sil_text(sil) if sil else "", f"<{limit_text(most)}" if most else "")
+        return ", ".join(filter(None, parts))
+
+    @property
+    def achieved_text(self) -> str:
+        return pfd_text(self.achieved, self.limit)
+
+    @property
+    def margin_text(self) -> str:
+        return factor_text(self.margin) if self.margin else ""
+
+    @property
+    def limited_by(self) -> str:
+        if self.too_little_redundancy:
+            return f"fault tolerance of {listed(self.too_little_redundancy, 2)}"
+        name = max(self.shares, key=self.shares.__getitem__)
+        return f"{name}, {share_text(self.shares[name])}" if self.achieved else ""
+
+
+class SubsystemRow(NamedTuple):
+    result: SubsystemResult
+    tightest_function: str
+    """Empty if none of its functions has a target."""
+
+
+def standings(case: Case, design: DesignResult) -> list[Standing]:
+    """Worst first: those that miss, then by margin, then those without a target."""
+    allowed = {each.choice.name: each.reliability.max_sil for each in design.subsystems}
+    rows = []
+    for function, result in zip(case.functions, design.functions, strict=True):
+        target = function.target_sil or 0
+        is_capped = result.fault_tolerance_sil < target
+        capping = [name for name in function.subsystems if is_capped and allowed[name] < target]
+        rows.append(Standing(function, result, design.subsystem_shares(function), capping))
+    return sorted(
+        rows, key=lambda row: (not row.result.misses_target, row.margin or math.inf, -row.achieved)
+    )
+
+
+def subsystem_rows(design: DesignResult, functions: list[Standing]) -> list[SubsystemRow]:
+    """In the case's order. `functions` are the design's standings."""
+    tightest: dict[str, tuple[float, str]] = {}
+    for row in functions:
+        for name, share in row.shares.items():
+            if row.margin and share:
+                # By this share the subsystem's part may grow before the function misses.
+                room = ((row.margin - 1) / share, row.function.name)
+                tightest[name] = min(room, tightest.get(name, room))
+    return [
+        SubsystemRow(each, tightest.get(each.choice.name, (0, ""))[1]) for each in design.subsystems
+    ]
+
+
+def overall_text(functions: list[Standing]) -> str:
+    """As in "All 12 functions meet their targets. The tightest is …". Empty without targets."""
+    judged = [row for row in functions if row.result.meets_target is not None]
+    if not judged:
+        return ""
+    among = counted(len(judged), "function") + " with a target" * (len(judged) < len(functions))
+    if missed := [row.function.name for row in judged if row.result.misses_target]:
+        verb = "misses its target" if len(missed) == 1 else "miss their targets"
+        return f"Of {among}, {len(missed):,} {verb}: {listed(missed, _NAMED)}."
+    first = judged[0]
+    margin = f", with a margin of {first.margin_text}" if first.margin else ""
+    if len(judged) == 1:
+        return f"{first.function.name} meets its target{margin}."
+    verdict = f"{'Both' if len(judged) == 2 else 'All'} {among.removeprefix('2 ')}"
+    return f"{verdict} meet their targets. The tightest is {first.function.name}{margin}."
