@@ -1,6 +1,5 @@
 """Follows a job to its end, and prints what came of it."""
 
-import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -20,6 +19,7 @@ from sisopt.model.advice import (
     AdviceRequest,
 )
 from sisopt.model.search import Job, JobState
+from sisopt.runtime import platforms
 
 _REMOTE_PATIENCE_SECONDS = 300
 # The local stack is checked, and revived, as soon as it stops answering.
@@ -40,9 +40,9 @@ def follow(job_id: str, server: str | None, as_json: bool) -> None:
 def command_line(server: str | None, *words: str) -> str:
     """A command that reaches the same optimiser as the one that is running."""
     # After `make run`, sisctl is not on the path.
-    is_hidden = Path(sys.argv[0]).name == "sisctl" and not shutil.which("sisctl")
+    is_hidden = Path(sys.argv[0]).stem == "sisctl" and not shutil.which("sisctl")
     program = sys.argv[0] if is_hidden else "sisctl"
-    return shlex.join([program, *words, *(("--server", server) if server else ())])
+    return platforms.command_text([program, *words, *(("--server", server) if server else ())])
 
 
 def _ways_on(job_id: str, server: str | None) -> str:

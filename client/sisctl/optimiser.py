@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterator, Sequence
 
 from sisctl.errors import BadInputError
+from sisctl.waiting import awaiting
 from sisopt.client import Client
 from sisopt.model.advice import Advice, AdviceRequest
 from sisopt.model.calendar import Calendar
@@ -56,18 +57,21 @@ class Optimiser:
         """Of a job that has succeeded."""
         return Outcome(self._client, job_id)
 
+    @awaiting("the designs' figures")
     def evaluate(
         self, case: case_pb2.Case, method: Method, names: Sequence[str], **flags: bool
     ) -> list[DesignResult]:
         designs = self._client.evaluate(case, method=method_number(method), names=names, **flags)
         return list(map(ResultReader(read_case(case)).design, designs))
 
+    @awaiting("the advice")
     def advise(self, case: case_pb2.Case, method: Method, request: AdviceRequest) -> Advice:
         """On a case's own designs."""
         with _naming_flags():
             advice = self._client.advise(case, method=method_number(method), **request._asdict())
         return ResultReader(read_case(case)).read(Advice, advice)
 
+    @awaiting("the roster, which a worker solves")
     def roster(
         self, case: case_pb2.Case, source: str | Sequence[int]
     ) -> tuple[Roster, Calendar | None]:
@@ -87,9 +91,11 @@ class Outcome:
         assert self.job.summary is not None
         self.summary = self.job.summary
 
+    @awaiting("the job's designs")
     def designs(self) -> list[DesignResult]:
         return list(map(self._results.design, self._client.designs(self.job.id)))
 
+    @awaiting("the advice")
     def advise(self, request: AdviceRequest) -> Advice:
         with _naming_flags():
             return self._results.read(Advice, self._client.advise(self.job.id, **request._asdict()))

@@ -10,8 +10,10 @@ from sisctl.errors import BadInputError, CommandError, FailureError
 from sisctl.local import control
 from sisctl.local.home import Home
 from sisctl.optimiser import Optimiser
+from sisctl.waiting import explaining
 from sisopt.client import Client, ServiceError
 from sisopt.runtime.credentials import Credentials, credentials_from_environment, split_address
+from sisopt.runtime.rpc import obstacle, open_channel
 
 _CALLERS_FAULTS = (
     grpc.StatusCode.NOT_FOUND,
@@ -35,7 +37,7 @@ def remote_address(server: str | None) -> str | None:
 @contextlib.contextmanager
 def connect(server: str | None) -> Iterator[Optimiser]:
     """A client of the named optimiser, or else of the local stack, which is started if need be."""
-    address = remote_address(server)
+    address, home = remote_address(server), None
     if address is None:
         home = Home.from_environment()
         address = control.ensure_running(home).address_of("optimiser")
@@ -45,10 +47,23 @@ def connect(server: str | None) -> Iterator[Optimiser]:
         credentials = credentials_from_environment("SISCTL")
         hint = "Check the address and, for TLS, SISCTL_TLS_CA_FILE and SISCTL_TLS_CERT_FILE."
     try:
-        with Client(address, credentials) as client:
+        with (
+            Client(address, credentials) as client,
+            explaining(lambda: _hindrance(address, credentials, home)),
+        ):
             yield Optimiser(client)
     except ServiceError as error:
+        if home and error.code not in _CALLERS_FAULTS and (cause := home.lack_of_space()):
+            raise FailureError(f"The local services cannot work: {cause}.") from error
         raise _explained(error, address, hint) from error
+
+
+def _hindrance(address: str, credentials: Credentials, home: Home | None) -> str | None:
+    if home and (cause := home.lack_of_space()):
+        return f"free space: {cause}"
+    with open_channel(address, credentials, from_outside=True) as channel:
+        cause = obstacle(channel)
+    return cause and f"the optimiser at {address}: {cause}"
 
 
 def _explained(error: ServiceError, address: str, hint: str) -> CommandError:

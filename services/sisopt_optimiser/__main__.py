@@ -11,6 +11,7 @@ from sisopt_optimiser.backends import Backends
 from sisopt_optimiser.jobs.events import Events
 from sisopt_optimiser.jobs.job_queue import JobQueue
 from sisopt_optimiser.jobs.registry import JobRegistry
+from sisopt_optimiser.jobs.repair import Repair
 from sisopt_optimiser.jobs.runner import JobRunner
 from sisopt_optimiser.jobs.store import JobStore
 from sisopt_optimiser.neighbours import Neighbours
@@ -23,26 +24,33 @@ DEFAULT_PORT = 50051
 async def _build(runtime: Runtime) -> AsyncIterator[None]:
     settings = runtime.settings
     async with bus.connected(runtime, "optimiser") as connection:
-        js = connection.jetstream()
-        store = await JobStore.open(js, settings.nats.replicas)
-        queue = await JobQueue.open(js, settings)
+        store = await JobStore.open(connection)
+        queue = await JobQueue.open(connection.jetstream(), settings)
         events = Events(connection)
-        await events.declare(settings.nats.replicas)
+        await events.declare()
+        repair = Repair(connection, store, queue, events)
+        await repair.check_all()
         neighbours = Neighbours(settings)
-        runtime.ready_when(neighbours.are_ready)
-        runtime.ready_when(queue.are_reachable)
-        registry = JobRegistry(store, queue, events)
+        runtime.ready_unless(queue.obstacle)
+        runtime.ready_unless(neighbours.obstacle)
+        registry = JobRegistry(store, queue, events, repair)
         runtime.add(
             optimiser_pb2_grpc.add_OptimiserServiceServicer_to_server,
-            OptimiserServicer(registry, Backends.connect(settings), neighbours, runtime.stopping),
+            OptimiserServicer(
+                registry, Backends.connect(settings), neighbours, connection, runtime.stopping
+            ),
             optimiser_pb2.DESCRIPTOR,
         )
-        runner = JobRunner(store, queue, events, settings.max_running_jobs, neighbours.are_ready)
+        runner = JobRunner(
+            store.patient(), queue, events, settings.max_running_jobs, neighbours.are_ready
+        )
 
         async def work_until_stopping() -> None:
             # A fault in any of these ends the process, so that it is restarted and not stuck.
             async with asyncio.TaskGroup() as group:
-                tasks = [group.create_task(each.run()) for each in (neighbours, queue, runner)]
+                tasks = [
+                    group.create_task(each.run()) for each in (neighbours, queue, runner, repair)
+                ]
                 await runtime.stopping.wait()
                 for task in tasks:
                     task.cancel()

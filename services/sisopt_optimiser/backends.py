@@ -48,7 +48,7 @@ from sisopt.wire.programmes import FORMAT, programme_parts
 from sisopt_optimiser.batches import batches, pooled_batches
 
 CALL_TIMEOUT_SECONDS = 300.0
-# How long a roster stream may stay broken before the scheduling service counts as gone.
+# How long a service may stay unreachable before it counts as gone.
 OUTAGE_SECONDS = 120.0
 _RESUME_PAUSE_SECONDS = 0.5
 _REPLY_BYTES = 3_000_000
@@ -97,8 +97,7 @@ class Backends:
             settings.scheduling_address,
         )
         channels = [
-            open_channel(address, settings.credentials, wait_for_ready=True, job_id=job_id)
-            for address in addresses
+            open_channel(address, settings.credentials, job_id=job_id) for address in addresses
         ]
         return cls(*channels)
 
@@ -344,9 +343,19 @@ class Backends:
     def _call(
         self, method: "grpc.UnaryUnaryMultiCallable[Request, Reply]", request: Request
     ) -> Reply:
-        call = method.future(request, timeout=CALL_TIMEOUT_SECONDS)
-        with self._calls.running(call):
-            return call.result()
+        # Repeated here: a call that gRPC itself keeps waiting would sit out its DNS back-off.
+        broken_since = None
+        while True:
+            call = method.future(request, timeout=CALL_TIMEOUT_SECONDS)
+            try:
+                with self._calls.running(call):
+                    return call.result()
+            except grpc.RpcError as error:
+                broken_since = broken_since or time.monotonic()
+                outage_seconds = time.monotonic() - broken_since
+                if error.code() != grpc.StatusCode.UNAVAILABLE or outage_seconds > OUTAGE_SECONDS:
+                    raise
+            self._calls.pause(_RESUME_PAUSE_SECONDS)
 
 
 class _Calls:

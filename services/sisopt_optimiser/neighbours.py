@@ -3,7 +3,7 @@
 import asyncio
 import time
 
-from sisopt.runtime.rpc import is_serving, open_channel
+from sisopt.runtime.rpc import obstacle, open_channel
 from sisopt.runtime.settings import Settings
 
 _CHECK_SECONDS = 1.0
@@ -21,21 +21,26 @@ class Neighbours:
             name: open_channel(address, settings.credentials) for name, address in addresses.items()
         }
         self._away_since = dict.fromkeys(addresses, time.monotonic())
+        self._obstacles = dict.fromkeys(addresses, "it has not answered yet")
+
+    def obstacle(self, seconds: float = 0) -> str | None:
+        """Names a service that has not been ready for that long, and why."""
+        for name, since in self._away_since.items():
+            if time.monotonic() - since >= seconds:
+                return f"the {name} service is not ready: {self._obstacles[name]}"
+        return None
 
     def are_ready(self) -> bool:
         return not self._away_since
-
-    def away_for(self, seconds: float) -> list[str]:
-        now = time.monotonic()
-        return [name for name, since in self._away_since.items() if now - since >= seconds]
 
     async def run(self) -> None:
         await asyncio.gather(*map(self._follow, self._channels))
 
     async def _follow(self, name: str) -> None:
         while True:
-            if await asyncio.to_thread(is_serving, self._channels[name]):
-                self._away_since.pop(name, None)
-            else:
+            if cause := await asyncio.to_thread(obstacle, self._channels[name]):
+                self._obstacles[name] = cause
                 self._away_since.setdefault(name, time.monotonic())
+            else:
+                self._away_since.pop(name, None)
             await asyncio.sleep(_RECHECK_SECONDS if name in self._away_since else _CHECK_SECONDS)

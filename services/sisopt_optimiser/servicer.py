@@ -1,7 +1,6 @@
 """OptimiserService: checks requests, and passes them to the jobs, an evaluation or the adviser."""
 
 import asyncio
-import contextlib
 import functools
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -14,7 +13,8 @@ from sisopt.model.case import Case
 from sisopt.model.design import Design
 from sisopt.model.findings import Code, finding
 from sisopt.model.search import SearchOptions, SearchResult
-from sisopt.runtime.bus import BUS_ERRORS
+from sisopt.runtime.bus import answer_within
+from sisopt.runtime.connection import Connection
 from sisopt.runtime.refusals import RefusalError, invalid_input
 from sisopt.v1 import advice_pb2, case_pb2, optimiser_pb2_grpc
 from sisopt.v1 import optimiser_pb2 as pb
@@ -49,11 +49,17 @@ T = TypeVar("T")
 
 class OptimiserServicer(optimiser_pb2_grpc.OptimiserServiceServicer):
     def __init__(
-        self, jobs: JobRegistry, backends: Backends, neighbours: Neighbours, stopping: asyncio.Event
+        self,
+        jobs: JobRegistry,
+        backends: Backends,
+        neighbours: Neighbours,
+        connection: Connection,
+        stopping: asyncio.Event,
     ) -> None:
         self._jobs = jobs
         self._backends = backends
         self._neighbours = neighbours
+        self._store_at_hand = functools.partial(answer_within, _STORE_SECONDS, connection)
         self._stopping = stopping
         # Evaluations mostly wait, and must not use up the threads that other calls need.
         self._evaluations = ThreadPoolExecutor(_EVALUATIONS)
@@ -70,12 +76,12 @@ class OptimiserServicer(optimiser_pb2_grpc.OptimiserServiceServicer):
         checks.raise_if_any()
         case = await asyncio.to_thread(read_case, request.case, searched=True)
         await asyncio.to_thread(check_search, case, read(SearchOptions, options))
-        async with _store_at_hand():
+        async with self._store_at_hand():
             job = await self._jobs.submit(request.case, options, request.request_id)
         return pb.SubmitJobResponse(job=job)
 
     async def GetJob(self, request: pb.GetJobRequest, _: object) -> pb.GetJobResponse:
-        async with _store_at_hand():
+        async with self._store_at_hand():
             record = await self._jobs.record(request.job_id)
             case = await self._jobs.case(record) if request.include_case else None
         if case and revision_of(case, searched=True) > max(1, request.case_revision):
@@ -87,7 +93,7 @@ class OptimiserServicer(optimiser_pb2_grpc.OptimiserServiceServicer):
         return pb.GetJobResponse(job=record.job, case=case)
 
     async def ListJobs(self, request: pb.ListJobsRequest, _: object) -> pb.ListJobsResponse:
-        async with _store_at_hand():
+        async with self._store_at_hand():
             return page_of_jobs(await self._jobs.jobs(), request)
 
     async def WatchJob(
@@ -96,7 +102,7 @@ class OptimiserServicer(optimiser_pb2_grpc.OptimiserServiceServicer):
         # Reading the latest record each time means that nothing piles up behind a slow watcher.
         sent = None
         while not self._stopping.is_set():
-            async with _store_at_hand():
+            async with self._store_at_hand():
                 job = (await self._jobs.record(request.job_id)).job
             if job != sent:
                 yield pb.WatchJobResponse(job=job)
@@ -107,18 +113,18 @@ class OptimiserServicer(optimiser_pb2_grpc.OptimiserServiceServicer):
         raise RefusalError(grpc.StatusCode.UNAVAILABLE, "this optimiser is stopping; call again")
 
     async def CancelJob(self, request: pb.CancelJobRequest, _: object) -> pb.CancelJobResponse:
-        async with _store_at_hand():
+        async with self._store_at_hand():
             return pb.CancelJobResponse(job=await self._jobs.cancel(request.job_id))
 
     async def DeleteJob(self, request: pb.DeleteJobRequest, _: object) -> pb.DeleteJobResponse:
-        async with _store_at_hand():
+        async with self._store_at_hand():
             await self._jobs.delete(request.job_id)
         return pb.DeleteJobResponse()
 
     async def ListDesigns(
         self, request: pb.ListDesignsRequest, _: object
     ) -> pb.ListDesignsResponse:
-        async with _store_at_hand():
+        async with self._store_at_hand():
             result = await self._jobs.result(request.job_id)
         return await asyncio.to_thread(page_of_designs, result, request)
 
@@ -174,7 +180,7 @@ class OptimiserServicer(optimiser_pb2_grpc.OptimiserServiceServicer):
             yield pb.AdviseResponse(advice=part)
 
     async def _advice_on_job(self, job_id: str, wanted: AdviceRequest) -> Advice:
-        async with _store_at_hand():
+        async with self._store_at_hand():
             record = await self._jobs.record(job_id)
             stored, message = await self._jobs.result(job_id), await self._jobs.case(record)
         if not stored.designs:
@@ -194,16 +200,17 @@ class OptimiserServicer(optimiser_pb2_grpc.OptimiserServiceServicer):
         running = asyncio.get_running_loop().run_in_executor(self._evaluations, work, scope)
         try:
             while not (await asyncio.wait([running], timeout=1))[0]:
-                if away := self._neighbours.away_for(_AWAY_SECONDS):
-                    message = f"the {away[0]} service is not ready"
-                    raise RefusalError(grpc.StatusCode.UNAVAILABLE, message)
+                if cause := self._neighbours.obstacle(_AWAY_SECONDS):
+                    raise RefusalError(grpc.StatusCode.UNAVAILABLE, cause, has_waited=True)
             return running.result()
         except grpc.RpcError as error:
             if error.code() == grpc.StatusCode.INVALID_ARGUMENT:
                 raise invalid_input(error) from None
             is_ours = error.code() == grpc.StatusCode.UNAUTHENTICATED
             code = grpc.StatusCode.INTERNAL if is_ours else error.code()
-            raise RefusalError(code, f"a service behind it says: {error.details()}") from None
+            raise RefusalError(
+                code, f"a service behind it says: {error.details()}", has_waited=True
+            ) from None
         finally:
             running.cancel()
             scope.cancel()
@@ -235,13 +242,3 @@ def _in_parts(advice: advice_pb2.Advice) -> Iterator[advice_pb2.Advice]:
     for name in ("chosen", "shortlist", "comparisons"):
         advice.ClearField(name)
     yield advice
-
-
-@contextlib.asynccontextmanager
-async def _store_at_hand() -> AsyncIterator[None]:
-    try:
-        async with asyncio.timeout(_STORE_SECONDS):
-            yield
-    except BUS_ERRORS as error:
-        cause = str(error) or "no answer"
-        raise RefusalError(grpc.StatusCode.UNAVAILABLE, f"NATS is not usable: {cause}") from None

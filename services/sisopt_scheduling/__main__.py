@@ -15,7 +15,7 @@ from sisopt_scheduling.servicer import Programmes, Scheduling
 @contextlib.asynccontextmanager
 async def _build(runtime: Runtime) -> AsyncIterator[None]:
     async with bus.connected(runtime, "scheduling") as connection:
-        store = RosterStore(connection, runtime.settings.nats.replicas)
+        store = RosterStore(connection)
         dispatcher = Dispatcher(store)
         runtime.add(
             scheduling_pb2_grpc.add_SchedulingServiceServicer_to_server,
@@ -27,7 +27,7 @@ async def _build(runtime: Runtime) -> AsyncIterator[None]:
             Programmes(dispatcher),
             tasks_pb2.DESCRIPTOR,
         )
-        runtime.ready_when(lambda: store.declared)
+        runtime.ready_unless(store.obstacle)
         async with dispatcher.running():
             yield
 

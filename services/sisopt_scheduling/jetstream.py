@@ -6,13 +6,15 @@ import enum
 import json
 import time
 
+import grpc
 import nats.errors
 import structlog
-from nats.aio.client import Client
 from nats.aio.msg import Msg
 from nats.js import api, errors
 
-from sisopt.runtime.bus import BUS_ERRORS
+from sisopt.runtime.bus import BUS_ERRORS, HEADROOM_BYTES, declare_bounded
+from sisopt.runtime.connection import Connection, cause_of, is_out_of_space
+from sisopt.runtime.refusals import RefusalError
 
 STREAM = "SISOPT_ROSTER_TASKS"
 BUCKET = "SISOPT_ROSTERS"
@@ -26,7 +28,6 @@ FAULTS = (*BUS_ERRORS, OSError)
 
 _CACHE_STREAM = f"KV_{BUCKET}"
 _CACHE_SECONDS = 30 * 86_400
-_CACHE_BYTES = 256 * 2**20
 _TASK_SECONDS = 86_400
 _CALL_SECONDS = 4.0
 _RECOUNT_SECONDS = 1.0
@@ -49,13 +50,18 @@ class Lane(enum.StrEnum):
 class RosterStore:
     """Tasks and rosters by their problem's key. Any method may raise one of `FAULTS`."""
 
-    def __init__(self, connection: Client, replicas: int) -> None:
+    def __init__(self, connection: Connection) -> None:
         self.connection = connection
         self.declared = False
         self._last_fault = ""
         self._next_recount = dict.fromkeys(Lane, 0.0)
-        self._replicas = replicas
+        self._replicas = connection.settings.replicas
         self._js = connection.jetstream(timeout=_CALL_SECONDS)
+
+    def obstacle(self) -> str | None:
+        if self.declared:
+            return None
+        return f"the roster queue is not usable: {self._last_fault or 'it is being set up'}"
 
     async def declare(self) -> None:
         """Create what is missing and bring the rest to these settings, unless that is done."""
@@ -75,17 +81,18 @@ class RosterStore:
             )
         )
         # A key-value bucket, but one that drops its oldest entries when full.
-        await self._declare_stream(
+        await declare_bounded(
+            self._js,
             api.StreamConfig(
                 name=_CACHE_STREAM,
                 subjects=[f"$KV.{BUCKET}.>"],
                 max_age=_CACHE_SECONDS,
-                max_bytes=_CACHE_BYTES,
+                max_bytes=self.connection.settings.cache_bytes,
                 max_msgs_per_subject=1,
                 discard=api.DiscardPolicy.OLD,
                 allow_rollup_hdrs=True,
                 num_replicas=self._replicas,
-            )
+            ),
         )
         for lane in Lane:
             await self._js.add_consumer(
@@ -108,13 +115,24 @@ class RosterStore:
         return None
 
     async def cache(self, key: str, record: bytes) -> None:
-        await self._js.publish(f"$KV.{BUCKET}.{key}", record)
+        """One that does not fit is left out: those who wait for it hear its announcement."""
+        try:
+            await self._js.publish(f"$KV.{BUCKET}.{key}", record)
+        except errors.APIError as error:
+            if not is_out_of_space(error):
+                raise
 
     async def announce(self, key: str, record: bytes) -> None:
         await self.connection.publish(f"{OUTCOME_SUBJECTS}.{key}", record)
 
     async def enqueue(self, key: str, lane: Lane, task: bytes) -> None:
         """Make sure that the problem is queued once, and in no slower a lane than this."""
+        if len(task) + HEADROOM_BYTES > self.connection.max_payload:
+            raise RefusalError(
+                grpc.StatusCode.RESOURCE_EXHAUSTED,
+                f"a task of {len(task):,} bytes is too large for NATS, whose max_payload is "
+                f"{self.connection.max_payload:,}",
+            )
         queued = await self._queued(key)
         if queued and (lane in (queued[0], Lane.BACKGROUND) or await self._taken(*queued)):
             return
@@ -156,8 +174,8 @@ class RosterStore:
 
     async def recover(self, fault: Exception) -> None:
         """Pause after a fault. NATS may have come back empty, so it needs declaring again."""
-        if self.declared or repr(fault) != self._last_fault:
-            self._last_fault = repr(fault)
+        if self.declared or cause_of(fault) != self._last_fault:
+            self._last_fault = cause_of(fault)
             _log.warning("a request to JetStream failed; trying again", error=self._last_fault)
         self.declared = False
         await asyncio.sleep(0.25)

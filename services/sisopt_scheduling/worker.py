@@ -148,8 +148,8 @@ def _failure(reason: str) -> bytes:
 @contextlib.asynccontextmanager
 async def _build(runtime: Runtime) -> AsyncIterator[None]:
     async with bus.connected(runtime, "worker") as connection:
-        store = RosterStore(connection, runtime.settings.nats.replicas)
-        runtime.ready_when(lambda: store.declared)
+        store = RosterStore(connection)
+        runtime.ready_unless(store.obstacle)
         async with runtime.alongside(Worker(store, runtime.stopping).run()):
             yield
 

@@ -4,13 +4,13 @@ import contextlib
 import time
 import uuid
 from collections.abc import Iterator, Sequence
-from typing import Self
+from typing import Self, TypeVar
 
 import grpc
 
 from sisopt.runtime.credentials import Credentials
 from sisopt.runtime.refusals import invalid_input
-from sisopt.runtime.rpc import open_channel
+from sisopt.runtime.rpc import open_channel, repeated
 from sisopt.v1 import (
     advice_pb2,
     case_pb2,
@@ -29,6 +29,9 @@ _CALL_SECONDS = 60.0
 _SOLVE_SECONDS = 3600.0
 _RESUME_PAUSE_SECONDS = 0.25
 
+Request = TypeVar("Request")
+Reply = TypeVar("Reply")
+
 
 class ServiceError(Exception):
     """A call failed for a reason other than its input; `code` is the gRPC status."""
@@ -42,7 +45,7 @@ class Client:
     """Blocking calls, each with a deadline and retries. Safe to share between threads."""
 
     def __init__(self, address: str, credentials: Credentials | None = None) -> None:
-        self._channel = open_channel(address, credentials or Credentials())
+        self._channel = open_channel(address, credentials or Credentials(), from_outside=True)
         self._stub = optimiser_pb2_grpc.OptimiserServiceStub(self._channel)
 
     def __enter__(self) -> Self:
@@ -65,28 +68,24 @@ class Client:
         request = optimiser_pb2.SubmitJobRequest(
             case=case, options=options, request_id=request_id or str(uuid.uuid4())
         )
-        with _translated_errors():
-            return self._stub.SubmitJob(request, timeout=_CALL_SECONDS).job
+        return _reply(self._stub.SubmitJob, request).job
 
     def job(self, job_id: str) -> optimiser_pb2.Job:
         request = optimiser_pb2.GetJobRequest(job_id=job_id)
-        with _translated_errors():
-            return self._stub.GetJob(request, timeout=_CALL_SECONDS).job
+        return _reply(self._stub.GetJob, request).job
 
     def case(self, job_id: str) -> case_pb2.Case:
         """The case that a job was given."""
         request = optimiser_pb2.GetJobRequest(
             job_id=job_id, include_case=True, case_revision=NEWEST_REVISION
         )
-        with _translated_errors():
-            return self._stub.GetJob(request, timeout=_CALL_SECONDS).case
+        return _reply(self._stub.GetJob, request).case
 
     def jobs(self) -> Iterator[optimiser_pb2.Job]:
         """Every job, newest first."""
         request = optimiser_pb2.ListJobsRequest()
         while True:
-            with _translated_errors():
-                page = self._stub.ListJobs(request, timeout=_CALL_SECONDS)
+            page = _reply(self._stub.ListJobs, request)
             yield from page.jobs
             if not page.next_page_token:
                 return
@@ -117,13 +116,11 @@ class Client:
 
     def cancel(self, job_id: str) -> optimiser_pb2.Job:
         request = optimiser_pb2.CancelJobRequest(job_id=job_id)
-        with _translated_errors():
-            return self._stub.CancelJob(request, timeout=_CALL_SECONDS).job
+        return _reply(self._stub.CancelJob, request).job
 
     def delete(self, job_id: str) -> None:
         request = optimiser_pb2.DeleteJobRequest(job_id=job_id)
-        with _translated_errors():
-            self._stub.DeleteJob(request, timeout=_CALL_SECONDS)
+        _reply(self._stub.DeleteJob, request)
 
     def designs(
         self, job_id: str, *, names: Sequence[str] = (), include_rosters: bool = False
@@ -134,8 +131,7 @@ class Client:
         )
         designs: list[results_pb2.DesignResult] = []
         while True:
-            with _translated_errors():
-                page = self._stub.ListDesigns(request, timeout=_CALL_SECONDS)
+            page = _reply(self._stub.ListDesigns, request)
             designs += page.designs
             if not page.next_page_token:
                 return designs
@@ -160,19 +156,16 @@ class Client:
             include_rosters=include_rosters,
             names=names,
         )
-        with _translated_errors():
-            stream = self._stub.EvaluateDesigns(request, timeout=_SOLVE_SECONDS)
-            with _cancelling(stream):
-                # A server of the first release passes over `names`.
-                return [each.design for each in stream if not names or each.design.name in names]
+        replies = _replies(self._stub.EvaluateDesigns, request)
+        # A server of the first release passes over `names`.
+        return [each.design for each in replies if not names or each.design.name in names]
 
     def check(
         self, case: case_pb2.Case, *, method: case_pb2.Method.ValueType = case_pb2.METHOD_STANDARD
     ) -> list[results_pb2.Finding]:
         """Doubts about a valid case's figures, as `sisctl validate` has them."""
         request = optimiser_pb2.CheckCaseRequest(case=case, method=method)
-        with _translated_errors():
-            return list(self._stub.CheckCase(request, timeout=_CALL_SECONDS).findings)
+        return list(_reply(self._stub.CheckCase, request).findings)
 
     def advise(
         self,
@@ -201,11 +194,8 @@ class Client:
         else:
             request.case.CopyFrom(source)
         advice = advice_pb2.Advice()
-        with _translated_errors():
-            stream = self._stub.Advise(request, timeout=_SOLVE_SECONDS)
-            with _cancelling(stream):
-                for reply in stream:
-                    advice.MergeFrom(reply.advice)
+        for reply in _replies(self._stub.Advise, request):
+            advice.MergeFrom(reply.advice)
         return advice
 
     def roster(self, case: case_pb2.Case, source: str | Sequence[int]) -> scheduling_pb2.Roster:
@@ -221,8 +211,28 @@ class Client:
             request.design = source
         else:
             request.demand.CopyFrom(scheduling_pb2.CrewDemand(crews=source))
-        with _translated_errors():
-            return self._stub.PlanRoster(request, timeout=_SOLVE_SECONDS)
+        return _reply(self._stub.PlanRoster, request, _SOLVE_SECONDS)
+
+
+def _reply(
+    method: "grpc.UnaryUnaryMultiCallable[Request, Reply]",
+    request: Request,
+    seconds: float = _CALL_SECONDS,
+) -> Reply:
+    with _translated_errors():
+        return repeated(lambda: method(request, timeout=seconds))
+
+
+def _replies(
+    method: "grpc.UnaryStreamMultiCallable[Request, Reply]", request: Request
+) -> list[Reply]:
+    def read() -> list[Reply]:
+        stream = method(request, timeout=_SOLVE_SECONDS)
+        with _cancelling(stream):
+            return list(stream)
+
+    with _translated_errors():
+        return repeated(read)
 
 
 @contextlib.contextmanager

@@ -6,7 +6,7 @@ import pytest
 from sisopt.stored.v1.jobs_pb2 import JobInput, JobRecord
 from sisopt.v1.optimiser_pb2 import Job
 from sisopt_optimiser.jobs.store import JobStore
-from tests.support.jobs import on_nats
+from tests.support.jobs import on_connection
 from tests.support.processes import nats_server
 
 pytestmark = pytest.mark.slow
@@ -18,9 +18,9 @@ def bus(tmp_path):
         yield {"nats": server}
 
 
-async def stored_jobs(js, count):
-    store = await JobStore.open(js, replicas=1)
-    records = [JobRecord(job=Job(id=f"{n:012x}"), input_object=f"{n}") for n in range(count)]
+async def stored_jobs(connection, count):
+    store = await JobStore.open(connection)
+    records = [JobRecord(job=Job(id=f"{n:012x}"), input_object=f"{n:012x}.0") for n in range(count)]
     return store, [await store.create(record, JobInput()) for record in records]
 
 
@@ -29,8 +29,8 @@ async def listed(store):
 
 
 def test_the_list_is_whole_while_its_jobs_change(bus):
-    async def work(js):
-        store, records = await stored_jobs(js, 20)
+    async def work(connection):
+        store, records = await stored_jobs(connection, 20)
 
         def touch(record):
             record.job.attempts += 1
@@ -44,15 +44,15 @@ def test_the_list_is_whole_while_its_jobs_change(bus):
         changing.cancel()
         return lengths
 
-    assert set(on_nats(bus, work)) == {20}
+    assert set(on_connection(bus, work)) == {20}
 
 
 def test_the_list_leaves_out_deleted_jobs(bus):
-    async def work(js):
-        empty = await listed(await JobStore.open(js, replicas=1))
-        store, records = await stored_jobs(js, 300)
+    async def work(connection):
+        empty = await listed(await JobStore.open(connection))
+        store, records = await stored_jobs(connection, 300)
         for record in (records[0], records[-1]):
             await store.delete(record)
         return empty, await listed(store)
 
-    assert on_nats(bus, work) == ([], [f"{n:012x}" for n in range(1, 299)])
+    assert on_connection(bus, work) == ([], [f"{n:012x}" for n in range(1, 299)])

@@ -8,7 +8,6 @@ import signal
 import urllib.request
 
 import grpc
-import nats
 import pytest
 
 from sisctl.local.programs import free_address
@@ -22,6 +21,7 @@ from sisopt_scheduling.records import unpack
 from sisopt_scheduling.worker import MAX_ATTEMPTS
 from tests.scheduling.checker import check_roster
 from tests.scheduling.workforces import LIFECYCLE, paper, peaks, slow_problem
+from tests.support.jobs import on_connection
 from tests.support.processes import nats_server, service, wait_until
 
 pytestmark = pytest.mark.slow
@@ -58,11 +58,7 @@ class Site:
         return scheduling_pb2_grpc.SchedulingServiceStub(channel).SolveRosters(request, timeout=300)
 
     def on_nats(self, action):
-        async def run():
-            async with await nats.connect(self.servers[-1].url) as connection:
-                return await action(connection)
-
-        return asyncio.run(run())
+        return on_connection({"nats": self.servers[-1]}, action)
 
     def queued(self, lane):
         info = self.on_nats(
@@ -161,7 +157,7 @@ def test_a_task_is_taken_after_many_withdrawals(site):
             await bus.jetstream().consumer_info("SISOPT_ROSTER_TASKS", "rosters-background")
 
     async def churn(bus):
-        store = RosterStore(bus, replicas=1)
+        store = RosterStore(bus)
         for key in map(str, range(200)):
             await store.enqueue(key, Lane.BACKGROUND, b"")
             await asyncio.gather(store.withdraw(key), *(inspect(bus) for _ in range(3)))

@@ -1,10 +1,11 @@
 """Small jobs, and ways to catch one at a known point."""
 
 import asyncio
-
-import nats
+import dataclasses
 
 from sisctl import load_case
+from sisopt.runtime.connection import Connection
+from sisopt.runtime.settings import Settings
 from sisopt.v1 import optimiser_pb2
 from sisopt.wire.jobs import has_ended
 from tests.support.examples import EXAMPLES
@@ -34,11 +35,19 @@ def await_phase(client, job_id, phase, attempt=1):
     raise AssertionError("the watch ended early")
 
 
-def on_nats(stack, work):
-    """Await `work` with the stack's JetStream."""
+def on_connection(stack, work):
+    """Await `work` with a connection to the stack's NATS."""
 
     async def run():
-        async with await nats.connect(stack["nats"].url) as connection:
-            return await work(connection.jetstream(timeout=60))
+        settings = Settings.from_environment().nats
+        connection = Connection(dataclasses.replace(settings, urls=(stack["nats"].url,)))
+        await connection.open("test")
+        async with connection:
+            return await work(connection)
 
     return asyncio.run(run())
+
+
+def on_nats(stack, work):
+    """Await `work` with the stack's JetStream."""
+    return on_connection(stack, lambda connection: work(connection.jetstream(timeout=60)))

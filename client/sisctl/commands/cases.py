@@ -1,7 +1,6 @@
 """`init`, `validate`, `convert` and `schema`: the commands that need no service."""
 
 import json
-import shlex
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -58,7 +57,9 @@ def init(
 
         content = case_content(read_case(examples[example]), file)
     _write(file, content, force)
-    tell(f"Wrote {file}. Try: sisctl evaluate {shlex.quote(str(file))}")
+    from sisopt.runtime import platforms
+
+    tell(f"Wrote {file}. Try: sisctl evaluate {platforms.command_text([str(file)])}")
 
 
 def convert(

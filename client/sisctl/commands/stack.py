@@ -57,15 +57,16 @@ def down(as_json: JsonOption = False) -> None:
 
 
 def _print_status(home: "Home", state: "StackState | None", as_json: bool) -> None:
-    from sisctl.local.control import is_ready
+    from sisctl.local.control import why_not_ready
 
     if os.environ.get("SISCTL_SERVER"):
         tell("This is the local stack. With a server named, other commands do not use it.")
     members = [*state.members, state.supervisor] if state else []
+    causes = {each: why_not_ready(home, each) for each in members if each.process()}
     processes = [
-        {"name": each.name, "pid": each.pid, "address": each.address, "ready": is_ready(each)}
-        for each in members
-        if each.process()
+        {"name": each.name, "pid": each.pid, "address": each.address, "ready": not cause}
+        | ({"cause": cause} if cause else {})
+        for each, cause in causes.items()
     ]
     if as_json:
         print_json({"processes": processes, "token_file": str(home.token_file)})
@@ -74,7 +75,7 @@ def _print_status(home: "Home", state: "StackState | None", as_json: bool) -> No
     else:
         row = "{:<13}{:>8}  {:<17}{}".format
         print(row("Process", "PID", "Address", "State"))
-        for each in processes:
-            readiness = "ready" if each["ready"] else "not ready"
-            print(row(each["name"], each["pid"], each["address"] or "", readiness))
+        for each, cause in causes.items():
+            readiness = f"not ready: {cause}" if cause else "ready"
+            print(printable(row(each.name, each.pid, each.address or "", readiness)))
         print(printable(f"\n{state.failure or f'Data, logs and the token are in {home.root}'}"))

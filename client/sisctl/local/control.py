@@ -4,7 +4,6 @@ import contextlib
 import math
 import os
 import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,10 +13,12 @@ import psutil
 
 from sisctl.errors import BadInputError, FailureError
 from sisctl.local import programs
-from sisctl.local.home import Home, Member, StackState
+from sisctl.local.home import Home, Member, StackState, remove
 from sisctl.terminal import tell
+from sisctl.waiting import Notice
+from sisopt.runtime import platforms
 from sisopt.runtime.credentials import Credentials
-from sisopt.runtime.rpc import is_serving, open_channel
+from sisopt.runtime.rpc import LIVENESS, obstacle, open_channel
 
 _START_SECONDS = 120
 _STOP_SECONDS = 60
@@ -35,6 +36,7 @@ def ensure_running(home: Home, workers: int | None = None, *, whole: bool = Fals
         code = programs.code_fingerprint()
         state = home.read_state()
         if workers is not None:
+            _require_space(home)
             home.set_workers(workers)
         if state is None:
             tell("Starting the local services.")
@@ -44,8 +46,10 @@ def ensure_running(home: Home, workers: int | None = None, *, whole: bool = Fals
         ):
             cause = "they had died" if has_died else "sisopt has changed"
             tell(f"Restarting the local services: {cause}.")
-            _end_processes(state)
+            _end_processes(home, state)
             _start_supervisor(home, code)
+        else:
+            home.wanted_file.touch()
         return _wait_until_ready(home, whole)
 
 
@@ -55,7 +59,7 @@ def stop(home: Home) -> bool:
         return False
     with _locked(home):
         state = home.read_state()
-        was_running = state is not None and _end_processes(state)
+        was_running = state is not None and _end_processes(home, state)
         home.forget_stack()
         return was_running
 
@@ -68,31 +72,47 @@ def was_left_running(home: Home) -> bool:
         return home.state_file.exists()
 
 
-def is_ready(member: Member) -> bool:
+def why_not_ready(home: Home, member: Member) -> str | None:
+    return home.lack_of_space() if member.name == "nats" else _obstacle_of(member)
+
+
+def _obstacle_of(member: Member, service: str = "") -> str | None:
     if member.process() is None:
-        return False
+        return "it has ended"
     if member.address is None or member.name == "nats":
-        return True
+        return None
     with open_channel(member.address, Credentials()) as channel:
-        return is_serving(channel)
+        return obstacle(channel, service)
 
 
 @contextlib.contextmanager
 def _locked(home: Home) -> Iterator[None]:
-    if sys.platform == "win32":
-        raise FailureError("The local stack needs Linux or macOS. Use WSL, or --server.")
     if home.root.exists() and not home.root.is_dir():
         raise BadInputError(f"SISCTL_HOME: {home.root} is not a folder.")
     home.prepare()
-    with filelock.FileLock(home.lock_file, mode=0o600):
-        home.lock_file.touch()
+    lock, notice = filelock.FileLock(home.lock_file, mode=0o600), Notice()
+    while not lock.is_locked:
+        try:
+            lock.acquire(timeout=1)
+        except filelock.Timeout:
+            notice.waiting_for("another sisctl, which is starting or stopping the local services")
+    try:
         yield
+    finally:
+        lock.release()
+
+
+def _require_space(home: Home) -> None:
+    if cause := home.lack_of_space():
+        raise FailureError(f"The local services cannot work: {cause}.")
 
 
 def _start_supervisor(home: Home, code: str) -> None:
     arguments = [code, str(_idle_seconds())]
     environment = os.environ | {"SISCTL_NATS_SERVER": programs.nats_server()}
+    _require_space(home)
     home.ensure_token()
+    home.wanted_file.touch()
     with (home.logs / "supervisor.log").open("wb") as log:
         process = subprocess.Popen(
             [*programs.python_command("sisctl.local.supervisor"), *arguments],
@@ -101,7 +121,7 @@ def _start_supervisor(home: Home, code: str) -> None:
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
-            start_new_session=True,
+            **platforms.detached(),
         )
     # Recorded at once, so that a sisctl that is interrupted now leaves no unknown stack behind.
     home.write_state(StackState(code, Member.of("supervisor", process.pid), []))
@@ -117,30 +137,43 @@ def _idle_seconds() -> float:
 
 def _wait_until_ready(home: Home, whole: bool) -> StackState:
     deadline = time.monotonic() + _START_SECONDS
-    failure = f"they were not ready within {_START_SECONDS} s; see {home.logs}"
-    while time.monotonic() < deadline:
+    notice, cause = Notice(), "their supervisor is starting"
+    while True:
         state = home.read_state()
         if state is not None and (state.failure or not state.supervisor.process()):
             failure = state.failure or f"their supervisor ended; see {home.logs}"
-            _end_processes(state)
+            _end_processes(home, state)
             home.forget_stack()
             break
         if state is not None and state.members:
             workers = [member for member in state.members if member.name.startswith("worker")]
             needed = [member for member in state.members if whole or member.name == "optimiser"]
-            if (not whole or len(workers) == home.workers()) and all(map(is_ready, needed)):
+            if home.lack_of_space() and not whole and not _obstacle_of(needed[0], LIVENESS):
+                # What is stored can still be read.
                 return state
+            obstacles = (f"{each.name}: {why}" for each in needed if (why := _obstacle_of(each)))
+            cause = next(obstacles, "")
+            if not cause and (not whole or len(workers) == home.workers()):
+                _require_space(home)
+                return state
+        _require_space(home)
+        if time.monotonic() > deadline:
+            failure = f"they were not ready within {_START_SECONDS} s ({cause}); see {home.logs}"
+            break
+        notice.waiting_for(f"the local services ({cause or 'workers are starting'})")
         time.sleep(_POLL_SECONDS)
     raise FailureError(f"The local services did not start: {failure}")
 
 
-def _end_processes(state: StackState) -> bool:
+def _end_processes(home: Home, state: StackState) -> bool:
     """Let the supervisor drain the stack, then kill what is left. Tell whether anything ran."""
     members = [state.supervisor, *state.members]
     was_running = any(member.process() for member in members)
+    remove(home.wanted_file)
+    # The supervisor of version 0.1.0 heeds only a signal.
     with contextlib.suppress(psutil.Error):
         if supervisor := state.supervisor.process():
-            supervisor.terminate()
+            platforms.signal_to_stop(supervisor)
     _wait_until_gone([state.supervisor])
     for member in members:
         with contextlib.suppress(psutil.Error):
@@ -151,6 +184,7 @@ def _end_processes(state: StackState) -> bool:
 
 
 def _wait_until_gone(members: list[Member]) -> None:
-    deadline = time.monotonic() + _STOP_SECONDS
+    deadline, notice = time.monotonic() + _STOP_SECONDS, Notice()
     while any(member.process() for member in members) and time.monotonic() < deadline:
+        notice.waiting_for("the local services to finish their calls and stop")
         time.sleep(_POLL_SECONDS)

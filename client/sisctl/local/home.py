@@ -4,11 +4,17 @@ import dataclasses
 import json
 import os
 import secrets
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
 import platformdirs
 import psutil
+
+from sisopt.runtime import platforms
+
+_ROOM_BYTES = 4 * 2**20
+"""A disk with less free space counts as full."""
 
 
 @dataclass(frozen=True)
@@ -23,13 +29,13 @@ class Member:
 
     @classmethod
     def of(cls, name: str, pid: int, address: str | None = None) -> "Member":
-        return cls(name, pid, _birth(psutil.Process(pid)), address)
+        return cls(name, pid, platforms.birth(psutil.Process(pid)), address)
 
     def process(self) -> psutil.Process | None:
         """The process, if it still runs."""
         try:
             process = psutil.Process(self.pid)
-            is_same = abs(_birth(process) - self.birth) < 0.005
+            is_same = abs(platforms.birth(process) - self.birth) < 0.005
             return process if is_same and process.status() != psutil.STATUS_ZOMBIE else None
         except psutil.Error:
             return None
@@ -56,7 +62,10 @@ class Home:
         self.token_file = root / "token"
         self.nats_config = root / "nats.conf"
         self.lock_file = root / "stack.lock"
-        """Held by whoever starts, stops or checks the stack. Its time is that of the last use."""
+        """Held by whoever starts, stops or checks the stack."""
+        self.wanted_file = root / "stack.wanted"
+        """Its time is that of the last use. Removing it stops the stack, which takes no signal
+        and no free space."""
         self.state_file = root / "stack.json"
         """Outlives a stack that died, but not one that was stopped."""
         self._workers_file = root / "workers"
@@ -68,7 +77,17 @@ class Home:
 
     def prepare(self) -> None:
         for folder in (self.root, self.logs, self.store):
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if not folder.is_dir():
+                folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                platforms.keep_private(folder)
+
+    def free_bytes(self) -> int:
+        return shutil.disk_usage(self.store).free
+
+    def lack_of_space(self) -> str | None:
+        if not self.store.exists() or self.free_bytes() >= _ROOM_BYTES:
+            return None
+        return f"the disk that holds {self.root} is full; free some space, 100 MB if you can"
 
     def token(self) -> str:
         return self.token_file.read_text().strip()
@@ -79,7 +98,7 @@ class Home:
 
     def read_state(self) -> StackState | None:
         try:
-            fields = json.loads(self.state_file.read_text())
+            fields = json.loads(platforms.despite_sharing(self.state_file.read_text))
             members = [Member(**member) for member in fields["members"]]
             supervisor = Member(**fields["supervisor"])
             return StackState(fields["code"], supervisor, members, fields["failure"])
@@ -91,27 +110,29 @@ class Home:
 
     def workers(self) -> int:
         try:
-            return int(self._workers_file.read_text())
+            return int(platforms.despite_sharing(self._workers_file.read_text))
         except (FileNotFoundError, ValueError):
-            cores = len(psutil.Process().cpu_affinity()) if psutil.LINUX else os.cpu_count()
-            return min(cores or 1, 8)
+            return min(platforms.usable_cores(), 8)
 
     def set_workers(self, count: int) -> None:
         write_private(self._workers_file, str(count))
 
     def forget_stack(self) -> None:
-        self.state_file.unlink(missing_ok=True)
-        self._workers_file.unlink(missing_ok=True)
+        for path in (self.wanted_file, self.state_file, self._workers_file):
+            remove(path)
+
+
+def remove(path: Path) -> None:
+    platforms.despite_sharing(lambda: path.unlink(missing_ok=True))
 
 
 def write_private(path: Path, text: str) -> None:
     """Replace a file in one step with one that only its owner can read."""
     draft = path.with_name(f"{path.name}.{os.getpid()}.tmp")
-    draft.touch(mode=0o600)
-    draft.write_text(text)
-    draft.replace(path)
-
-
-def _birth(process: psutil.Process) -> float:
-    # On Linux the start time moves with the clock; the time since boot does not.
-    return process.create_time() - (psutil.boot_time() if psutil.LINUX else 0)
+    try:
+        draft.touch(mode=0o600)
+        platforms.keep_private(draft)
+        draft.write_text(text)
+        platforms.despite_sharing(lambda: draft.replace(path))
+    finally:
+        remove(draft)

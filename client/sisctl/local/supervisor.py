@@ -1,7 +1,6 @@
 """Runs the local stack's processes, restarts those that die, and stops them when idle."""
 
 import contextlib
-import ctypes
 import json
 import os
 import signal
@@ -14,7 +13,9 @@ from pathlib import Path
 import filelock
 
 from sisctl.local import programs
-from sisctl.local.home import Home, Member, StackState, write_private
+from sisctl.local.home import Home, Member, StackState
+from sisctl.local.nats_server import NatsServer
+from sisopt.runtime import platforms
 
 _POLL_SECONDS = 0.1
 _STOP_SECONDS = 25
@@ -22,7 +23,7 @@ _STOP_SECONDS = 25
 _QUICK_END_SECONDS = 10
 _QUICK_ENDS = 3
 _LOG_BYTES = 10 * 2**20
-_PR_SET_PDEATHSIG = 1
+_NATS_CHECK_SECONDS = 1
 
 
 @dataclass
@@ -35,6 +36,13 @@ class _Child:
     started: float = 0
     quick_ends: int = 0
 
+    def ask_to_stop(self) -> None:
+        """A service drains when its input ends. NATS has no input, and nothing unsaved."""
+        if self.process and self.process.stdin:
+            self.process.stdin.close()
+        elif self.process:
+            self.process.terminate()
+
 
 class Supervisor:
     def __init__(self, home: Home, code: str, idle_seconds: float) -> None:
@@ -46,6 +54,9 @@ class Supervisor:
         self._addresses: set[str] = set()
         nats = [programs.nats_server(), "--config", home.nats_config.name]
         self._nats = _Child("nats", nats, self._new_address())
+        self._nats_server = NatsServer(home, self._nats.address, self._new_address())
+        self._cache_mib = self._nats_server.cache_mib()
+        self._next_nats_check = 0.0
         self._services = [
             _Child(name, programs.python_command(module), self._new_address())
             for name, module in programs.SERVICE_MODULES.items()
@@ -56,10 +67,11 @@ class Supervisor:
     def run(self) -> None:
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, self._request_stop)
-        self._write_nats_config()
+        self._nats_server.write_config()
         try:
-            while not self._stopping:
+            while not self._stopping and self._home.wanted_file.exists():
                 self._resize_workers()
+                self._unjam_nats()
                 for child in self._children():
                     self._keep_running(child)
                 self._record()
@@ -81,14 +93,14 @@ class Supervisor:
         self._addresses.add(address)
         return address
 
-    def _write_nats_config(self) -> None:
-        config = {
-            "listen": self._nats.address,
-            "authorization": {"token": self._home.token()},
-            # With one copy only, an accepted job must be on the disk, not in its cache.
-            "jetstream": {"store_dir": self._home.store.name, "sync_interval": "always"},
-        }
-        write_private(self._home.nats_config, json.dumps(config, indent=2))
+    def _unjam_nats(self) -> None:
+        if time.monotonic() < self._next_nats_check or self._home.lack_of_space():
+            return
+        self._next_nats_check = time.monotonic() + _NATS_CHECK_SECONDS
+        if self._nats_server.is_jammed():
+            _log("restarting nats: a write to its disk has failed")
+            _stop([self._nats])
+            self._nats.process = None
 
     def _resize_workers(self) -> None:
         wanted = self._home.workers()
@@ -99,8 +111,7 @@ class Supervisor:
         while len(self._workers) > wanted:
             worker = self._workers.pop()
             self._leaving.append(worker)
-            if worker.process:
-                worker.process.terminate()
+            worker.ask_to_stop()
         self._leaving = [w for w in self._leaving if w.process and w.process.poll() is None]
 
     def _keep_running(self, child: _Child) -> None:
@@ -111,24 +122,29 @@ class Supervisor:
                 if age > _QUICK_END_SECONDS:
                     child.quick_ends = 0
                 return
-            print(f"{child.name} ended with status {status}", file=sys.stderr, flush=True)
-            # One that was killed says nothing about whether it can start.
-            child.quick_ends += status > 0
+            _log(f"{child.name} ended with status {status}")
+            # One that was killed, or met a full disk, says nothing about whether it can start.
+            child.quick_ends += status > 0 and not self._home.lack_of_space()
+            child.ask_to_stop()
             child.process = None
-        if child.quick_ends < _QUICK_ENDS or age > _QUICK_END_SECONDS:
+        is_futile = child.quick_ends >= _QUICK_ENDS or self._home.lack_of_space()
+        if not is_futile or age > _QUICK_END_SECONDS:
             self._start(child)
 
     def _start(self, child: _Child) -> None:
         log = self._log_of(child)
         if log.exists() and log.stat().st_size > _LOG_BYTES:
-            log.replace(log.with_suffix(".old"))
+            # Windows refuses while someone reads it.
+            with contextlib.suppress(PermissionError):
+                log.replace(log.with_suffix(".old"))
         with log.open("ab") as stream:
             child.process = subprocess.Popen(
                 child.command,
+                stdin=subprocess.DEVNULL if child is self._nats else subprocess.PIPE,
                 stdout=stream,
                 stderr=stream,
                 env=self._environment(child),
-                preexec_fn=_end_with_parent,
+                **platforms.tied_to_parent(),
             )
         child.started = time.monotonic()
         child.member = Member.of(child.name, child.process.pid, child.address)
@@ -141,6 +157,8 @@ class Supervisor:
             **_without_settings(),
             **{f"SISOPT_{each.name.upper()}_ADDRESS": each.address for each in self._services},
             "SISOPT_LISTEN": child.address,
+            "SISOPT_STOP_WITH_STDIN": "true",
+            "SISOPT_NATS_CACHE_MIB": str(self._cache_mib),
             "SISOPT_TOKEN_FILE": str(self._home.token_file),
             "SISOPT_NATS_URL": f"nats://{self._nats.address}",
             "SISOPT_NATS_TOKEN_FILE": str(self._home.token_file),
@@ -157,14 +175,14 @@ class Supervisor:
         )
         members = [child.member for child in self._children() if child.member]
         state = StackState(self._code, self._itself, members, next(failures, None))
-        if not self._home.root.exists():
-            self._stopping = True
-        elif state != self._home.read_state():
-            self._home.write_state(state)
+        # A full disk must not end the stack. The next round tries again.
+        with contextlib.suppress(OSError):
+            if state != self._home.read_state():
+                self._home.write_state(state)
 
     def _is_idle(self) -> bool:
         # The optimiser logs every call, whoever makes it, and a worker every roster.
-        traces = [self._home.lock_file, *map(self._log_of, [*self._services, *self._workers])]
+        traces = [self._home.wanted_file, *map(self._log_of, [*self._services, *self._workers])]
         try:
             return time.time() - max(path.stat().st_mtime for path in traces) > self._idle_seconds
         except FileNotFoundError:
@@ -173,7 +191,7 @@ class Supervisor:
     def _stop_unless_in_use(self) -> None:
         with contextlib.suppress(filelock.Timeout), filelock.FileLock(self._home.lock_file, 0):
             if self._has_open_jobs():
-                self._home.lock_file.touch()
+                self._home.wanted_file.touch()
                 return
             self._stop_children()
             self._home.forget_stack()
@@ -193,27 +211,30 @@ class Supervisor:
     def _stop_children(self) -> None:
         # NATS goes last, so that the others can hand their work back to it.
         for group in ([*self._services, *self._workers, *self._leaving], [self._nats]):
-            processes = [child.process for child in group if child.process]
-            for process in processes:
-                process.terminate()
-            deadline = time.monotonic() + _STOP_SECONDS
-            for process in processes:
-                try:
-                    process.wait(max(0, deadline - time.monotonic()))
-                except subprocess.TimeoutExpired:
-                    process.kill()
-                    process.wait()
+            _stop(group)
+
+
+def _stop(children: list[_Child]) -> None:
+    for child in children:
+        child.ask_to_stop()
+    deadline = time.monotonic() + _STOP_SECONDS
+    for process in (child.process for child in children if child.process):
+        try:
+            process.wait(max(0, deadline - time.monotonic()))
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+def _log(line: str) -> None:
+    with contextlib.suppress(OSError):
+        os.write(2, f"{line}\n".encode())
 
 
 def _without_settings() -> dict[str, str]:
     """The environment, less the settings that are meant for some other deployment."""
     prefixes = ("SISOPT_", "SISCTL_")
     return {name: value for name, value in os.environ.items() if not name.startswith(prefixes)}
-
-
-def _end_with_parent() -> None:
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
 if __name__ == "__main__":

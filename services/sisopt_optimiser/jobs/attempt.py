@@ -10,7 +10,7 @@ from sisopt.stored.v1.jobs_pb2 import JobRecord, JobResult, SearchReport
 from sisopt.v1 import optimiser_pb2, results_pb2
 from sisopt.wire.jobs import has_ended
 from sisopt_optimiser.jobs.events import Events
-from sisopt_optimiser.jobs.registry import VERSION, end
+from sisopt_optimiser.jobs.records import VERSION, end
 from sisopt_optimiser.jobs.search_process import SearchProcess
 from sisopt_optimiser.jobs.store import JobStore, result_object
 
@@ -74,10 +74,10 @@ class Attempt:
             end(record.job, optimiser_pb2.JOB_STATE_SUCCEEDED)
 
         result.format = self._claimed.format
-        await self._store.put_result(name, result)
+        await self._store.objects.put(name, result.SerializeToString())
         record = await self._change_state(succeed)
         if record is None or record.result_object != name:
-            await self._store.remove_object(name)
+            await self._store.objects.remove(name)
 
     async def fail(self, reason: str) -> None:
         await self._change_state(lambda record: _fail(record.job, reason))
@@ -135,6 +135,21 @@ class Attempt:
 
         while self._owns(await self._store.change(self._claimed.job.id, save)):  # noqa: ASYNC110
             await asyncio.sleep(_SAVE_SECONDS)
+
+
+async def count_if_cut_off(store: JobStore, events: Events, job_id: str) -> None:
+    """Show a job whose owner has gone silent as queued, since it may have to wait its turn."""
+    was_running = False
+
+    def count(record: JobRecord) -> None:
+        nonlocal was_running
+        if was_running := record.job.state == optimiser_pb2.JOB_STATE_RUNNING:
+            record.job.state = optimiser_pb2.JOB_STATE_QUEUED
+            _count_crash(record)
+
+    record = await store.change(job_id, count)
+    if record is not None and was_running:
+        await events.state(record.job)
 
 
 def _count_crash(record: JobRecord) -> None:

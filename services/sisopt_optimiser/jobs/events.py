@@ -5,39 +5,36 @@ import uuid
 
 import structlog
 from google.protobuf.message import Message
-from nats.aio.client import Client
 from nats.js import api
 from prometheus_client import Counter
 
-from sisopt.runtime.bus import BUS_ERRORS, declare, heeding_cancel, insist
+from sisopt.runtime.bus import BUS_ERRORS, HEADROOM_BYTES, declare_bounded, heeding_cancel, insist
+from sisopt.runtime.connection import Connection
 from sisopt.v1 import events_pb2, optimiser_pb2, results_pb2
 from sisopt.wire.jobs import has_ended, state_name
 
 STREAM = "SISOPT_EVENTS"
 _RETENTION_SECONDS = 24 * 3600
-_RETENTION_BYTES = 256 * 2**20
 _STATE_SECONDS = 5
-# Leaves room for headers: nats-py loses its connection to a message just under the limit.
-_HEADROOM_BYTES = 1024
 _ENDED = Counter("sisopt_jobs_ended", "Jobs that this optimiser has ended.", ["state"])
 
 log = structlog.get_logger()
 
 
 class Events:
-    def __init__(self, connection: Client) -> None:
+    def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._js = connection.jetstream()
 
-    async def declare(self, replicas: int) -> None:
+    async def declare(self) -> None:
         stream = api.StreamConfig(
             name=STREAM,
             subjects=["sisopt.v1.jobs.*.*"],
             max_age=_RETENTION_SECONDS,
-            max_bytes=_RETENTION_BYTES,
-            num_replicas=replicas,
+            max_bytes=self._connection.settings.cache_bytes,
+            num_replicas=self._connection.settings.replicas,
         )
-        await declare(self._js, STREAM, lambda: self._js.add_stream(stream), num_replicas=replicas)
+        await insist(lambda: declare_bounded(self._js, stream), waits_for_space=True)
 
     async def state(self, job: optimiser_pb2.Job) -> None:
         log.info(f"job {state_name(job)}", job_id=job.id, attempt=job.attempts)
@@ -64,7 +61,7 @@ class Events:
 
     async def _publish(self, subject: str, event: Message) -> None:
         payload = event.SerializeToString()
-        if len(payload) + _HEADROOM_BYTES <= self._connection.max_payload:
+        if len(payload) + HEADROOM_BYTES <= self._connection.max_payload:
             with contextlib.suppress(*BUS_ERRORS), heeding_cancel():
                 await self._connection.publish(subject, payload)
 

@@ -8,7 +8,8 @@ from nats.aio.msg import Msg
 from nats.js import JetStreamContext, api
 from prometheus_client import Gauge
 
-from sisopt.runtime.bus import BUS_ERRORS, declare, heeding_cancel, insist
+from sisopt.runtime.bus import BUS_ERRORS, declare, heeding_cancel, insist, subjects
+from sisopt.runtime.connection import cause_of
 from sisopt.runtime.refusals import RefusalError
 from sisopt.runtime.settings import Settings
 
@@ -29,7 +30,7 @@ class JobQueue:
         self._js = js
         self._subscription = subscription
         self._most = most
-        self._reachable = True
+        self._obstacle: str | None = None
 
     @classmethod
     async def open(cls, js: JetStreamContext, settings: Settings) -> "JobQueue":
@@ -46,12 +47,15 @@ class JobQueue:
         consumer = api.ConsumerConfig(
             durable_name=_CONSUMER, ack_wait=_TAKEOVER_SECONDS, max_ack_pending=-1
         )
-        await insist(lambda: js.add_consumer(STREAM, consumer))
+        await insist(lambda: js.add_consumer(STREAM, consumer), waits_for_space=True)
         return cls(js, await js.pull_subscribe_bind(_CONSUMER, STREAM), settings.max_open_jobs)
 
-    def are_reachable(self) -> bool:
-        """False also where NATS answers, but too few of its servers are left to store anything."""
-        return self._reachable
+    def obstacle(self) -> str | None:
+        """There is one also where NATS answers, but too few of its servers are left."""
+        return self._obstacle
+
+    async def job_ids(self) -> set[str]:
+        return await subjects(self._js, STREAM, _SUBJECT_PREFIX)
 
     async def run(self) -> None:
         """Keep count of the entries."""
@@ -59,12 +63,12 @@ class JobQueue:
             try:
                 with heeding_cancel():
                     _OPEN_JOBS.set((await self._js.stream_info(STREAM)).state.messages)
-                self._reachable = True
+                self._obstacle = None
             except nats.js.errors.NotFoundError:
                 # NATS has come back empty. Ending the process gets everything declared again.
                 raise
-            except BUS_ERRORS:
-                self._reachable = False
+            except BUS_ERRORS as error:
+                self._obstacle = f"the job queue is not usable: {cause_of(error)}"
             await asyncio.sleep(_WAIT_SECONDS)
 
     async def ensure(self, job_id: str) -> None:

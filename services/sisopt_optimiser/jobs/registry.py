@@ -5,7 +5,6 @@ import contextlib
 import hashlib
 import re
 import uuid
-from importlib.metadata import version
 
 import grpc
 import structlog
@@ -13,23 +12,24 @@ import structlog
 from sisopt.runtime.refusals import RefusalError
 from sisopt.stored.v1.jobs_pb2 import JobInput, JobRecord, JobResult
 from sisopt.v1 import case_pb2, optimiser_pb2, results_pb2
-from sisopt.wire.jobs import case_hash, has_ended, state_name
-from sisopt.wire.revisions import revision_of
+from sisopt.wire.jobs import has_ended, state_name
 from sisopt_optimiser.jobs import migration
 from sisopt_optimiser.jobs.events import Events
 from sisopt_optimiser.jobs.job_queue import JobQueue
-from sisopt_optimiser.jobs.store import JobStore
+from sisopt_optimiser.jobs.records import end, new_record
+from sisopt_optimiser.jobs.repair import Repair
+from sisopt_optimiser.jobs.store import DamagedError, JobStore
 
-VERSION = version("sisopt")
 _JOB_ID = re.compile(r"[0-9a-f]{12}")
 _CACHED_RESULTS = 4
 
 
 class JobRegistry:
-    def __init__(self, store: JobStore, queue: JobQueue, events: Events) -> None:
+    def __init__(self, store: JobStore, queue: JobQueue, events: Events, repair: Repair) -> None:
         self._store = store
         self._queue = queue
         self._events = events
+        self._repair = repair
         self._results: dict[str, JobResult] = {}
 
     async def submit(
@@ -38,23 +38,13 @@ class JobRegistry:
         nonce = uuid.uuid4().hex
         job_id = hashlib.sha256((request_id or nonce).encode()).hexdigest()[:12]
         structlog.contextvars.bind_contextvars(job_id=job_id)
-        job = optimiser_pb2.Job(
-            id=job_id,
-            state=optimiser_pb2.JOB_STATE_QUEUED,
-            case_name=case.name,
-            case_hash=case_hash(case),
-            options=options,
-            version=VERSION,
-        )
-        job.create_time.GetCurrentTime()
+        record = new_record(f"{job_id}.{nonce}", case, options)
+        job = record.job
         stored = await self._store.get(job_id)
         if stored is None:
             # The entry comes first: it claims a place in the queue, and no crash can then leave
             # a job that nobody will run. An entry without a job is dropped after a while.
             await self._queue.ensure(job_id)
-            # An older optimiser refuses a later format, and so never runs a case that it misreads.
-            revision = revision_of(case, searched=True)
-            record = JobRecord(format=revision, job=job, input_object=f"{job_id}.{nonce}")
             stored = await self._store.create(record, JobInput(case=case, options=options))
             if stored.input_object == record.input_object:
                 await self._events.state(job)
@@ -86,7 +76,7 @@ class JobRegistry:
                 grpc.StatusCode.FAILED_PRECONDITION,
                 f"job {job_id} has no result: its state is {state_name(record.job)}",
             )
-        result = self._results.pop(record.result_object, None) or await self._store.result(record)
+        result = self._results.pop(record.result_object, None) or await self._stored_result(record)
         if migration.is_due(result.summary):
             result = await asyncio.to_thread(migration.migrated, result, await self.case(record))
         self._results[record.result_object] = result
@@ -119,6 +109,17 @@ class JobRegistry:
         await self._events.forget(job_id)
         await self._store.delete(record)
 
+    async def _stored_result(self, record: JobRecord) -> JobResult:
+        try:
+            return await self._store.result(record)
+        except DamagedError:
+            await self._repair.run_again(record)
+            raise RefusalError(
+                grpc.StatusCode.FAILED_PRECONDITION,
+                f"the stored result of job {record.job.id} was damaged, so the job is being run "
+                "again; watch it to its end",
+            ) from None
+
     async def _migrated(self, record: JobRecord) -> JobRecord:
         summary = record.job.summary
         if migration.is_due(summary):
@@ -129,8 +130,3 @@ class JobRegistry:
                     result = migration.migrated(JobResult(summary=summary), await self.case(record))
                     summary.CopyFrom(result.summary)
         return record
-
-
-def end(job: optimiser_pb2.Job, state: optimiser_pb2.JobState.ValueType) -> None:
-    job.state = state
-    job.end_time.GetCurrentTime()

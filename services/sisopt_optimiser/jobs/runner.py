@@ -2,7 +2,7 @@
 
 import asyncio
 import contextlib
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
 
 import structlog
 from nats.aio.msg import Msg
@@ -13,7 +13,7 @@ from sisopt.runtime.refusals import RefusalError
 from sisopt.stored.v1.jobs_pb2 import SearchReport
 from sisopt.v1 import optimiser_pb2
 from sisopt.wire.jobs import has_ended
-from sisopt_optimiser.jobs.attempt import Attempt
+from sisopt_optimiser.jobs.attempt import Attempt, count_if_cut_off
 from sisopt_optimiser.jobs.events import Events
 from sisopt_optimiser.jobs.job_queue import JobQueue, job_id_of
 from sisopt_optimiser.jobs.search_process import SearchProcess
@@ -25,6 +25,9 @@ _HANDOVER_SECONDS = 3
 # An entry precedes its job's record. One that stays alone is from a submit that crashed.
 _RECORD_WAIT_SECONDS = 2
 _LONE_ENTRY_DELIVERIES = 8
+_SUSPECT_CRASHES = 2
+"""A job that has been cut off this often runs alone. When a search exhausts its container's memory,
+Kubernetes kills the whole container, and a job beside it would share its count to the end."""
 _RUNNING = Gauge("sisopt_jobs_running", "Jobs that this optimiser is running.")
 
 log = structlog.get_logger()
@@ -47,6 +50,8 @@ class JobRunner:
         self._held: dict[int, asyncio.Task[None]] = {}
         """By the entry's place in the stream."""
         self._spare: SearchProcess | None = None
+        self._searches = 0
+        self._alone = asyncio.Lock()
         _RUNNING.set_function(lambda: len(self._held))
 
     async def run(self) -> None:
@@ -55,7 +60,8 @@ class JobRunner:
             while True:
                 if self._spare is None and not self._held:
                     self._spare = await SearchProcess.start()
-                can_take = len(self._held) < self._slots and self._services_are_ready()
+                has_room = len(self._held) < self._slots and not self._alone.locked()
+                can_take = has_room and self._services_are_ready()
                 entry = await self._queue.take() if can_take else None
                 if entry is None:
                     await asyncio.sleep(_POLL_SECONDS)
@@ -76,7 +82,8 @@ class JobRunner:
         heartbeat = asyncio.create_task(_keep_alive(entry))
         try:
             if await self._await_record(job_id):
-                await self._run_job(job_id, entry)
+                async with self._turn_of(job_id):
+                    await self._run_job(job_id, entry)
                 await self._settle(job_id, entry)
             elif entry.metadata.num_delivered >= _LONE_ENTRY_DELIVERIES:
                 await entry.ack_sync()
@@ -95,6 +102,25 @@ class JobRunner:
                 return True
             await asyncio.sleep(_POLL_SECONDS)
         return False
+
+    @contextlib.asynccontextmanager
+    async def _turn_of(self, job_id: str) -> AsyncIterator[None]:
+        record = await self._store.get(job_id)
+        was_running = record is not None and record.job.state == optimiser_pb2.JOB_STATE_RUNNING
+        is_suspect = record is not None and record.crashes + was_running >= _SUSPECT_CRASHES
+        async with contextlib.AsyncExitStack() as turn:
+            if is_suspect:
+                await count_if_cut_off(self._store, self._events, job_id)
+            await turn.enter_async_context(self._alone)
+            while is_suspect and self._searches:  # noqa: ASYNC110
+                await asyncio.sleep(_POLL_SECONDS)
+            self._searches += 1
+            try:
+                if not is_suspect:
+                    await turn.aclose()
+                yield
+            finally:
+                self._searches -= 1
 
     async def _run_job(self, job_id: str, entry: Msg) -> None:
         attempt = await Attempt.claim(self._store, self._events, job_id)

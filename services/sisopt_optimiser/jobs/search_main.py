@@ -1,13 +1,16 @@
 """What runs inside a search's process. search_process.py is the other end."""
 
+import io
 import os
 import sys
 import threading
+from typing import BinaryIO
 
 import grpc
 import structlog
 
 from sisopt.model.search import SearchOptions
+from sisopt.runtime import platforms
 from sisopt.runtime.logs import configure_logging
 from sisopt.runtime.settings import Settings
 from sisopt.stored.v1.jobs_pb2 import JobInput, JobResult, SearchReport
@@ -33,9 +36,10 @@ def main() -> None:
     reports = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     # Whatever a library prints must not end up among the reports.
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    job_id, job_input = _read().decode(), JobInput.FromString(_read())
+    orders = io.BufferedReader(platforms.take_stdin())
+    job_id, job_input = _read(orders).decode(), JobInput.FromString(_read(orders))
     # No more input comes, so this ends the search when the optimiser dies.
-    threading.Thread(target=_read, daemon=True).start()
+    threading.Thread(target=_read, args=[orders], daemon=True).start()
     settings = Settings.from_environment()
     configure_logging("optimiser", settings.log_level)
     structlog.contextvars.bind_contextvars(job_id=job_id)
@@ -67,11 +71,11 @@ def main() -> None:
         os._exit(0)
 
 
-def _read() -> bytes:
-    header = sys.stdin.buffer.read(LENGTH.size)
+def _read(orders: BinaryIO) -> bytes:
+    header = orders.read(LENGTH.size)
     if len(header) < LENGTH.size:
         os._exit(0)
-    return sys.stdin.buffer.read(*LENGTH.unpack(header))
+    return orders.read(*LENGTH.unpack(header))
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import struct
 import sys
 from collections.abc import AsyncGenerator
 
+from sisopt.runtime import platforms
 from sisopt.stored.v1.jobs_pb2 import JobInput, SearchReport
 
 LENGTH = struct.Struct("!Q")
@@ -30,7 +31,7 @@ class SearchProcess:
             stdin=asyncio.subprocess.PIPE,
             stdout=asyncio.subprocess.PIPE,
             # A Ctrl-C in the optimiser's terminal must hand the job over, not crash it.
-            start_new_session=True,
+            **platforms.detached(),
         )
         return cls(process)
 

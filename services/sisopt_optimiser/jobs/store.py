@@ -2,26 +2,27 @@
 
 import asyncio
 import contextlib
+import copy
 import functools
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import grpc
 import nats.js.errors
-from nats.js import JetStreamContext
 from nats.js.kv import KeyValue
-from nats.js.object_store import ObjectStore
 
 from sisopt.runtime.bus import declare, insist
+from sisopt.runtime.connection import Connection
 from sisopt.runtime.refusals import RefusalError
 from sisopt.stored.v1.jobs_pb2 import JobInput, JobRecord, JobResult
+from sisopt_optimiser.jobs.listing import Listing
+from sisopt_optimiser.jobs.objects import OBJECTS, Objects
 
 FORMAT = 2
 """The newest that is read. A job takes the number of its case's revision."""
 RECORDS = "SISOPT_JOBS"
-OBJECTS = "SISOPT_JOB_DATA"
-# A transfer that NATS drops half-way would otherwise wait for ever.
-_TRANSFER_SECONDS = 15
+_DELETION_SECONDS = 0.5
+"""Time for a deletion that has taken a job's data to take its record too."""
 
 Stored = TypeVar("Stored", JobRecord, JobInput, JobResult)
 
@@ -35,37 +36,63 @@ class NewerFormatError(RefusalError):
         )
 
 
-class JobStore:
-    """Every method waits for NATS for as long as its caller lets it."""
+class DamagedError(RefusalError):
+    def __init__(self, job_id: str, part: str) -> None:
+        super().__init__(
+            grpc.StatusCode.DATA_LOSS,
+            f"the stored {part} of job {job_id} is damaged, as after a power cut or a disk fault; "
+            "delete the job and submit its case again",
+        )
 
-    def __init__(self, js: JetStreamContext, records: KeyValue, objects: ObjectStore) -> None:
-        self._js = js
+
+class JobStore:
+    """Every method waits for NATS for as long as its caller lets it, but not for free space."""
+
+    def __init__(self, connection: Connection, records: KeyValue) -> None:
+        self._js = connection.jetstream()
         self._records = records
-        self._objects = objects
+        self._listing = Listing(connection, RECORDS)
+        self._waits_for_space = False
 
     @classmethod
-    async def open(cls, js: JetStreamContext, replicas: int) -> "JobStore":
+    async def open(cls, connection: Connection) -> "JobStore":
+        js, replicas = connection.jetstream(), connection.settings.replicas
         records = functools.partial(js.create_key_value, bucket=RECORDS, replicas=replicas)
-        objects = functools.partial(js.create_object_store, OBJECTS, replicas=replicas)
+        data = functools.partial(js.create_object_store, OBJECTS, replicas=replicas)
         await declare(js, f"KV_{RECORDS}", records, num_replicas=replicas)
-        await declare(js, f"OBJ_{OBJECTS}", objects, num_replicas=replicas)
-        return cls(
-            js,
-            await insist(lambda: js.key_value(RECORDS)),
-            await insist(lambda: js.object_store(OBJECTS)),
-        )
+        await declare(js, f"OBJ_{OBJECTS}", data, num_replicas=replicas)
+        return cls(connection, await insist(lambda: js.key_value(RECORDS)))
+
+    def patient(self) -> "JobStore":
+        """The same store for work in the background, where a write waits for space as well."""
+        store = copy.copy(self)
+        store._waits_for_space = True
+        return store
+
+    @property
+    def objects(self) -> Objects:
+        return Objects(self._js, waits_for_space=self._waits_for_space)
 
     async def create(self, record: JobRecord, job_input: JobInput) -> JobRecord:
         """Store a job unless one with its id exists. Return the one that is stored."""
         job_input.format = record.format
-        await self._put(record.input_object, job_input.SerializeToString())
+        try:
+            await self.objects.put(record.input_object, job_input.SerializeToString())
+            stored = await self.create_record(record)
+        except nats.js.errors.APIError:
+            with contextlib.suppress(nats.js.errors.APIError):
+                if await self.get(record.job.id) is None:
+                    await self.objects.remove(record.input_object)
+            raise
+        if stored.input_object != record.input_object:
+            await self.objects.remove(record.input_object)
+        return stored
+
+    async def create_record(self, record: JobRecord) -> JobRecord:
+        create = functools.partial(self._records.create, record.job.id, record.SerializeToString())
         while (stored := await self.get(record.job.id)) is None:
             with contextlib.suppress(nats.js.errors.KeyValueError):
-                await insist(
-                    lambda: self._records.create(record.job.id, record.SerializeToString())
-                )
-        if stored.input_object != record.input_object:
-            await self.remove_object(record.input_object)
+                await insist(create, waits_for_space=self._waits_for_space)
         return stored
 
     async def get(self, job_id: str) -> JobRecord | None:
@@ -83,49 +110,26 @@ class JobStore:
             if (after := record.SerializeToString()) == before:
                 return record
             with contextlib.suppress(nats.js.errors.KeyWrongLastSequenceError):
-                await insist(functools.partial(self._records.update, job_id, after, revision))
+                update = functools.partial(self._records.update, job_id, after, revision)
+                await insist(update, waits_for_space=self._waits_for_space)
                 return record
 
     async def all(self) -> list[JobRecord]:
         """Every job, in whatever format: a later one only adds fields."""
-
-        async def read() -> list[JobRecord]:
-            # nats-py may mark the end of a watch's first values before they have arrived, so the
-            # stream says what to wait for: one message a key, of which it names up to 100,000.
-            state = (await self._js.stream_info(f"KV_{RECORDS}", subjects_filter=">")).state
-            unseen = {subject.rpartition(".")[2] for subject in state.subjects or ()}
-            values: dict[str, bytes] = {}
-            watcher: Any = await self._records.watchall(inactive_threshold=30)
-            try:
-                while unseen or len(values) < state.messages:
-                    if entry := await watcher.updates(_TRANSFER_SECONDS):
-                        values[entry.key] = entry.value
-                        unseen.discard(entry.key)
-                # A deleted job leaves an empty value.
-                return [JobRecord.FromString(value) for value in values.values() if value]
-            finally:
-                await watcher.stop()
-
-        return await insist(read)
+        values = await self._listing.values()
+        return [JobRecord.FromString(value) for value in values.values() if value]
 
     async def delete(self, record: JobRecord) -> None:
-        await insist(lambda: self._records.purge(record.job.id))
-        attempts = range(1, record.job.attempts + 1)
-        for name in (record.input_object, *(result_object(record, each) for each in attempts)):
-            await self.remove_object(name)
+        # The record goes last, since a case without one is taken for a job that has lost it.
+        await self.objects.remove_job(record.job.id)
+        subject = f"$KV.{RECORDS}.{record.job.id}"
+        await insist(lambda: self._js.purge_stream(f"KV_{RECORDS}", subject=subject))
 
     async def job_input(self, record: JobRecord) -> JobInput:
-        return _parsed(JobInput, await self._fetch(record.input_object))
+        return _parsed(JobInput, await self._fetch(record, record.input_object, "case"))
 
     async def result(self, record: JobRecord) -> JobResult:
-        return _parsed(JobResult, await self._fetch(record.result_object))
-
-    async def put_result(self, name: str, result: JobResult) -> None:
-        await self._put(name, result.SerializeToString())
-
-    async def remove_object(self, name: str) -> None:
-        with contextlib.suppress(nats.js.errors.NotFoundError):
-            await insist(lambda: self._objects.delete(name))
+        return _parsed(JobResult, await self._fetch(record, record.result_object, "result"))
 
     async def _get(self, job_id: str) -> tuple[JobRecord | None, int | None]:
         try:
@@ -134,23 +138,14 @@ class JobStore:
             return None, None
         return _parsed(JobRecord, entry.value or b""), entry.revision
 
-    async def _put(self, name: str, data: bytes) -> None:
-        await insist(lambda: self._objects.put(name, data))
-
-    async def _fetch(self, name: str) -> bytes:
-        async def fetch() -> bytes:
-            size = (await self._objects.get_info(name)).size or 0
-            async with asyncio.timeout(_TRANSFER_SECONDS + size / 1e6):
-                data = (await self._objects.get(name)).data or b""
-            # The library returns what it has if the connection closes.
-            if len(data) != size:
-                raise TimeoutError
-            return data
-
-        try:
-            return await insist(fetch)
-        except nats.js.errors.ObjectNotFoundError:
-            raise RefusalError(grpc.StatusCode.NOT_FOUND, "the job's data was deleted") from None
+    async def _fetch(self, record: JobRecord, name: str, part: str) -> bytes:
+        data = await self.objects.get(name)
+        if data is None:
+            await asyncio.sleep(_DELETION_SECONDS)
+            if await self.get(record.job.id) is None:
+                raise RefusalError(grpc.StatusCode.NOT_FOUND, f"job {record.job.id} was deleted")
+            raise DamagedError(record.job.id, part)
+        return data
 
 
 def result_object(record: JobRecord, attempt: int) -> str:

@@ -115,7 +115,7 @@ async def _observed(context: Any, method: str, job_id: str) -> AsyncIterator[Non
         code = grpc.StatusCode.INVALID_ARGUMENT
         message, trailers = invalid_argument(error.violations)
     except RefusalError as error:
-        code, message = error.code, shortened(str(error))
+        code, message, trailers = error.code, shortened(str(error)), error.trailers
     except asyncio.CancelledError:
         code = grpc.StatusCode.CANCELLED
         raise

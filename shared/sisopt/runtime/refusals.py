@@ -8,19 +8,27 @@ from google.rpc import error_details_pb2, status_pb2
 from sisopt.validation.violations import InvalidInputError, Violation
 
 _DETAILS_KEY = "grpc-status-details-bin"
+_NO_RETRY = ("grpc-retry-pushback-ms", "-1")
 # A status travels in trailers, and gRPC clients start to drop those at 8 KiB.
 _MESSAGE_BYTES = 600
 _DETAILS_BYTES = 3500
 
-Trailers = tuple[tuple[str, bytes], ...]
+Trailers = tuple[tuple[str, str | bytes], ...]
 
 
 class RefusalError(Exception):
     """Ends a call with a status other than INVALID_ARGUMENT."""
 
-    def __init__(self, code: grpc.StatusCode, message: str) -> None:
+    def __init__(self, code: grpc.StatusCode, message: str, *, has_waited: bool = False) -> None:
         super().__init__(message)
         self.code = code
+        # Retries of a call that has waited would outlast the caller's deadline, and
+        # the cause would be lost with them. This trailer tells a client of any language not to.
+        self.trailers: Trailers = (_NO_RETRY,) if has_waited else ()
+
+
+def has_waited(error: grpc.RpcError) -> bool:
+    return any(tuple(each) == _NO_RETRY for each in error.trailing_metadata() or ())
 
 
 def shortened(text: str) -> str:

@@ -5,7 +5,7 @@ import asyncio
 import contextlib
 import dataclasses
 import os
-import signal
+import threading
 from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import AbstractAsyncContextManager
 from typing import Any
@@ -17,26 +17,38 @@ from google.protobuf.descriptor import FileDescriptor
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
+from sisopt.runtime import platforms
 from sisopt.runtime.credentials import SettingError, is_loopback, split_address
 from sisopt.runtime.interceptor import CallInterceptor
 from sisopt.runtime.logs import configure_logging
+from sisopt.runtime.refusals import shortened
+from sisopt.runtime.rpc import LIVENESS, OBSTACLE_KEY, PING_MILLISECONDS
 from sisopt.runtime.settings import Settings
 
 DRAIN_SECONDS = 20
 """How long calls under way may go on after SIGTERM."""
-LIVENESS = "liveness"
-"""The health service that is SERVING while the process responds, ready or not."""
 _READINESS_POLL_SECONDS = 0.1
 _SERVER_OPTIONS = (
     # Otherwise a second server binds a busy port in silence.
     ("grpc.so_reuseport", 0),
     # Makes clients look up the address again, and so find new replicas. Calls are not cut.
     ("grpc.max_connection_age_ms", 300_000),
-    ("grpc.http2.min_ping_interval_without_data_ms", 10_000),
+    ("grpc.http2.min_ping_interval_without_data_ms", PING_MILLISECONDS // 2),
     ("grpc.keepalive_time_ms", 60_000),
 )
 
 log = structlog.get_logger()
+
+
+class _Health(health.aio.HealthServicer):
+    """The protocol has no field for a reason, so that goes in a trailer."""
+
+    obstacle: str | None = "it is starting"
+
+    async def Check(self, request: health_pb2.HealthCheckRequest, context: Any) -> Any:
+        if self.obstacle:
+            context.set_trailing_metadata(((OBSTACLE_KEY, shortened(self.obstacle).encode()),))
+        return await super().Check(request, context)
 
 
 class Runtime:
@@ -49,9 +61,8 @@ class Runtime:
             interceptors=[CallInterceptor(settings.accepted_tokens)], options=_SERVER_OPTIONS
         )
         self._service_names: list[str] = []
-        self._conditions: list[Callable[[], bool]] = []
-        self._health = health.aio.HealthServicer()
-        self._serving = False
+        self._obstacles: list[Callable[[], str | None]] = []
+        self._health = _Health()
 
     def add(
         self, add_to_server: Callable[[Any, Any], None], servicer: object, file: FileDescriptor
@@ -59,9 +70,9 @@ class Runtime:
         add_to_server(servicer, self._server)
         self._service_names += [service.full_name for service in file.services_by_name.values()]
 
-    def ready_when(self, condition: Callable[[], bool]) -> None:
-        """Report SERVING only while `condition` holds. It must not block."""
-        self._conditions.append(condition)
+    def ready_unless(self, obstacle: Callable[[], str | None]) -> None:
+        """Report SERVING only while `obstacle` names none. It must not block."""
+        self._obstacles.append(obstacle)
 
     @contextlib.asynccontextmanager
     async def alongside(self, work: Coroutine[Any, Any, None]) -> AsyncIterator[None]:
@@ -75,8 +86,9 @@ class Runtime:
             await working
 
     async def _run(self, build: "Build", listen: str) -> None:
-        for number in (signal.SIGTERM, signal.SIGINT):
-            asyncio.get_running_loop().add_signal_handler(number, self.stopping.set)
+        platforms.on_stop_signal(self.stopping.set)
+        if self.settings.stops_with_stdin:
+            _on_end_of_input(self.stopping.set)
         await self._health.set("", health_pb2.HealthCheckResponse.NOT_SERVING)
         await self._health.set(LIVENESS, health_pb2.HealthCheckResponse.SERVING)
         _bind(self._server, listen, _server_credentials(self.settings))
@@ -110,13 +122,15 @@ class Runtime:
         await self._server.stop(DRAIN_SECONDS)
 
     async def _report_readiness(self) -> None:
-        ready = not self.stopping.is_set() and all(holds() for holds in self._conditions)
+        obstacle = next(filter(None, (each() for each in self._obstacles)), None)
+        if self.stopping.is_set():
+            obstacle = "it is stopping"
         statuses = health_pb2.HealthCheckResponse
         for name in ("", *self._service_names):
-            await self._health.set(name, statuses.SERVING if ready else statuses.NOT_SERVING)
-        if ready != self._serving:
-            self._serving = ready
-            log.info("ready" if ready else "not ready")
+            await self._health.set(name, statuses.NOT_SERVING if obstacle else statuses.SERVING)
+        if obstacle != self._health.obstacle:
+            self._health.obstacle = obstacle
+            log.info("not ready", cause=obstacle) if obstacle else log.info("ready")
 
     async def _serve_probes(self, stack: contextlib.AsyncExitStack) -> None:
         """Kubernetes' gRPC probes speak no TLS, so health can have a plain port of its own."""
@@ -164,6 +178,18 @@ def run_service(name: str, default_port: int, build: Build) -> None:
         asyncio.run(serve(settings, listen))
     except SettingError as error:
         parser.exit(2, f"{parser.prog}: {error}\n")
+
+
+def _on_end_of_input(stop: Callable[[], None]) -> None:
+    """A way to ask for a drain that needs no signal, and comes by itself if the parent dies."""
+    loop, stdin = asyncio.get_running_loop(), platforms.take_stdin()
+
+    def wait() -> None:
+        stdin.read()
+        with contextlib.suppress(RuntimeError):
+            loop.call_soon_threadsafe(stop)
+
+    threading.Thread(target=wait, daemon=True).start()
 
 
 def _check_exposure(settings: Settings, listen: str) -> None:

@@ -23,6 +23,8 @@ class NatsSettings:
     urls: tuple[str, ...]
     replicas: int
     """Copies that JetStream keeps of every stream."""
+    cache_bytes: int
+    """The most that the events and the roster cache each keep."""
     user: str | None
     password: str | None = field(repr=False)
     token: str | None = field(repr=False)
@@ -49,6 +51,7 @@ class Settings:
     max_running_jobs: int
     max_open_jobs: int
     log_level: str
+    stops_with_stdin: bool
 
     @classmethod
     def from_environment(cls) -> "Settings":
@@ -70,6 +73,7 @@ class Settings:
             max_running_jobs=_count("SISOPT_MAX_RUNNING_JOBS", default=2, most=64),
             max_open_jobs=_count("SISOPT_MAX_OPEN_JOBS", default=100, most=10_000),
             log_level=log_level,
+            stops_with_stdin=bool(read_switch("SISOPT_STOP_WITH_STDIN")),
         )
 
 
@@ -90,6 +94,7 @@ def _nats_settings() -> NatsSettings:
     settings = NatsSettings(
         urls=urls,
         replicas=_count("SISOPT_NATS_REPLICAS", default=1, most=5),
+        cache_bytes=_count("SISOPT_NATS_CACHE_MIB", default=256, most=2**20) * 2**20,
         user=os.environ.get("SISOPT_NATS_USER") or None,
         password=next(iter(read_tokens("SISOPT_NATS_PASSWORD_FILE")), None),
         token=next(iter(read_tokens("SISOPT_NATS_TOKEN_FILE")), None),
