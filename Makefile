@@ -6,7 +6,7 @@ CONTRACT := proto/contract.binpb
 KUBECTL := .venv/kubectl/.ready
 NODE_MODULES := $(if $(shell command -v npm),examples/node/node_modules/.package-lock.json)
 
-.PHONY: run test quick lint format stubs lock bench setup clean
+.PHONY: run test quick trials lowest lint format stubs lock bench setup clean
 
 run: $(READY)  ## Optimise the example
 	$(BIN)/sisctl submit examples/oil-terminal.yaml
@@ -15,7 +15,13 @@ test: $(READY) $(KUBECTL) $(NODE_MODULES)  ## Run the tests
 	$(BIN)/python -m pytest
 
 quick: $(READY)  ## Run the tests that need no service
-	$(BIN)/python -m pytest -m "not slow"
+	$(BIN)/python -m pytest -m "not slow and not trial"
+
+trials: $(READY)  ## Run the tests that sit out long faults
+	$(BIN)/python -m pytest -m trial
+
+lowest:  ## Install the lowest versions that pyproject.toml allows, and run a job
+	$(PYTHON) scripts/lowest.py
 
 lint: $(READY)  ## Check style, types, protos, stubs and imports
 	$(BIN)/ruff check .
@@ -42,6 +48,7 @@ bench: $(READY)  ## Measure speed and memory; run it on a quiet machine
 	$(BIN)/python -m benchmarks.reliability
 	$(BIN)/python -m benchmarks.rosters
 	$(BIN)/python -m benchmarks.service
+	$(BIN)/python -m benchmarks.faults
 	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.search --growth
 	$(BIN)/python -m benchmarks.plants
@@ -55,7 +62,7 @@ lock:  ## Pin the dependencies, for development and for the image; needs uv
 setup: $(READY)  ## Install sisopt and its pinned tools in .venv
 
 $(READY): pyproject.toml requirements-dev.txt
-	@$(PYTHON) -c 'import sys; sys.exit("sisopt needs Python 3.11 or later; set PYTHON=..." if sys.version_info < (3, 11) else 0)'
+	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) else "sisopt needs Python 3.11 to 3.14, not %d.%d; set PYTHON=..." % sys.version_info[:2])'
 	@echo "Setting up .venv; this takes a minute or two."
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --require-hashes -r requirements-dev.txt

@@ -27,12 +27,13 @@ x-container: &container
     start_period: 60s
 
 # Without create_host_path: false, a missing folder would be mounted as an empty one.
+# Under SELinux, `z` lets several containers read it.
 x-grpc-secret: &grpc-secret
   type: bind
   source: ./secrets/grpc
   target: /etc/sisopt/grpc
   read_only: true
-  bind: {create_host_path: false}
+  bind: {create_host_path: false, selinux: z}
 
 x-nats-secret: &nats-secret
   <<: *grpc-secret

@@ -4,12 +4,16 @@ import functools
 import json
 import re
 import sys
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rich.console import Console
+    from rich.segment import Segment
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_REVERSERS = dict.fromkeys([*range(0x202A, 0x202F), *range(0x2066, 0x206A)])
+"""A name may hold these. They would turn round the figures that follow it on its line."""
 _json_printed = False
 
 
@@ -47,4 +51,13 @@ def printable(text: str) -> str:
 def _console(stderr: bool) -> "Console":
     from rich.console import Console
 
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    class InOrder(Console):
+        def render(self, *arguments: Any, **options: Any) -> "Iterable[Segment]":
+            # They take no width, so leaving them out keeps the columns in line.
+            for segment in super().render(*arguments, **options):
+                text = segment.text
+                yield (
+                    segment if text.isascii() else segment._replace(text=text.translate(_REVERSERS))
+                )
+
+    return InOrder(stderr=stderr, markup=False, emoji=False, highlight=False)

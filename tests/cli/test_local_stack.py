@@ -129,3 +129,11 @@ def test_a_stack_that_cannot_start_says_where_to_look(local):
     assert "nats keeps ending" in run.stderr
     assert "nats.log" in run.stderr
     assert processes(local("status", "--json")) == {}
+
+
+def test_the_stack_drains_without_a_signal_as_on_windows(home, local):
+    stack = processes(local("up", "--workers", 1, "--json"))
+    (home / "stack.wanted").unlink()
+    wait_until(lambda: not any(map(is_running, stack.values())), "the stack has gone")
+    for name in stack.keys() - {"nats", "supervisor"}:
+        assert '"event": "stopped"' in (home / "logs" / f"{name}.log").read_text()

@@ -237,3 +237,25 @@ def test_metrics_show_the_queues_and_the_solves(plant, job):
     job.assert_ends_as_if_undisturbed()
     assert metrics(worker)["sisopt_roster_solve_seconds_sum"] > 0
     wait_until(lambda: metrics(optimiser)["sisopt_jobs_open"] == 0, "the job is gone")
+
+
+@pytest.mark.trial
+def test_jobs_that_died_together_twice_then_run_one_at_a_time(plant, job):
+    optimiser = plant["optimiser"]
+    greedy = job.client.submit(small_case(next(_variants))).id
+
+    def both():
+        return [job.client.job(each) for each in (job.id, greedy)]
+
+    for attempt in (1, 2):
+        wait_until(lambda n=attempt: {each.attempts for each in both()} == {n}, "both run")
+        optimiser.kill()
+        optimiser.start().wait_until_ready()
+    states = {optimiser_pb2.JOB_STATE_QUEUED, optimiser_pb2.JOB_STATE_RUNNING}
+    wait_until(lambda: {each.state for each in both()} == states, "one waits for the other")
+    wait_until(lambda: sorted(each.attempts for each in both()) == [2, 3], "one runs")
+    await_phase(job.client, max(both(), key=lambda each: each.attempts).id, PHASE_ROSTERS, 3)
+    assert len(searches(optimiser)) == 1
+    job.add_worker()
+    job.assert_ends_as_if_undisturbed()
+    assert outcome(job.client, greedy)

@@ -1,10 +1,12 @@
 import asyncio
 import itertools
+import random
 
 import pytest
 
 from sisopt.stored.v1.jobs_pb2 import JobInput, JobRecord
 from sisopt.v1.optimiser_pb2 import Job
+from sisopt_optimiser.jobs.objects import OBJECTS, Objects
 from sisopt_optimiser.jobs.store import JobStore
 from tests.support.jobs import on_connection
 from tests.support.processes import nats_server
@@ -56,3 +58,56 @@ def test_the_list_leaves_out_deleted_jobs(bus):
         return empty, await listed(store)
 
     assert on_connection(bus, work) == ([], [f"{n:012x}" for n in range(1, 299)])
+
+
+def test_reading_leaves_no_consumer_behind(bus):
+    async def work(connection):
+        store, (record,) = await stored_jobs(connection, 1)
+        for _ in range(3):
+            await asyncio.gather(store.all(), store.job_input(record))
+        return (await connection.jetstream().account_info()).consumers
+
+    assert on_connection(bus, work) == 0
+
+
+@pytest.mark.parametrize("size", [1, 2**18, 2**18 + 1, 90_000_000])
+def test_objects_of_any_size_are_those_of_nats_own_client(bus, size):
+    data = random.Random(size).randbytes(size)
+    # nats-py's own reading takes time with the square of the size.
+    short = data[:600_000]
+
+    async def work(connection):
+        ours = (await JobStore.open(connection)).objects
+        theirs = await connection.jetstream().object_store(OBJECTS)
+        await ours.put("job.whole", data)
+        await ours.put("job.ours", short)
+        await theirs.put("job.theirs", short)
+        assert await ours.get("job.whole") == data
+        assert await ours.get("job.theirs") == (await theirs.get("job.ours")).data == short
+        await ours.remove_job("job")
+        return (await theirs.status()).size
+
+    assert on_connection(bus, work) == 0
+
+
+def test_a_write_whose_replies_are_lost_is_stored_once(bus):
+    data = random.Random(1).randbytes(700_000)
+
+    async def work(connection):
+        await JobStore.open(connection)
+        js = connection.jetstream()
+        publish = js.publish
+
+        async def publish_and_lose_the_reply(*arguments, **options):
+            await publish(*arguments, **options)
+            raise TimeoutError
+
+        js.publish = publish_and_lose_the_reply
+        objects = Objects(js, waits_for_space=False)
+        await objects.put("job.case", data)
+        return await objects.get("job.case"), (
+            await js.stream_info(f"OBJ_{OBJECTS}")
+        ).state.messages
+
+    # Three chunks and their description.
+    assert on_connection(bus, work) == (data, 4)

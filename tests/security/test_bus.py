@@ -6,7 +6,7 @@ import os
 import pytest
 
 from sisctl.local.programs import free_address
-from sisopt.runtime import bus
+from sisopt.runtime import bus, connection
 from sisopt.runtime.settings import Settings
 from tests.support.processes import nats_server, service, wait_until
 
@@ -28,7 +28,7 @@ def attempt(monkeypatch):
                 if error != "TimeoutError" and not refusal.done():
                     refusal.set_result(error)
 
-        monkeypatch.setattr(bus, "log", Log())
+        monkeypatch.setattr(connection, "log", Log())
         connecting = asyncio.create_task(bus.connect(Settings.from_environment(), "test"))
         await asyncio.wait([connecting, refusal], return_when=asyncio.FIRST_COMPLETED)
         # More than once, since nats-py can swallow a cancellation.

@@ -10,9 +10,9 @@ from tests.support.processes import clean_environment, nats_server, service
 class Stack:
     """`stack["nats"]`, `stack["optimiser"]`, `stack["worker-1"]` and so on are its processes."""
 
-    def __init__(self, folder, workers=2, **settings):
+    def __init__(self, folder, workers=2, nats=None, **settings):
         self.folder = folder
-        self.processes = {"nats": nats_server(folder)}
+        self.processes = {"nats": nats or nats_server(folder)}
         addresses = {name: free_address() for name in SERVICE_MODULES}
         self.settings = {
             "SISOPT_NATS_URL": self["nats"].url,

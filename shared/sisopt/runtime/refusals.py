@@ -28,7 +28,7 @@ class RefusalError(Exception):
 
 
 def has_waited(error: grpc.RpcError) -> bool:
-    return any(tuple(each) == _NO_RETRY for each in error.trailing_metadata() or ())
+    return _NO_RETRY in _trailers(error)
 
 
 def shortened(text: str) -> str:
@@ -58,10 +58,13 @@ def invalid_argument(violations: Sequence[Violation]) -> tuple[str, Trailers]:
 def invalid_input(error: grpc.RpcError) -> InvalidInputError:
     """What a service found wrong with a call that it ended with INVALID_ARGUMENT."""
     details = error_details_pb2.BadRequest()
-    trailers: Sequence[tuple[str, object]] = error.trailing_metadata() or ()  # type: ignore[assignment]
-    for key, value in trailers:
+    for key, value in _trailers(error):
         if key == _DETAILS_KEY:
             for packed in status_pb2.Status.FromString(value).details:
                 packed.Unpack(details)
     violations = [Violation(each.field, each.description) for each in details.field_violations]
     return InvalidInputError(violations or [Violation("request", error.details() or "invalid")])
+
+
+def _trailers(error: grpc.RpcError) -> Sequence[tuple[str, object]]:
+    return error.trailing_metadata() or ()  # type: ignore[return-value]

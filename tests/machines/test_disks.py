@@ -1,0 +1,107 @@
+"""Small disks, full disks and NATS's own limit."""
+
+import json
+import os
+import signal
+import subprocess
+
+import grpc
+import pytest
+
+from sisopt.client import ServiceError
+from sisopt.runtime.rpc import obstacle
+from tests.support.examples import EXAMPLES
+from tests.support.jobs import outcome, small_case
+from tests.support.namespaces import small_disk
+from tests.support.processes import clean_environment, nats_server, wait_until
+from tests.support.stack import Stack, sisctl_command
+
+pytestmark = pytest.mark.slow
+
+STARTER = EXAMPLES / "starter.yaml"
+
+
+@pytest.fixture
+def disk(tmp_path):
+    with small_disk(tmp_path / "disk", 100_000_000) as small:
+        yield small
+        small.free()
+        run(small, "down")
+
+
+def start(disk, *arguments):
+    return subprocess.Popen(
+        [*disk.prefix, *sisctl_command(*arguments)],
+        env=clean_environment(SISCTL_HOME=disk.path / "home"),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+
+
+def run(disk, *arguments):
+    with start(disk, *arguments) as command:
+        output, errors = command.communicate()
+    return command.returncode, output, errors
+
+
+def processes(disk, *arguments):
+    status, output, errors = run(disk, *arguments, "--json")
+    assert status == 0, errors
+    return {each["name"]: each for each in json.loads(output)["processes"]}
+
+
+def test_a_job_in_a_home_of_100_mb_outlasts_a_full_disk(disk, sisctl):
+    worker = processes(disk, "up", "--workers", 1)["worker-1"]["pid"]
+    os.kill(worker, signal.SIGSTOP)
+    with start(disk, "submit", STARTER, "--json") as submit:
+        next(line for line in submit.stderr if "Solving rosters" in line)
+        disk.fill()
+        os.kill(worker, signal.SIGCONT)
+        assert "is full" in next(line for line in submit.stderr if "Waiting for free" in line)
+        assert "is full" in processes(disk, "status")["nats"]["cause"]
+        wait_until(
+            lambda: "no space left" in processes(disk, "status")["optimiser"].get("cause", ""),
+            "the optimiser's health names the cause",
+        )
+        assert "running" in run(disk, "jobs")[1]
+        disk.free()
+        output, errors = submit.communicate()
+    assert submit.returncode == 0, errors
+    undisturbed = json.loads(sisctl("submit", STARTER, "--json").stdout)
+    assert json.loads(output)["designs"] == undisturbed["designs"]
+
+
+def test_a_stack_does_not_start_on_a_full_disk_and_says_why(disk):
+    disk.fill()
+    status, _, errors = run(disk, "jobs")
+    assert status == 1
+    assert f"the disk that holds {disk.path / 'home'} is full" in errors
+
+
+def test_at_its_limit_nats_refuses_by_name_and_deleting_a_job_makes_room(tmp_path):
+    limited = {"store_dir": str(tmp_path / "store"), "max_file_store": 17 * 2**20}
+    stack = Stack(tmp_path, workers=1, nats=nats_server(tmp_path, jetstream=limited))
+    with stack, stack.client() as client, stack["optimiser"].channel() as channel:
+        first = client.submit(small_case()).id
+        found = outcome(client, first)
+        jobs = []
+        with pytest.raises(ServiceError, match="no room to store") as refusal:
+            for _ in range(30):
+                jobs.append(client.cancel(client.submit(large_case()).id).id)
+        assert refusal.value.code == grpc.StatusCode.RESOURCE_EXHAUSTED
+        assert "no room to store" in wait_until(lambda: obstacle(channel), "health says so")
+        assert outcome(client, first) == found
+        for job in jobs[:2]:
+            client.delete(job)
+        assert client.case(client.cancel(client.submit(large_case()).id).id) == large_case()
+
+
+def large_case():
+    """Of about 2 MB."""
+    case = small_case()
+    for number in range(4000):
+        spare = case.devices.add()
+        spare.CopyFrom(case.devices[0])
+        spare.name, spare.vendor = f"{number:-<200}", "v" * 200
+    return case
