@@ -27,8 +27,30 @@ maintenance:
 
 workforce: {hourly_cost: 2400}  # two technicians who are on the site anyway
 
+specification:
+  number: 20-SRS-0001
+  revision: A
+  trip_mode: De-energise to trip
+  reset: Every trip latches. The operator resets it from the control room once its cause has cleared.
+  manual_shutdown: Hard-wired push buttons in the control room act apart from the logic solver.
+  bypass: A bypass needs a permit from the shift supervisor, raises an alarm, and ends with the shift.
+
 functions:
-  SIF-01 HIPPS:            {subsystems: [PT-HIPPS, LS-HIPPS, XV-HIPPS], demand_rate: 0.1 /year, target_sil: 3, hazard_cost: 3e9}
+  SIF-01 HIPPS:
+    subsystems: [PT-HIPPS, LS-HIPPS, XV-HIPPS]
+    demand_rate: 0.1 /year
+    target_sil: 3
+    hazard_cost: 3e9
+    # The rest fills its data sheet in `sisctl report -o specification.docx`, and changes no figure.
+    description: Protects the inlet separator from the shut-in pressure of the wells.
+    safe_state: Both inlet valves closed
+    demand_sources: [Blocked gas outlet, Choke fails open]
+    trip_points: Inlet pressure above 85 barg (range 0 to 160 barg, ±0.5%)
+    action: Close XV-1000A and XV-1000B, with a leak of less than 0.05 kg/s.
+    process_safety_time: 12 s
+    response_time: 6 s
+    max_spurious_trips_per_year: 0.1
+    fields: {P&ID: 20-PID-1001, LOPA: Scenario 4.2}
   SIF-02 PAHH 1st stage:   {subsystems: [PT-1001, PLC, ESV-inlet], demand_rate: 0.2 /year, target_sil: 2, hazard_cost: 5e7}
   SIF-03 LAHH 1st stage:   {subsystems: [LT-1002, PLC, ESV-inlet], demand_rate: 0.5 /year, target_sil: 1, hazard_cost: 5e6}
   SIF-04 LALL gas blow-by: {subsystems: [LT-1003, PLC, XV-oil], demand_rate: 0.2 /year, target_sil: 2, hazard_cost: 1e8}
@@ -84,10 +106,11 @@ x-valve:  &valve  {role: final-element, repair_time: 24 h, repair_effort: 12 h, 
 
 # `installed` gives the equipment and today's test interval. Together they are the design "installed".
 subsystems:
-  PT-HIPPS:      {<<: *sensor, installed: {device: hipps-pressure, architecture: 2oo3, separation: segregated, test_interval: 24 months}}
-  LS-HIPPS:      {<<: *logic, installed: {device: relay-logic, architecture: 1oo2, separation: segregated, test_interval: 24 months}}
+  PT-HIPPS:      {<<: *sensor, installed: {device: hipps-pressure, architecture: 2oo3, separation: segregated, test_interval: 24 months},
+                  tags: [PT-1000A, PT-1000B, PT-1000C], response_time: 0.3 s}
+  LS-HIPPS:      {<<: *logic, installed: {device: relay-logic, architecture: 1oo2, separation: segregated, test_interval: 24 months}, response_time: 50 ms}
   XV-HIPPS:      {<<: *valve, installed: {device: hipps-valve, architecture: 1oo2, separation: segregated, test_interval: 12 months},
-                  partial_test: {coverage: 60%, interval: 3 months, cost: 1000, effort: 0.25 h}}
+                  partial_test: {coverage: 60%, interval: 3 months, cost: 1000, effort: 0.25 h}, tags: [XV-1000A, XV-1000B], response_time: 4 s}
   PLC:           {<<: *logic, installed: {device: controller, architecture: 1oo2, separation: standard, test_interval: 24 months}}
   FG-node:       {<<: *logic, installed: {device: controller, architecture: 1oo2, separation: standard, test_interval: 24 months}}
   BMS:           {<<: *logic, installed: {device: controller, architecture: 1oo2, separation: standard, test_interval: 24 months}, production_loss: 10%}

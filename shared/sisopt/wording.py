@@ -126,6 +126,15 @@ def span_text(hours: float) -> str:
     return f"{number_text(hours)} h" if "." in exact else exact
 
 
+def response_text(hours: float) -> str:
+    """A short time, as in "0.25 s", "150 s" or "10 min"."""
+    seconds = round(hours * 3600, 6)
+    for unit, unit_seconds in (("h", 3600), ("min", 60)):
+        if seconds >= 2 * unit_seconds and not seconds % unit_seconds:
+            return f"{seconds / unit_seconds:,.0f} {unit}"
+    return f"{seconds:,.9g} s"
+
+
 def sil_text(sil: int) -> str:
     return f"SIL {sil}" if sil else "no SIL"
 

@@ -78,7 +78,7 @@ def test_markdown_renders_users_text_as_written(odd_report, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("report.pdf", ".html, .xlsx, .csv or .md"), ("absent/report.md", "does not exist")],
+    [("report.pdf", ".html, .xlsx, .csv, .md or .docx"), ("absent/report.md", "does not exist")],
 )
 def test_a_bad_destination_is_refused(sisctl, job, tmp_path, name, cause):
     run = sisctl("report", job, "-o", tmp_path / name)

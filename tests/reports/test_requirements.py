@@ -1,5 +1,6 @@
 """A procedure is required exactly when the PFDavg takes credit for it."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import pytest
@@ -16,53 +17,65 @@ from tests.evaluation.cases import PLANT, VERIFICATION, loaded
 
 
 def clauses(client, case):
+    """By the subject of a data sheet or the title of a common section, and then the topic."""
     advice = client.advise(case, design=case.designs[0].name, include_requirements=True)
-    return {
-        (section.title.split()[-1], clause.topic): f"{clause.text} {clause.remark}"
-        for section in advice.requirements
-        for clause in section.clauses
-    }
+    found = defaultdict(str)
+    for section in advice.requirements:
+        for clause in section.clauses:
+            found[section.subject or section.title, clause.topic] += (
+                f"{clause.text} {clause.remark}"
+            )
+    return dict(found)
 
 
 def test_every_credit_is_stated_with_its_figure(client, tmp_path):
     found = clauses(client, loaded(tmp_path, PLANT))
     expected = {
         ("trip", "Integrity"): ["SIL 2", "below 1e-2"],
-        ("trip", "Independence"): ["causes its demands", "one another"],
+        ("Functions", "Independence"): ["causes its demands", "one another"],
         ("Operation", "Bypasses"): ["no channel shall be bypassed"],
         ("Operation", "Validation"): ["before the plant starts"],
-        ("sensor", "Equipment"): ["3 channels of PT from Acme", "2oo3"],
-        ("sensor", "Failure rates"): ["5e-7 dangerous undetected", "1.5e-6 dangerous detected"],
-        ("sensor", "Separation"): ["7.5% of undetected", "3% of detected"],
-        ("sensor", "Diagnostics"): ["75%"],
-        ("sensor", "Proof test"): ["every 26 weeks", "reveals all", "assumed"],
-        ("sensor", "Test timing"): ["staggered", "60.7 days apart", "at most 2 h"],
-        ("sensor", "Cross-check"): ["every other channel"],
+        ("sensor", "Equipment"): ["2oo3 PT"],
+        ("PT", "Vendor"): ["Acme"],
+        ("PT", "λDU"): ["5e-7 /h"],
+        ("PT", "λDD"): ["1.5e-6 /h"],
+        ("PT", "Diagnostics"): ["75%"],
+        ("PT", "Proof-test coverage"): ["100%", "Assumed"],
+        ("XV", "Proof-test coverage"): ["90%"],
+        ("sensor", "Separation"): ["β 7.5%", "β_D 3%"],
+        ("sensor", "Proof test"): ["every 26 weeks"],
+        ("sensor", "Test timing"): ["staggered", "60.7 days apart", "out 2 h"],
+        ("sensor", "Cross-check"): ["required"],
         ("sensor", "Repair"): ["8 h"],
         ("sensor", "Renewal"): ["10 years"],
-        ("valve", "Separation"): ["5% of undetected", "2% of detected"],
-        ("valve", "Proof test"): ["at least 90%"],
-        ("valve", "Test timing"): ["one straight after another", "at most 3 h"],
-        ("valve", "Partial test"): ["every 4 weeks", "6 between", "60%"],
+        ("valve", "Separation"): ["β 5%", "β_D 2%"],
+        ("valve", "Test timing"): ["sequential", "out 3 h"],
+        ("valve", "Partial test"): ["every 4 weeks", "60%"],
         ("valve", "Repair"): ["24 h"],
-        ("valve", "Renewal"): ["5 years", "within a proof test's time out of service"],
+        ("valve", "Renewal"): ["5 years"],
+        ("Subsystems", "Test timing"): ["one channel straight after another", "same order"],
+        ("Subsystems", "Cross-check"): ["every other channel"],
+        ("Subsystems", "Partial test"): ["counted from its proof test"],
+        ("Subsystems", "Renewal"): ["within a proof test's time out of service"],
         ("Plant", "Overhaul"): ["every 52 weeks", "24 h"],
         ("Workforce", "Working time"): ["26 weeks", "vacation of 4 weeks", "at least 1 week"],
     }
     for key, phrases in expected.items():
         assert all(phrase in found[key] for phrase in phrases), found[key]
-    assert all(" shall " in text for text in found.values())
-    no_credit = {("valve", "Diagnostics"), ("valve", "Cross-check"), ("sensor", "Partial test")}
+    common = ("Functions", "Subsystems", "Devices", "Operation", "Plant", "Workforce")
+    assert all(" shall " in text for (title, _), text in found.items() if title in common)
+    no_credit = {("XV", "Diagnostics"), ("valve", "Cross-check"), ("sensor", "Partial test")}
     assert not no_credit & found.keys()
+    assert "plant is stopped" not in found["Subsystems", "Test timing"]
 
 
 @pytest.mark.parametrize(
     ("change", "key", "phrase"),
     [
-        (("5 years", "overhaul"), ("valve", "Renewal"), "at each overhaul, after at most 52 weeks"),
-        (("policy: sequential", "policy: parallel"), ("valve", "Test timing"), "plant is stopped"),
-        (("policy: sequential", "policy: staggered"), ("valve", "Renewal"), "together, while the"),
-        (("repair_time: 24 h", "repair_time: 0 h"), ("valve", "Repair"), "held in its safe state"),
+        (("5 years", "overhaul"), ("valve", "Renewal"), "at each overhaul, 52 weeks"),
+        (("policy: sequential", "policy: parallel"), ("valve", "Test timing"), "in a stop"),
+        (("policy: sequential", "policy: staggered"), ("Subsystems", "Renewal"), "together, while"),
+        (("repair_time: 24 h", "repair_time: 0 h"), ("Subsystems", "Repair"), "in its safe state"),
         (("target_sil: 2", "target_sil: 4"), ("trip", "Integrity"), "NOT MET"),
         (("target_sil: 2", "max_pfd: 0.005"), ("trip", "Integrity"), "PFDavg below"),
     ],

@@ -24,7 +24,7 @@ def report(
             "-o",
             metavar="FILE",
             help="Its ending picks the format: .html (the full report), .xlsx (all tables), "
-            ".csv (the designs) or .md (the requirements).",
+            ".csv (the designs), or .docx or .md (the requirements specification).",
         ),
     ],
     design: Annotated[

@@ -6,11 +6,19 @@ from pathlib import Path
 from sisctl.errors import BadInputError
 from sisctl.reports.content import Report
 from sisctl.reports.page import page
-from sisctl.reports.text_files import front_csv, requirements_markdown
+from sisctl.reports.specification.markdown import specification_markdown
+from sisctl.reports.specification.word import specification_word
+from sisctl.reports.text_files import front_csv
 from sisctl.reports.workbook import workbook
 from sisopt.wording import listed
 
-_FORMATS = {".html": page, ".xlsx": workbook, ".csv": front_csv, ".md": requirements_markdown}
+_FORMATS = {
+    ".html": page,
+    ".xlsx": workbook,
+    ".csv": front_csv,
+    ".md": specification_markdown,
+    ".docx": specification_word,
+}
 
 
 def check_destination(file: Path) -> None:

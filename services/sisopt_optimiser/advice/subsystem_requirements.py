@@ -4,20 +4,51 @@ import math
 from collections.abc import Iterator
 from typing import assert_never
 
-from sisopt.model.advice import Requirement
 from sisopt.model.case import Case, FaultToleranceRule
 from sisopt.model.design import Choice, Design
-from sisopt.model.equipment import Role
+from sisopt.model.equipment import Device, Role
 from sisopt.model.schedule import Policy
 from sisopt.wording import (
-    counted,
     duration_text,
     every_text,
     input_text,
-    listed,
     percent_text,
+    response_text,
     span_text,
 )
+from sisopt_optimiser.advice.clauses import Clause
+
+
+def device_clauses(device: Device) -> Iterator[Clause]:
+    detected, undetected = device.dd_rate_per_hour, device.du_rate_per_hour
+    if device.vendor:
+        yield Clause("Vendor", device.vendor)
+    yield Clause(
+        "Failure rates",
+        "",
+        "Each device shall have, in service, at most the stated rates of dangerous undetected "
+        "(λDU), dangerous detected (λDD) and safe (λS) failures.",
+    )
+    rates = {"λDU": undetected, "λDD": detected, "λS": device.spurious_rate_per_hour}
+    yield from (
+        Clause(k, f"{input_text(rate)} /h") for k, rate in rates.items() if rate is not None
+    )
+    if detected:
+        # Rounded down, which asks no less of λDU: that has its own limit.
+        coverage = math.floor(round(1000 * detected / (detected + undetected), 6)) / 1000
+        yield Clause(
+            "Diagnostics",
+            percent_text(coverage),
+            "A device with diagnostics shall detect at least the stated share of its dangerous "
+            "failures, continuously, and raise an alarm that starts the repair at once.",
+        )
+    yield Clause(
+        "Proof-test coverage",
+        percent_text(device.proof_test_coverage),
+        "The proof-test procedure of each device shall reveal at least the stated share of its "
+        "undetected dangerous failures.",
+        "Assumed, as the case gives none." if device.coverage_is_assumed else "",
+    )
 
 
 class SubsystemRequirements:
@@ -26,183 +57,168 @@ class SubsystemRequirements:
         self._design = design
         self._choice = choice
         self._subsystem = choice.subsystem
-        self._device = choice.device
-        self._coverage = choice.device.proof_test_coverage
-        self._name = choice.name
+        self._sheet = case.subsystem_sheets[choice.name]
         self._channels = choice.architecture.channels
-        self._each = (
-            f"Each channel of {self._name}" if self._channels > 1 else f"Subsystem {self._name}"
-        )
 
-    def clauses(self) -> list[Requirement]:
+    def clauses(self) -> list[Clause]:
         return [
+            Clause("Role", self._subsystem.role.replace("-", " ").capitalize()),
+            *self._tags(),
             self._equipment(),
-            self._failure_rates(),
+            *self._safe_failure_fraction(),
             *self._separation(),
-            *self._diagnostics(),
+            *self._response_time(),
             self._proof_test(),
             self._timing(),
             *self._partial_test(),
             *self._cross_check(),
             self._repair(),
-            self._renewal(),
+            *self._renewal(),
         ]
 
-    def _equipment(self) -> Requirement:
-        device, architecture = self._device, self._choice.architecture
-        kept = self._choice.is_installed
-        vendor = f" from {device.vendor}" if device.vendor else ""
-        enough = "any" if architecture.required < self._channels else "all"
-        vote = (
-            f": it acts on {enough} {architecture.required} of them" if self._channels > 1 else ""
-        )
-        return Requirement(
+    def _tags(self) -> Iterator[Clause]:
+        if tags := self._sheet.tags:
+            is_short = len(tags) < self._channels
+            yield Clause("Tags", ", ".join(tags), remark="Fewer tags than channels." * is_short)
+
+    def _equipment(self) -> Clause:
+        choice = self._choice
+        return Clause(
             "Equipment",
-            f"Subsystem {self._name} shall {'keep its installed' if kept else 'have'} "
-            f"{counted(self._channels, 'channel')} of {device.name}{vendor}, "
-            f"voted {architecture}{vote}.",
+            f"{choice.architecture} {choice.device.name}{', installed' * choice.is_installed}",
+            "Each subsystem shall have the stated device and voting. MooN has N channels, and acts "
+            "on any M of them.",
         )
 
-    def _failure_rates(self) -> Requirement:
-        device = self._device
-        rates = [
-            f"{input_text(device.du_rate_per_hour)} dangerous undetected (λDU)",
-            f"{input_text(device.dd_rate_per_hour)} dangerous detected (λDD)",
-        ]
-        if device.spurious_rate_per_hour is not None:
-            rates.append(f"{input_text(device.spurious_rate_per_hour)} safe (λS)")
-        return Requirement(
-            "Failure rates",
-            f"{self._each} shall have, in service, at most {listed(rates)} failures an hour.",
-            self._safe_failure_remark(),
-        )
-
-    def _safe_failure_remark(self) -> str:
+    def _safe_failure_fraction(self) -> Iterator[Clause]:
         """Under this rule, fewer safe failures can lower the SIL that may be claimed."""
         is_2003 = self._case.fault_tolerance is FaultToleranceRule.IEC61511_2003
         if is_2003 and self._subsystem.role is Role.LOGIC_SOLVER:
-            return "Its SIL also rests on the safe failure fraction that these rates give."
-        return ""
+            yield Clause(
+                "Safe failure fraction",
+                "",
+                "Each logic solver shall have at least the safe failure fraction that its stated "
+                "rates give, since its SIL rests on that.",
+            )
 
-    def _separation(self) -> Iterator[Requirement]:
+    def _separation(self) -> Iterator[Clause]:
         separation = self._choice.separation
         if self._channels == 1 or separation is None:
             return
-        name = separation.name
         beta, beta_d = separation.common_cause_shares(self._choice.architecture)
-        yield Requirement(
+        yield Clause(
             "Separation",
-            f"The channels of {self._name} shall have the separation “{name}”. Common causes shall "
-            f"account for at most {percent_text(beta)} of undetected failures (β) and "
-            f"{percent_text(beta_d)} of detected ones (β_D).",
+            f"{separation.name}: β {percent_text(beta)}, β_D {percent_text(beta_d)}",
+            "Redundant channels shall have the stated separation. Common causes shall account for "
+            "at most the share β of their undetected failures, and β_D of their detected ones.",
         )
 
-    def _diagnostics(self) -> Iterator[Requirement]:
-        detected, undetected = self._device.dd_rate_per_hour, self._device.du_rate_per_hour
-        if detected:
-            # Rounded down, which asks no less of λDU: that has its own limit.
-            coverage = math.floor(round(1000 * detected / (detected + undetected), 6)) / 1000
-            yield Requirement(
-                "Diagnostics",
-                f"{self._each} shall have continuous diagnostics that detect at least "
-                f"{percent_text(coverage)} of its dangerous failures "
-                "and raise an alarm that starts the repair at once.",
-            )
+    def _response_time(self) -> Iterator[Clause]:
+        if (hours := self._sheet.response_time_hours) is not None:
+            rule = "Each subsystem shall do its part of a trip within its stated response time."
+            yield Clause("Response time", response_text(hours), rule)
 
-    def _proof_test(self) -> Requirement:
-        return Requirement(
+    def _proof_test(self) -> Clause:
+        week = self._choice.start_week or 1
+        start = f", from week {week}" if self._case.has_calendar or week > 1 else ""
+        return Clause(
             "Proof test",
-            f"{self._each} shall be proof-tested at least "
-            f"{every_text(self._choice.test_interval_hours)}, by a procedure that reveals "
-            f"{'all' if self._coverage == 1 else f'at least {percent_text(self._coverage)}'} "
-            "of its undetected dangerous failures.",
-            "Full coverage is assumed, as the case gives none."
-            if self._device.coverage_is_assumed
-            else "",
+            every_text(self._choice.test_interval_hours) + start,
+            "Each channel shall be proof-tested at least as often as stated for its subsystem.",
         )
 
-    def _timing(self) -> Requirement:
-        return Requirement("Test timing", self._timing_text())
-
-    def _timing_text(self) -> str:
-        name, policy, channels = self._name, self._choice.policy, self._channels
-        out = f"out of service for at most {duration_text(self._subsystem.test_time_hours or 0)}"
-        if channels == 1 and not policy.stops_plant:
-            return f"Subsystem {name} shall be {out} for a proof test while the plant runs."
+    def _timing(self) -> Clause:
+        topic, policy = "Test timing", self._choice.policy
+        out = f"out {duration_text(self._subsystem.test_time_hours or 0)}"
+        if self._channels == 1 and not policy.stops_plant:
+            return Clause(
+                topic,
+                f"running, {out}",
+                "A single channel that is tested with the plant running shall be out of service "
+                "for at most the stated time.",
+            )
         match policy:
             case Policy.PARALLEL:
-                return (
-                    f"The proof tests of {name} shall take place "
-                    f"{'together and ' if channels > 1 else ''}only while the plant is stopped."
+                return Clause(
+                    topic,
+                    "in a stop",
+                    "Tests in a stop shall take place for all channels together, and only while "
+                    "the plant is stopped.",
                 )
             case Policy.SEQUENTIAL:
-                return (
-                    f"The channels of {name} shall be tested one straight after another, never two "
-                    f"at once, each {out}."
+                return Clause(
+                    topic,
+                    f"sequential, each {out}",
+                    "Sequential tests shall take one channel straight after another, never two at "
+                    "once, each out of service for at most the stated time.",
                 )
             case Policy.STAGGERED:
-                spacing = span_text(self._choice.test_interval_hours / channels)
-                return (
-                    f"The tests of the channels of {name} shall be staggered evenly, "
-                    f"{spacing} apart and always in the same order, each channel {out}."
+                spacing = span_text(self._choice.test_interval_hours / self._channels)
+                return Clause(
+                    topic,
+                    f"staggered, {spacing} apart, each {out}",
+                    "Staggered tests shall be spread evenly and always take the channels in the "
+                    "same order, each out of service for at most the stated time.",
                 )
         assert_never(policy)
 
-    def _partial_test(self) -> Iterator[Requirement]:
+    def _partial_test(self) -> Iterator[Clause]:
         partial = self._subsystem.partial_test
-        if partial and (count := self._choice.partial_tests):
-            yield Requirement(
+        if partial and self._choice.partial_tests:
+            yield Clause(
                 "Partial test",
-                f"{self._each} shall have a partial test "
-                f"{every_text(partial.interval_hours)}, counted from its proof test ({count} "
-                f"between two proof tests), that reveals at least {percent_text(partial.coverage)} "
-                "of its undetected dangerous failures without taking it out of service.",
+                f"{every_text(partial.interval_hours)}, reveals {percent_text(partial.coverage)}",
+                "Where a partial test is stated, each channel shall have it at that interval, "
+                "counted from its proof test. It shall reveal at least the stated share of the "
+                "undetected dangerous failures, without taking the channel out of service.",
             )
 
-    def _cross_check(self) -> Iterator[Requirement]:
+    def _cross_check(self) -> Iterator[Clause]:
         if self._subsystem.cross_check and self._channels > 1:
-            yield Requirement(
+            yield Clause(
                 "Cross-check",
-                f"When any test finds a dangerous failure in a channel of {self._name}, every "
+                "required",
+                "Where a cross-check is required and any test finds a dangerous failure, every "
                 "other channel shall be checked for it at once, and repaired if it has failed.",
             )
 
-    def _repair(self) -> Requirement:
+    def _repair(self) -> Clause:
         hours = self._subsystem.repair_time_hours
         if not hours:
-            return Requirement(
+            return Clause(
                 "Repair",
-                f"When a failure of {self._name} is found, the process shall be held in its safe "
-                "state until the repair is done.",
-                "The PFDavg allows no time for repair.",
+                "process held safe",
+                "When a failure is found in a subsystem that has no time for repair, the process "
+                "shall be held in its safe state until the repair is done.",
             )
-        several = ", also when several have failed together" if self._channels > 1 else ""
-        return Requirement(
+        return Clause(
             "Repair",
-            f"{self._each} shall work again within {duration_text(hours)} on average of a failure "
-            f"being found{several}.",
+            duration_text(hours),
+            "A channel shall work again within the stated time, on average, of a failure being "
+            "found, also when several have failed together.",
         )
 
-    def _renewal(self) -> Requirement:
-        overhaul = self._design.overhaul_interval_hours
-        hours = self._subsystem.mission_hours(overhaul)
-        when = "at each overhaul, " if self._subsystem.renewed_at_overhaul else ""
-        return Requirement(
+    def _renewal(self) -> Iterator[Clause]:
+        hours = self._subsystem.mission_hours(self._design.overhaul_interval_hours)
+        policy = self._choice.policy
+        value = "at each overhaul, " * self._subsystem.renewed_at_overhaul + duration_text(hours)
+        # The model gives a renewal no time out of service of its own.
+        is_early = hours < self._case.lifecycle.duration_hours
+        needs_stop = policy.stops_plant or policy.spreads_tests
+        yield Clause(
             "Renewal",
-            f"{self._each} shall be replaced or restored as new {when}after at most "
-            f"{duration_text(hours)} in service, or sooner if its useful life ends."
-            + (self._renewal_timing() if hours < self._case.lifecycle.duration_hours else ""),
-            "Only renewal removes the failures that proof tests miss."
-            if self._coverage < 1
-            else "",
+            value + ", in a stop" * (is_early and needs_stop),
+            "Each channel shall be replaced or restored as new after at most the stated time in "
+            "service, or sooner if its useful life ends.",
+            rule_remark="Only renewal removes the failures that proof tests miss.",
         )
-
-    def _renewal_timing(self) -> str:
-        """The model gives a renewal no time out of service of its own."""
-        if not self._choice.policy.stops_plant and not self._choice.policy.spreads_tests:
-            return (
-                " This shall be done within a proof test's time out of service, or while the "
-                "plant is stopped."
+        if is_early:
+            yield Clause(
+                "Renewal",
+                "",
+                "A renewal in a stop shall be done for all channels together, while the plant is "
+                "stopped."
+                if needs_stop
+                else "A renewal with the plant running shall be done within a proof test's time "
+                "out of service.",
             )
-        together = "for all channels together, " if self._channels > 1 else ""
-        return f" This shall be done {together}while the plant is stopped."

@@ -12,6 +12,7 @@ from sisopt.model.workforce import Roster, RosterStatus
 from sisopt.roster_wording import roster_findings, rosters_considered
 from sisopt.wording import limit_text, listed, pfd_text
 from sisopt_optimiser.evaluation.crew_findings import crew_findings
+from sisopt_optimiser.evaluation.function_limits import FunctionLimits
 from sisopt_optimiser.evaluation.missing_inputs import NAMES_IN_A_FINDING, MissingInputs
 
 SCOPE = finding(
@@ -45,6 +46,7 @@ class Auditor:
         self._missing = missing
         self._with_cost = with_cost
         self._searched = searched
+        self._function_limits = FunctionLimits(case)
         self._by_devices: dict[tuple[Device, ...], list[Finding]] = {}
 
     def findings(
@@ -61,6 +63,7 @@ class Auditor:
         for function, figures in functions:
             yield from _near_limit(function, figures)
         yield from _exceeded_limits(self._case.limits, result)
+        yield from self._function_limits.findings(result)
         if result.accident_probability is not None:
             yield INDICATOR
         if overhaul_forced:

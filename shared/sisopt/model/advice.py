@@ -110,11 +110,24 @@ class Requirement(NamedTuple):
     remark: str = ""
     missed: bool = False
     number: str = ""
+    blank: bool = False
+    unchecked: bool = False
+
+
+class SectionKind(StrEnum):
+    COMMON = "common"
+    FUNCTION = "function"
+    SUBSYSTEM = "subsystem"
+    DEVICE = "device"
+    BLANKS = "blanks"
 
 
 class RequirementSection(NamedTuple):
     title: str
     clauses: tuple[Requirement, ...]
+    kind: SectionKind = SectionKind.COMMON
+    subject: str = ""
+    number: str = ""
 
 
 class IntervalLimit(StrEnum):

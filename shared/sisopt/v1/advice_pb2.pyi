@@ -23,6 +23,42 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _SectionKind:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _SectionKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_SectionKind.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    SECTION_KIND_UNSPECIFIED: _SectionKind.ValueType  # 0
+    """Not sent."""
+    SECTION_KIND_COMMON: _SectionKind.ValueType  # 1
+    """Rules that are stated once. They refer to the values on the data sheets."""
+    SECTION_KIND_FUNCTION: _SectionKind.ValueType  # 2
+    """A function's data sheet."""
+    SECTION_KIND_SUBSYSTEM: _SectionKind.ValueType  # 3
+    """A subsystem's."""
+    SECTION_KIND_DEVICE: _SectionKind.ValueType  # 4
+    """A device's."""
+    SECTION_KIND_BLANKS: _SectionKind.ValueType  # 5
+    """What IEC 61511-1 clause 10.3.2 asks for and the case does not state."""
+
+class SectionKind(_SectionKind, metaclass=_SectionKindEnumTypeWrapper):
+    """A part of the requirements specification."""
+
+SECTION_KIND_UNSPECIFIED: SectionKind.ValueType  # 0
+"""Not sent."""
+SECTION_KIND_COMMON: SectionKind.ValueType  # 1
+"""Rules that are stated once. They refer to the values on the data sheets."""
+SECTION_KIND_FUNCTION: SectionKind.ValueType  # 2
+"""A function's data sheet."""
+SECTION_KIND_SUBSYSTEM: SectionKind.ValueType  # 3
+"""A subsystem's."""
+SECTION_KIND_DEVICE: SectionKind.ValueType  # 4
+"""A device's."""
+SECTION_KIND_BLANKS: SectionKind.ValueType  # 5
+"""What IEC 61511-1 clause 10.3.2 asks for and the case does not state."""
+Global___SectionKind: _TypeAlias = SectionKind  # noqa: Y015
+
 class _IntervalLimit:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -479,14 +515,23 @@ Global___Comparison: _TypeAlias = Comparison  # noqa: Y015
 
 @_typing.final
 class RequirementSection(_message.Message):
-    """The requirements on one function, subsystem or topic."""
+    """Requirements on one topic, or the data sheet of one function, subsystem or device."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     TITLE_FIELD_NUMBER: _builtins.int
     CLAUSES_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    SUBJECT_FIELD_NUMBER: _builtins.int
+    NUMBER_FIELD_NUMBER: _builtins.int
     title: _builtins.str
     """Such as "Function overfill"."""
+    kind: Global___SectionKind.ValueType
+    """Which part of the specification it belongs to."""
+    subject: _builtins.str
+    """The name of a data sheet's function, subsystem or device."""
+    number: _builtins.str
+    """Such as "2" or "F3"."""
     @_builtins.property
     def clauses(self) -> _containers.RepeatedCompositeFieldContainer[Global___Requirement]:
         """In order."""
@@ -496,10 +541,13 @@ class RequirementSection(_message.Message):
         *,
         title: _builtins.str = ...,
         clauses: _abc.Iterable[Global___Requirement] | None = ...,
+        kind: Global___SectionKind.ValueType = ...,
+        subject: _builtins.str = ...,
+        number: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["clauses", b"clauses", "title", b"title"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["clauses", b"clauses", "kind", b"kind", "number", b"number", "subject", b"subject", "title", b"title"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -516,16 +564,22 @@ class Requirement(_message.Message):
     REMARK_FIELD_NUMBER: _builtins.int
     MISSED_FIELD_NUMBER: _builtins.int
     NUMBER_FIELD_NUMBER: _builtins.int
+    BLANK_FIELD_NUMBER: _builtins.int
+    UNCHECKED_FIELD_NUMBER: _builtins.int
     topic: _builtins.str
     """Such as "Proof test"."""
     text: _builtins.str
-    """One or two sentences with "shall"."""
+    """A rule with "shall", a value that a rule refers to, or the user's own words."""
     remark: _builtins.str
     """What a reader must know beside it, such as that its figure was assumed."""
     missed: _builtins.bool
     """True if the design itself does not meet it."""
     number: _builtins.str
-    """Such as "2.3"."""
+    """Such as "2.3" or "F3.1"."""
+    blank: _builtins.bool
+    """True if the case leaves it open."""
+    unchecked: _builtins.bool
+    """True if the case lacks a figure that is needed to check it."""
     def __init__(
         self,
         *,
@@ -534,10 +588,12 @@ class Requirement(_message.Message):
         remark: _builtins.str = ...,
         missed: _builtins.bool = ...,
         number: _builtins.str = ...,
+        blank: _builtins.bool = ...,
+        unchecked: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["missed", b"missed", "number", b"number", "remark", b"remark", "text", b"text", "topic", b"topic"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["blank", b"blank", "missed", b"missed", "number", b"number", "remark", b"remark", "text", b"text", "topic", b"topic", "unchecked", b"unchecked"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

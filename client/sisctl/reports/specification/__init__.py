@@ -1,0 +1,1 @@
+"""The requirements specification: one outline, written as Word or as Markdown."""
