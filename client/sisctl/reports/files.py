@@ -7,17 +7,24 @@ from sisctl.errors import BadInputError
 from sisctl.reports.content import Report
 from sisctl.reports.page import page
 from sisctl.reports.specification.markdown import specification_markdown
-from sisctl.reports.specification.word import specification_word
 from sisctl.reports.text_files import front_csv
 from sisctl.reports.workbook import workbook
 from sisopt.wording import listed
+
+
+def _word(report: Report) -> bytes:
+    """Imported here, so that the other formats do not wait for lxml."""
+    from sisctl.reports.specification.word import specification_word
+
+    return specification_word(report)
+
 
 _FORMATS = {
     ".html": page,
     ".xlsx": workbook,
     ".csv": front_csv,
     ".md": specification_markdown,
-    ".docx": specification_word,
+    ".docx": _word,
 }
 
 

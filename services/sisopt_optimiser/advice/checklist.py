@@ -8,9 +8,10 @@ from collections.abc import Iterator
 
 from sisopt.model.advice import Requirement
 from sisopt.model.case import Case
+from sisopt.model.equipment import Role
 from sisopt.model.specification import FreeField
 from sisopt.validation.fields import bare_tag
-from sisopt.wording import counted, listed
+from sisopt.wording import listed
 
 _OF_EACH_FUNCTION = {
     "description": "Description",
@@ -80,7 +81,7 @@ def common_texts(case: Case) -> Iterator[Requirement]:
 
 def blanks(case: Case) -> Iterator[Requirement]:
     """Each item that some function lacks. A free field with an item's name states it, too."""
-    count = len(case.functions)
+    functions = list(case.function_sheets)
     for_all = _stated_freely(case.specification.fields)
     own = {name: _stated_freely(sheet.fields) for name, sheet in case.function_sheets.items()}
     for key, topic in TOPICS.items():
@@ -95,27 +96,29 @@ def blanks(case: Case) -> Iterator[Requirement]:
         ]
         places = [f"a function's {key}"] * (key not in _OF_ALL)
         places += [f"specification.{key}"] * (key not in _OF_EACH_FUNCTION)
-        yield from _blank(topic, _EXPLAINED[key], lacking, count, "function", " or ".join(places))
-    untargeted = [each.name for each in case.functions if not each.has_target]
-    what = "The SIL that the risk assessment requires"
-    yield from _blank("Target", what, untargeted, count, "function", "a function's target_sil")
-    untagged = [name for name, sheet in case.subsystem_sheets.items() if not sheet.tags]
-    what = "The tags of the input and output devices"
-    yield from _blank(
-        "Tags", what, untagged, len(case.subsystems), "subsystem", "a subsystem's tags"
-    )
+        who = _who(lacking, functions, "function")
+        yield from _blank(topic, _EXPLAINED[key], who, " or ".join(places))
+    who = _who([each.name for each in case.functions if not each.has_target], functions, "function")
+    yield from _blank("Target", "The SIL that is required", who, "a function's target_sil")
+    in_field = [each.name for each in case.subsystems if each.role is not Role.LOGIC_SOLVER]
+    untagged = [name for name in in_field if not case.subsystem_sheets[name].tags]
+    who = _who(untagged, in_field, "sensor and final element")
+    yield from _blank("Tags", "The tags of the field devices", who, "a subsystem's tags")
 
 
 def _stated_freely(fields: tuple[FreeField, ...]) -> set[str]:
     return {bare_tag(name) for name, text in fields if text}
 
 
-def _blank(
-    topic: str, what: str, lacking: list[str], count: int, noun: str, key: str
-) -> Iterator[Requirement]:
-    if not lacking:
-        return
-    who = f"every {noun}" if len(lacking) == count > 1 else listed(lacking, _NAMED)
-    if count > len(lacking) > _NAMED + 1:
-        who = f"{counted(len(lacking), noun)}: {who}"
-    yield Requirement(topic, f"{what}. Blank for {who}.", f"Give {key}.", blank=True)
+def _blank(topic: str, what: str, who: str, key: str) -> Iterator[Requirement]:
+    if who:
+        yield Requirement(topic, f"{what}. Blank for {who}.", f"Give {key}.", blank=True)
+
+
+def _who(lacking: list[str], everyone: list[str], noun: str) -> str:
+    """Names those that lack an item or those that have it, whichever are fewer."""
+    absent = set(lacking)
+    others = [name for name in everyone if name not in absent]
+    if len(lacking) <= max(1, len(others)) or len(others) > _NAMED:
+        return listed(lacking, _NAMED)
+    return f"every {noun}{' but ' * bool(others)}{listed(others)}"
