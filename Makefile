@@ -47,6 +47,7 @@ stubs: $(READY)  ## Regenerate the Python stubs from proto/, and record the cont
 bench: $(READY)  ## Measure speed and memory; run it on a quiet machine
 	$(BIN)/python -m benchmarks.reliability
 	$(BIN)/python -m benchmarks.rosters
+	$(BIN)/python -m benchmarks.tight_rosters
 	$(BIN)/python -m benchmarks.service
 	$(BIN)/python -m benchmarks.faults
 	$(BIN)/python -m benchmarks.search

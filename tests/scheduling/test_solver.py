@@ -1,5 +1,6 @@
 import dataclasses
 import math
+import random
 import re
 
 import numpy as np
@@ -13,8 +14,19 @@ from sisopt.v1 import scheduling_pb2
 from sisopt_scheduling.records import problem_keys
 from sisopt_scheduling.roster_tasks import solved_roster
 from sisopt_scheduling.solver.bounds import quick_bounds
-from tests.scheduling.checker import ANNUITY, check_leaner_rotation, check_roster
-from tests.scheduling.workforces import LIFECYCLE, norwegian, paper, peaks, terms_of, workforces
+from sisopt_scheduling.solver.effort import Effort
+from sisopt_scheduling.solver.pattern_search import PatternSearch, people_for
+from sisopt_scheduling.solver.problem import cost_of
+from tests.scheduling.checker import ANNUITY, check_leaner_rotation, check_roster, shifted_year_cost
+from tests.scheduling.workforces import (
+    LIFECYCLE,
+    norwegian,
+    paper,
+    peaks,
+    terms_of,
+    tight,
+    workforces,
+)
 
 INFEASIBLE = scheduling_pb2.ROSTER_STATUS_INFEASIBLE
 SUBSIDIARY = 1_000_000 + ANNUITY * 200_000
@@ -78,6 +90,51 @@ def test_ordinary_demands_are_within_half_a_percent(workforce, demand):
     check_roster(roster, workforce, demand)
     assert roster.gap <= 0.005
     assert roster_for(workforce, demand) == roster
+
+
+@pytest.mark.parametrize(("crews", "most_staff"), [(34, 104), (300, 936)])
+def test_no_roster_is_worse_than_one_year_shifted_week_by_week(crews, most_staff):
+    """52 crews that each make 17 trips of 2 weeks fill 34 posts."""
+    workforce = tight([2], 1, 2, max_time_away_weeks=36, vacation_weeks=1, max_staff=most_staff)
+    roster = roster_for(workforce, [crews] * 52)
+    check_roster(roster, workforce, [crews] * 52)
+    assert roster.cost <= shifted_year_cost(workforce, [crews] * 52) * (1 + 1e-9)
+    assert roster.gap <= 0.005
+
+
+@pytest.mark.parametrize(
+    ("workforce", "demand", "staff"),
+    [
+        # 9 · 3 · 52 seats, and a year holds 8 trips.
+        (tight([1], 5, 3, max_time_away_weeks=26, vacation_weeks=4, max_staff=176), [9] * 52, 176),
+        # A trip and its rest take five weeks, and five weeks with a peak need 6 · 30 crews.
+        (tight([1], 4, 2, vacation_weeks=1), peaks(30, 60, 13, 26, 39, 52), 360),
+        # 3-week trips leave a surplus crew in some week, while two more crews rest.
+        (tight([3], 3, 2, max_time_away_weeks=26, vacation_weeks=1), [2] * 52, 10),
+    ],
+)
+def test_tight_rules_take_the_people_that_counting_gives(workforce, demand, staff):
+    roster = roster_for(workforce, demand)
+    check_roster(roster, workforce, demand)
+    assert (roster.staff, roster.gap) == (staff, 0)
+
+
+@pytest.mark.parametrize("demand", [[1] * 8, [2] * 8, [2, 1] * 4, [2, 0, 1, 1] * 2])
+@pytest.mark.parametrize(("lengths", "rest", "size"), [([3], 1, 1), ([1, 3], 1, 2), ([2, 3], 3, 1)])
+def test_yearly_patterns_prove_what_a_per_employee_model_does(lengths, rest, size, demand):
+    """Alone, since a later stage would hide a branch that was wrongly cut off."""
+    workforce = tight(lengths, rest, size, max_time_away_weeks=5, vacation_weeks=2)
+    terms, cheapest = terms_for(workforce, 8), math.inf
+    search = PatternSearch(terms, tuple(demand), (), 0, Effort(math.inf))
+    while search.can_beat(to_beat := cheapest * (1 - 1e-7)):
+        if plan := search.plunge(to_beat):
+            people = people_for(terms, plan, Effort(math.inf), random.Random(0))
+            cheapest = min(cheapest, cost_of(terms, people))
+    direct = cp_model.CpSolver()
+    direct.parameters.num_workers = 1
+    direct.parameters.linearization_level = 2
+    assert direct.solve(per_employee_model(workforce, ANNUITY, demand, 10)) == cp_model.OPTIMAL
+    assert (search.bound, cheapest) == pytest.approx([direct.objective_value] * 2, rel=1e-6)
 
 
 def test_no_demand_costs_the_subsidiary_alone():

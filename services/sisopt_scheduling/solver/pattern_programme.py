@@ -18,6 +18,8 @@ _SPARE_COLUMNS = 150
 _PENALTY = 1000
 """For missing a row by 1, in dearest one-trip years. It only relaxes, so bounds stay true."""
 _TOLERANCE = 1e-9
+_SMOOTHING = 0.8
+"""The weight of the best prices so far (Wentges). Raw ones swing, and the cost stalls for long."""
 
 
 class Optimum(NamedTuple):
@@ -41,6 +43,7 @@ class PatternProgramme:
         self._effort = effort
         self._penalty = _PENALTY * max(1, costs[-1] + costs[:-1].max())
         self._limits: dict[int, tuple[float, float]] = {}
+        self._best_prices = np.zeros(len(rows))
         self._build([()])
 
     @property
@@ -80,7 +83,7 @@ class PatternProgramme:
 
         `known` is a bound already in hand. There is no answer if the work runs out first.
         """
-        bound = known
+        bound, best = known, -math.inf
         while not self._effort.is_past():
             if not self._solve_over_known_years():
                 # GLOP now and then gives up on the basis of the solve before.
@@ -90,20 +93,42 @@ class PatternProgramme:
             response = linear_solver_pb2.MPSolutionResponse()
             self._lp.FillSolutionResponseProto(response)
             cost, better = response.objective_value, []
-            if cost * (1 - gap) > bound:
-                values = np.array(response.dual_value) @ self._rows[list(self._constraints)]
-                values -= self._costs
-                years = best_years(self._terms, values[:-1], _NEW_COLUMNS, self._effort)
-                # Lagrange: nobody can gain more than the best year does.
-                gain = max(0, years[0].value + values[-1])
-                bound = max(bound, cost - most_people * gain)
-                better = [p for value, p in years if value + values[-1] > _TOLERANCE]
-            better = [pattern for pattern in better if pattern not in self._patterns]
+            duals = np.zeros(len(self._rows))
+            duals[list(self._constraints)] = response.dual_value
+            gains = duals @ self._rows - self._costs
+            for weight in (_SMOOTHING, 0) if best > -math.inf else (0,):
+                if better or bound >= cutoff or cost * (1 - gap) <= bound:
+                    break
+                prices = weight * self._best_prices + (1 - weight) * duals
+                priced, years = self._priced(prices, most_people)
+                if priced > best:
+                    best, bound, self._best_prices = priced, max(bound, priced), prices
+                better = [
+                    year
+                    for year in years
+                    if gains[[*year, -1]].sum() > _TOLERANCE and year not in self._patterns
+                ]
             if not better or bound >= cutoff or cost * (1 - gap) <= bound:
                 return self._optimum(bound, response)
             self._drop_idle_columns(response)
             self.add(better)
         return None
+
+    def _priced(self, prices: Floats, most_people: float) -> tuple[float, list[Pattern]]:
+        """The Lagrangian bound at these prices of the rows, and the years that earn most."""
+        rows = list(self._limits)
+        least, most = np.array(list(self._limits.values())).T
+        limits = np.where(prices[rows] > 0, least, most)
+        is_limited = np.isfinite(limits)
+        usable = prices[rows] * is_limited
+        values = usable @ self._rows[rows] - self._costs
+        # No roster within the limits has these trips, so no year needs them.
+        values[:-1][self._rows[rows][most == 0, :-1].any(axis=0)] = -1
+        years = best_years(self._terms, values[:-1], _NEW_COLUMNS, self._effort)
+        # Nobody can gain more than the best year does.
+        gain = max(0, years[0].value + values[-1])
+        bound = float(usable[is_limited] @ limits[is_limited]) - most_people * gain
+        return bound, [year.pattern for year in years]
 
     def _solve_over_known_years(self) -> bool:
         status = self._lp.Solve()

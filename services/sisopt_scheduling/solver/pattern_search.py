@@ -130,11 +130,33 @@ class PatternSearch:
                 place = max(places, key=lambda each: fractions[each] + 0.2 * self._rng.random())
                 row, below = tier[place], math.floor(values[place])
                 least, most = node.limits.get(row, (-math.inf, math.inf))
+                fewer = dict.fromkeys(self._alike(row, node.limits), (least, below))
                 return [
-                    self._node(node.bound, node.depth + 1, node.limits | {row: limit})
-                    for limit in ((below + 1, most), (least, below))
+                    self._node(node.bound, node.depth + 1, node.limits | limits)
+                    for limits in ({row: (below + 1, most)}, fewer)
                 ]
         return []
+
+    def _alike(self, row: int, limits: _Limits) -> list[int]:
+        """The rows that this one becomes if the year is turned so that all limits stay the same.
+
+        A roster with more on any of them can be turned to have more on this one. So the branch
+        with fewer may have fewer on all, which spares a level demand 52 equal searches.
+        """
+        year, first = self._terms.year_weeks, self._trip_rows.start
+
+        def turned(each: int, weeks: int) -> int:
+            if self._staff_row <= each < first:
+                return each
+            week = (each if each < first else each - first) % year
+            return each - week + (week + weeks) % year
+
+        period = next(
+            weeks
+            for weeks in range(1, year + 1)
+            if all(limits.get(turned(each, weeks)) == limit for each, limit in limits.items())
+        )
+        return [turned(row, weeks) for weeks in range(0, year, period)]
 
     def _whole_plan(self, optimum: Optimum) -> WholePlan:
         crews = np.rint(optimum.rows[self._trip_rows.start :]).astype(int).tolist()
