@@ -1,5 +1,6 @@
 """Numbers as people write them. They are exact fractions, so every spelling gives one float."""
 
+import functools
 import itertools
 import re
 import unicodedata
@@ -49,6 +50,7 @@ class Notation(NamedTuple):
     currency: str = ""
 
 
+@functools.lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """Lower case, single spaces and ASCII signs. 10⁶ becomes 10^6, never 106."""
     if len(text) > _LONGEST_QUANTITY:
@@ -84,6 +86,7 @@ def starts_with_number(text: str) -> bool:
     return bool(_NUMBER.match(text))
 
 
+@functools.lru_cache(maxsize=4096)
 def split_number(text: str, notation: Notation, expected: str) -> tuple[Fraction, str]:
     """Return the number that starts `plain` text, and what follows it."""
     match = _NUMBER.match(text)
@@ -126,6 +129,7 @@ def bare_number(text: str, notation: Notation) -> Fraction | None:
     return None if rest else value
 
 
+@functools.lru_cache(maxsize=4096)
 def is_bare_number(text: str) -> bool:
     """Whether it is a number and nothing else, in any notation."""
     try:

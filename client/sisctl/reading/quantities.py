@@ -1,5 +1,6 @@
 """Durations, rates, shares and money. What could mean two things is refused, never guessed."""
 
+import functools
 import re
 from fractions import Fraction
 
@@ -51,6 +52,7 @@ _A_DURATION = "a duration such as 8 h, 12 weeks or 1 year"
 _A_RATE = "a rate such as 2e-6 /h, 0.02 /year, 2000 FIT or MTTF 50 years"
 
 
+@functools.lru_cache(maxsize=4096)
 def duration(text: str, notation: Notation) -> Fraction:
     """In hours."""
     text = plain(text)
@@ -79,6 +81,7 @@ def whole_days(text: str, notation: Notation) -> int:
     return _bounded(days)
 
 
+@functools.lru_cache(maxsize=4096)
 def rate(text: str, notation: Notation) -> Fraction:
     """Per hour."""
     text = plain(text)

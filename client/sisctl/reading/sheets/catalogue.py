@@ -61,17 +61,18 @@ def _named_by_variant(records: list[Record]) -> Iterator[Record]:
     for record, name, rated in zip(records, names, has_rates, strict=True):
         variant = record.cells.pop(VARIANT, None)
         if isinstance(variant, Scalar) and name and rated and counts[name] > 1:
-            yield record._replace(
+            yield replace(
+                record,
                 name=Scalar(
                     record.name.place,
                     f"{name} ({variant.text})",
                     fault=record.name.fault or variant.fault,
-                )
+                ),
             )
         elif variant and name and not rated and counts[name]:
             continue
         else:
-            yield record._replace(name=replace(record.name, text=name))
+            yield replace(record, name=replace(record.name, text=name))
 
 
 def _is_device(record: Record, used: set[str], reading: Reading) -> bool:
@@ -145,7 +146,8 @@ def _doubts(name: str, record: Record) -> Iterator[Problem]:
         yield Problem(Origin(blank.place, f"{label}.proof_test_coverage"), cause)
     detected = record.cells.get("dd_rate") or record.cells.get("diagnostic_coverage")
     is_zero = isinstance(detected, Scalar) and re.match(r"[0.,]+(?:[ %]|$)", detected.text)
-    texts = (name, *record.titles, *(cell.text for cell in record.row.cells))
+    titles = (f"{column.group} {column.text}" for column in record.columns)
+    texts = (name, *titles, *(cell.text for cell in record.row.cells))
     if not is_zero and any(map(_WITH_PARTIAL_STROKE.search, texts)):
         yield Problem(
             Origin(record.place, label),

@@ -136,15 +136,14 @@ class _Expansion:
             for node in _values_of(sections["functions"], "subsystems"):
                 yield from _tags(node)
         if path == "devices":
-            for key in ("device", "devices"):
-                for node in _values_of(self.document, key):
-                    yield from (each.text for each in items_of(node) if isinstance(each, Scalar))
+            for node in _values_of(self.document, "device", "devices"):
+                yield from (each.text for each in items_of(node) if isinstance(each, Scalar))
 
 
-def _values_of(root: Node, key: str) -> Iterator[Node]:
+def _values_of(root: Node, *keys: str) -> Iterator[Node]:
     for node in walk(root):
-        if isinstance(node, Mapping) and key in node.entries:
-            yield node.entries[key][1]
+        if isinstance(node, Mapping):
+            yield from (node.entries[key][1] for key in keys if key in node.entries)
 
 
 def _tags(member: Node) -> Iterator[str]:

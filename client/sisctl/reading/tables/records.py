@@ -2,9 +2,11 @@
 
 import collections
 import difflib
+import functools
 import re
 from collections.abc import Collection, Iterator
 from collections.abc import Mapping as Meanings
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from sisctl.reading.document import Mapping, Node, Scalar, Sequence
@@ -29,25 +31,36 @@ _LARGEST_RATE_WITHOUT_UNIT = 1e-4
 _NAME = CellReader(Field(Kind.NAME), "", Notation())
 
 
-class Record(NamedTuple):
-    place: Place
-    name: Scalar
-    """Its text is empty if the row has no name."""
-    cells: dict[str, Node]
-    """By key, those that are filled. A cell that cannot be trusted carries a `fault`."""
-    blanks: dict[str, Scalar]
-    """By key, the others: empty, a dash or n/a."""
-    row: Row
-    titles: tuple[str, ...]
-    """What stands above the columns that it was read from."""
-
-
 class _Source(NamedTuple):
     """A column that is read."""
 
     column: Column
     reader: CellReader
     entry: str
+
+
+@dataclass(frozen=True)
+class Record:
+    place: Place
+    name: Scalar
+    """Its text is empty if the row has no name."""
+    cells: dict[str, Node]
+    """By key, those that are filled. A cell that cannot be trusted carries a `fault`."""
+    row: Row
+    table: Table
+    columns: list[Column]
+    """Those that it was read from."""
+
+    @functools.cached_property
+    def blanks(self) -> dict[str, Scalar]:
+        """By key, the cells that are not filled: empty, a dash or n/a."""
+        return {
+            each.key: Scalar(
+                self.table.place_of(self.row, each.position), self.row.at(each.position).text
+            )
+            for each in self.columns
+            if each.key not in self.cells
+        }
 
 
 def read_records(
@@ -89,15 +102,13 @@ class _Records:
         self._check_further_headers(sources)
         self._tell_hidden()
         self.reading.tables.append(self._use())
-        titles = {
-            variant: tuple({f"{each.column.group} {each.column.text}" for each in its_sources})
-            for variant, its_sources in variants.items()
-        }
-        records = [
-            self._record(row, variant, its_sources, titles[variant])
-            for row in ([] if self.errors else self.rows)
-            for variant, its_sources in variants.items()
+        filled = {at for row in self.rows for at, cell in enumerate(row.cells) if cell.text}
+        readings = [
+            (variant, [s for s in its if s.column.position in filled], [s.column for s in its])
+            for variant, its in variants.items()
         ]
+        rows = [] if self.errors else self.rows
+        records = [self._record(row, *each) for row in rows for each in readings]
         if self.errors:
             raise CaseError(self.errors)
         return records
@@ -306,19 +317,19 @@ class _Records:
             yield UnreadColumn(column.position, one_line(column.text) or where, matters)
 
     def _record(
-        self, row: Row, variant: str, sources: list[_Source], titles: tuple[str, ...]
+        self, row: Row, variant: str, sources: list[_Source], columns: list[Column]
     ) -> Record:
         place_of, named = self.table.place_of, self.layout.name
         name = Scalar(place_of(row), "")
         if named:
             node = _NAME.read(row.at(named.position), place_of(row, named.position))
             name = node if isinstance(node, Scalar) else name
-        record = Record(place_of(row), name, {}, {}, row, titles)
+        record = Record(place_of(row), name, {}, row, self.table, columns)
         for column, reader, entry in sources:
-            key, cell, place = column.key, row.at(column.position), place_of(row, column.position)
-            if is_nothing(cell, reader.field) or (cell.span > 1 and row in self.notes):
-                record.blanks.setdefault(key, Scalar(place, cell.text))
+            cell = row.at(column.position)
+            if is_nothing(cell, reader.field) or (cell.span > 1 and self._is_note(row)):
                 continue
+            key, place = column.key, place_of(row, column.position)
             if self.unit_columns or self.currency_columns:
                 reader = reader._replace(unit=self._row_unit(row, column, reader))
             node = reader.read(cell, place)
