@@ -20,17 +20,18 @@ functions:
 """
 SUBSYSTEMS = """\
 subsystems:
-  PT-101: {role: sensor, repair_time: 8 h,
-           installed: {device: pressure, architecture: 2oo3, separation: usual, test_interval: 2 years}}
+  PT-101: {role: sensor, repair_time: 8 h, installed:
+    {device: pressure, architecture: 2oo3, separation: usual, test_interval: 2 y, policy: parallel}}
   '007': {role: sensor, repair_time: 4 h}
   PLC: {role: logic-solver, repair_time: 8 h}
-  XV-101: {role: final-element, repair_time: 1 day, partial_test: {coverage: 60%, interval: 3 months}}
+  XV-101: {role: final-element, repair_time: 1 day,
+           partial_test: {coverage: 60%, interval: 3 months}}
 """
 WITH_FUNCTIONS = f"{HEAD}functions: list.csv\n{SUBSYSTEMS}"
 WITH_TAGS = f"{HEAD}{FUNCTIONS}subsystems: list.csv\n"
 DEFAULTS = """\
 defaults:
-  all: {repair_time: 8 h, installed: {separation: usual}}
+  all: {repair_time: 8 h, installed: {separation: usual, policy: parallel}}
   Final element: {repair_time: 24 h}
   stroked: {role: final-element, partial_test: {coverage: 60%, interval: 3 months}}
 """
@@ -105,7 +106,8 @@ def test_a_target_is_a_sil_a_pfd_or_a_risk_reduction(read, table, heading, cell,
     [
         (listing("Target", "7"), "2: functions.SIF-1.target = 7: could be a SIL, a PFD or"),
         (listing("Target", "1.000"), "is ambiguous"),
-        (listing("RRF", "1.000"), "is above 1"),
+        (listing("RRF", "1.000"), "is ambiguous"),
+        (listing("RRF", "0.01"), "is above 1"),
         (listing("Voting", "2oo4"), "may be a vote between tags or a tag's own architecture"),
         (
             listing("SIL", "2") + "SIF-1;PLC;0.2;2\n",
@@ -179,3 +181,21 @@ def test_a_list_of_figures_in_a_cell(read, refused, table, cell, months):
         assert list(hours) == [730 * each for each in months]
     else:
         assert " may be " in refused(WITH_TAGS)[0]
+
+
+def test_a_description_of_each_tag_is_not_the_functions(read, table):
+    rows = "".join(f"SIF-1,{tag},0.1,on {tag}\n" for tag in ("PT-101", "007", "PLC", "XV-101"))
+    table(f"SIF,Tag,Demand rate (/year),Description\n{rows}")
+    loaded = read(WITH_FUNCTIONS)
+    assert not loaded.message.functions[0].description
+    assert loaded.warnings == [
+        "list.csv:2: description: differs among a function's rows, so it is not read"
+    ]
+
+
+def test_a_register_with_a_row_for_each_channel(read, table):
+    rows = "".join(
+        f"{tag}A,{tag},sensor,8\n{tag}B,{tag},,\n" for tag in ("PT-101", "007", "PLC", "XV-101")
+    )
+    table(f"Tag,Subsystem,Role,MTTR (h)\n{rows}")
+    assert list(read(WITH_TAGS).message.subsystems[0].tags) == ["PT-101A", "PT-101B"]

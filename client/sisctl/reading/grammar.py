@@ -68,6 +68,7 @@ class Reading:
     """By file and encoding, since several keys may name one workbook."""
     own_sheets: list[Table] = field(default_factory=list)
     """Of the case itself, if it is a workbook."""
+    _told: set[tuple[Place, str, str, str]] = field(default_factory=set)
 
     def read(self, grammar: Grammar, node: Node, spot: Spot) -> Any:
         """Return the node's value, or None once its fault is reported."""
@@ -87,13 +88,11 @@ class Reading:
         self.report(origin, cause)
 
     def report(self, origin: Origin, cause: str) -> None:
-        # Many entries may share one cell, such as a default.
-        if origin.place.column and any(
-            (each.origin.place, each.origin.written, each.cause)
-            == (origin.place, origin.written, cause)
-            for each in self.errors
-        ):
+        # Many entries may share one value, such as a default. Its fault is told once.
+        fault = (origin.place, origin.label.rpartition(".")[2], origin.written, cause)
+        if origin.written and fault in self._told:
             return
+        self._told.add(fault)
         self.errors.append(Problem(origin, cause))
         if len(self.errors) >= MAX_PROBLEMS:
             raise CaseError(self.errors)

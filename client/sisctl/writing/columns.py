@@ -66,7 +66,9 @@ class Column(NamedTuple):
             figures = [self._figure(each) for each in texts]
             if len(figures) == 1:
                 return figures[0]
-            return "; ".join(f if isinstance(f, str) else unambiguous(f"{f:.15g}") for f in figures)
+            if all(isinstance(each, float) for each in figures):
+                return "; ".join(unambiguous(f"{each:.15g}") for each in figures)
+            return "; ".join(map(_respelt, texts))
         if field.is_list or not isinstance(node, Scalar):
             return list_text(items)
         if field.choices:

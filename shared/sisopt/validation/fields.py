@@ -105,7 +105,11 @@ def suggestion(word: str, known: Collection[str]) -> str:
 def _lookalike(word: str, known: Collection[str]) -> str:
     wanted = bare_tag(word)
     same = next((name for name in known if bare_tag(name) == wanted), None)
-    return "" if same is None else f"did you mean {quoted(same)}?"
+    if same is not None:
+        return f"did you mean {quoted(same)}?"
+    # The nearest spelling would pick one, perhaps the most optimistic.
+    variants = [quoted(name) for name in known if name.startswith(f"{word} (")]
+    return f"choose a variant: {', '.join(variants[:_NAMES_TO_LIST])}" if variants else ""
 
 
 @functools.lru_cache(maxsize=2**14)

@@ -69,7 +69,10 @@ FUNCTIONS = TABLES["functions"] = replace(
     synonyms=synonyms.FUNCTIONS,
 )
 SUBSYSTEMS = TABLES["subsystems"] = replace(
-    TABLES["subsystems"], names=synonyms.SUBSYSTEM_NAMES, synonyms=synonyms.SUBSYSTEMS
+    TABLES["subsystems"],
+    names=synonyms.SUBSYSTEM_NAMES,
+    needs=tuple(key for key in TABLES["subsystems"].fields if key != "tags"),
+    synonyms=synonyms.SUBSYSTEMS,
 )
 DEFAULTS = TABLES["defaults"] = replace(
     TABLES["defaults"],

@@ -1,5 +1,6 @@
 """Safety functions, from a row for each function or a row for each function and tag."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from fractions import Fraction
@@ -8,7 +9,7 @@ from sisctl.reading import quantities
 from sisctl.reading.document import Mapping, Node, Scalar, Sequence
 from sisctl.reading.grammar import Reading
 from sisctl.reading.numbers import Notation, plain
-from sisctl.reading.problems import Origin, Place, UnreadableError, refusal
+from sisctl.reading.problems import Origin, Place, Problem, UnreadableError, refusal
 from sisctl.reading.sheets.case_forms import FUNCTIONS
 from sisctl.reading.sheets.entries import (
     agreed_cells,
@@ -22,6 +23,7 @@ from sisctl.reading.tables.records import Record
 from sisopt.model.sil import HIGHEST_SIL
 
 _MEMBER_KEYS = ("subsystems", "vote", "vote_group", "separation")
+_SAME_IN_EACH_ROW = FUNCTIONS.fields.keys() - set(_MEMBER_KEYS)
 _RRF = re.compile(r"rrf ?[=:>≥]* ?(.+)|(.+?) ?rrf")
 _PFD = re.compile(r"pfd ?(?:avg)? ?[=:<≤]* ?(.+)")
 _A_TARGET = "write a target such as SIL 2, PFD 5e-3 or RRF 200"
@@ -36,15 +38,26 @@ def function_entries(records: list[Record], place: Place, reading: Reading) -> M
     # A slip in one row's name would split a function in two, each with a lower PFD.
     for problem in lookalikes(named):
         reading.report(problem.origin, problem.cause)
+    _drop_descriptions_of_tags(named, reading)
     functions = Mapping(place)
     for name, rows in named.items():
         label = f"functions.{name}"
-        cells = agreed_cells(rows, label, reading, FUNCTIONS.fields.keys() - set(_MEMBER_KEYS))
+        cells = agreed_cells(rows, label, reading, _SAME_IN_EACH_ROW)
         if members := _members(rows):
             cells = {"subsystems": Sequence(members[0].place, members), **cells}
         _settle_target(cells, label, reading)
         functions.entries[name] = rows[0].place, section(cells, rows[0].place, reading)
     return functions
+
+
+def _drop_descriptions_of_tags(named: dict[str, list[Record]], reading: Reading) -> None:
+    for rows in named.values():
+        if len({_text(row, "description") for row in rows} - {""}) > 1:
+            cause = "differs among a function's rows, so it is not read"
+            reading.warnings.append(Problem(Origin(rows[0].place, "description"), cause))
+            for row in itertools.chain.from_iterable(named.values()):
+                row.cells.pop("description", None)
+            return
 
 
 def _members(rows: list[Record]) -> list[Node]:

@@ -4,12 +4,13 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from sisctl.reading.defaults import role_named
-from sisctl.reading.document import Mapping, Node, Scalar
+from sisctl.reading.document import Mapping, Node, Scalar, Sequence, plain_data
 from sisctl.reading.grammar import Reading
 from sisctl.reading.problems import Origin, Place, Problem
 from sisctl.reading.sheets.case_forms import DEFAULTS, SUBSYSTEMS
 from sisctl.reading.sheets.entries import (
     agreed_cells,
+    items_of,
     lookalikes,
     rows_by_name,
     section,
@@ -29,6 +30,7 @@ _ROLE_WORDS = {
     }.items()
     for word in words.split(", ")
 }
+_SAME_IN_EACH_ROW = SUBSYSTEMS.fields.keys() - {"tags"}
 _INTERVAL, _INSTALLED_INTERVAL = "test_interval", "installed.test_interval"
 
 
@@ -60,7 +62,11 @@ def _entries(
 ) -> Mapping:
     entries, is_todays = Mapping(place), _lists_todays_intervals(reading)
     for name, rows in named.items():
-        cells = agreed_cells(rows, f"{key}.{name}", reading)
+        cells = agreed_cells(rows, f"{key}.{name}", reading, _SAME_IN_EACH_ROW)
+        if tags := [tag for row in rows for tag in items_of(row.cells.get("tags"))]:
+            cells["tags"] = Sequence(
+                tags[0].place, list({str(plain_data(t)): t for t in tags}.values())
+            )
         if is_todays and (intervals := cells.pop(_INTERVAL, None)):
             items = getattr(intervals, "items", [])
             cells[_INSTALLED_INTERVAL] = items[0] if len(items) == 1 else intervals

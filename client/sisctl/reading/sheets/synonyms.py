@@ -77,6 +77,8 @@ FUNCTIONS = {
     "target_pfd": _target("pfd ?(?:avg)?"),
     "target_rrf": _target("rrf|risk reduction(?: factor)?") + "|rrf|risk reduction(?: factor)?",
     "target": "(?:integrity|safety) target",
+    "trip_points": "(?:trip|set) ?points?",
+    "demand_sources": "sources? of demand|initiating (?:cause|event)s?",
     "vote": "voting",
     "vote_group": "(?:voting )?group",
 }
@@ -85,7 +87,7 @@ SUBSYSTEM_NAMES = _names(
     "name, subsystem, subsystem name, tag, tag no, tag number, tag name, tag id, instrument tag, id"
 )
 SUBSYSTEMS = {
-    "role": "subsystem role",
+    "tags": "(?:instrument )?tag(?: no| number)?",
     "type": "(?:equipment|instrument|tag|subsystem) (?:type|class)",
     "repair_time": "mttr|mrt|mean (?:repair time|time to (?:repair|restor(?:e|ation)))",
     "test_time": "(?:proof ?)?test duration|bypass time",

@@ -94,5 +94,9 @@ class CellReader(NamedTuple):
         if (two := _TWO_NUMBERS.search(text)) and int(two[1]) < int(two[2]) not in (5, 25, 75):
             raise UnreadableError(f"may be one figure or two; write {two[1]}.{two[2]} or use ';'")
         last = _UNIT_AT_END.search(text)
-        parts = filter(None, _FIGURE_SEPARATOR.split(text))
-        return [self._figure(Cell(each), self.unit or (last[1] if last else "")) for each in parts]
+        unit = last[1] if last else self.unit
+        parts = [Cell(each) for each in _FIGURE_SEPARATOR.split(text) if each]
+        scales = {unit_scale(self.field.kind, each) for each in (unit, self.unit or unit)}
+        if len(scales) > 1 and any(map(bare_figure, parts)):
+            raise UnreadableError(f"may be in {self.unit} or in {unit}; give each figure its unit")
+        return [self._figure(each, unit) for each in parts]

@@ -1,6 +1,5 @@
 """Finding the header among a file's tables and title rows, and the columns that it names."""
 
-import contextlib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from sisctl.reading.numbers import Notation
 from sisctl.reading.problems import CaseError, Place, UnreadableError, refusal
 from sisctl.reading.tables.forms import FIGURES, NAME, Form
 from sisctl.reading.tables.headings import Heading, heading_words, mapped_heading, read_heading
-from sisctl.reading.tables.table import Row, Table
+from sisctl.reading.tables.table import Row, Table, column_letters
 from sisopt.validation.fields import bare_tag, quoted
 from sisopt.wording import listed
 
@@ -129,6 +128,8 @@ class HeaderSearch:
             alone = self._heading(group)
             if not joined.fault and not (alone and alone.key == joined.key):
                 return Column(position, f"{group} {text}", joined)
+        if not text and comparable(f"column {column_letters(position)}") in self.meanings:
+            text = f"column {column_letters(position)}"
         return Column(position, text, self._heading(text) if text else None, group)
 
     def _heading(self, text: str, unit: str = "") -> Heading | None:
@@ -141,7 +142,7 @@ class HeaderSearch:
         rows = table.grid.rows
         body = rows[index + 1 :]
         width = max((len(row.cells) for row in body), default=0)
-        columns = columns + [Column(at, "", None) for at in range(len(columns), width)]
+        columns = columns + [self._column(at, "", "") for at in range(len(columns), width)]
         name = self._name_column(columns, body, table) if self.form.names else None
         if self.form.names and not name:
             return None
@@ -204,12 +205,12 @@ class HeaderSearch:
 
     def _unless_descriptive(self, column: Column, body: list[Row]) -> Column:
         """A heading such as "Type" may be a key with a few choices, or just describe the row."""
-        with contextlib.suppress(KeyError):
-            choices = {each.lower() for each in self.form.fields[column.key].choices}
-            words = {row.at(column.position).text.lower().rpartition(" ")[2] for row in body}
-            if choices and self._name_columns([column]) and choices.isdisjoint(words):
-                return column._replace(heading=None)
-        return column
+        field = self.form.fields.get(column.key)
+        if not (field and field.choices and self._name_columns([column])):
+            return column
+        words = {row.at(column.position).text.lower().removeprefix("type ") for row in body}
+        is_choice = any(choice.lower() in words for choice in field.choices)
+        return column if is_choice or words <= {""} else column._replace(heading=None)
 
 
 def comparable(heading: str) -> str:
