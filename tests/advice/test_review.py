@@ -5,6 +5,7 @@ import json
 import openpyxl
 import pytest
 
+from sisctl import load_case
 from sisopt.v1.advice_pb2 import IntervalLimit
 from tests.evaluation.cases import INSTALLED, loaded, written
 from tests.evaluation.test_own_intervals import YEAR, pfd
@@ -122,3 +123,37 @@ def test_a_filter_on_an_interval_gives_advice_among_those_designs(sisctl, tmp_pa
     document = json.loads(sisctl("show", job, "--with", "inlet=24 months", "--json").stdout)
     assert {d["subsystems"][1]["test_interval_hours"] for d in document["designs"]} == {2 * YEAR}
     assert document["chosen"] == document["designs"][0]["name"] != "D1"
+
+
+def test_the_next_stop_interval_is_priced_and_what_it_breaks_is_named(client, tmp_path):
+    stops = advice(client, tmp_path).review.longer_stops
+    assert (stops.interval_hours, list(stops.missed_functions)) == (8 * YEAR, ["overfill"])
+    # The turnaround stops the plant anyway, so only the valves' tests are saved.
+    risk = 0.1 * 1e5 * (pfd(2e-6, 8) - pfd(2e-6, 4))
+    assert stops.money_saved_per_year < (900 + 5 * 200) / 8 * 2 - risk
+
+
+def test_a_new_policy_stands_in_its_row(client):
+    case = load_case(UNIT)
+    case.subsystems[0].installed.policy = case.subsystems[0].policies[0]
+    case.subsystems[0].policies[:] = ["TEST_POLICY_STAGGERED"]
+    job = client.wait(client.submit(case, time_limit_seconds=1e-6).id)
+    rows = client.advise(job.id).review.subsystems
+    assert [(row.subsystem, row.new_policy) for row in rows if row.new_policy] == [
+        ("PT-HIPPS", "staggered")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (("[1 year, 2 years,", "[6 months, 2 years,"), "on offer lack 1 year for inlet"),
+        (("overhaul_interval: 4 years", "overhaul_interval: 30 months"), "do not fall in with"),
+    ],
+)
+def test_a_search_says_when_it_leaves_out_today_s_plan(client, tmp_path, change, words):
+    job = client.wait(client.submit(loaded(tmp_path, INSTALLED, change)).id)
+    found = {each.code: each.message for each in job.summary.findings}
+    assert words in found["today-not-searched"]
+    assert "It meets every target" in found["today-not-searched"]
+    assert "3 years" in found["stops-not-searched"]

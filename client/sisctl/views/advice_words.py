@@ -162,7 +162,9 @@ def comparison_sentence(comparison: Comparison, currency: str) -> str:
         name += " of the case"
     if comparison.better:
         verdict = "is beaten" if comparison.own.meets_targets else "misses a target and is beaten"
-        return f"{name} {verdict}: {step_text(comparison.better, currency)}."
+        why = "That is the cheapest design in which no function is worse off."
+        why = f" {why}" * (len(comparison.own.functions) > 1)
+        return f"{name} {verdict}: {step_text(comparison.better, currency)}.{why}"
     if comparison.remedy:
         remedy = step_text(comparison.remedy, currency)
         return f"{name} misses a target. Nothing beats it on all counts, but {remedy}."

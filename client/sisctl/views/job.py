@@ -28,7 +28,7 @@ def proof_text(summary: SearchSummary) -> str:
     if not summary.proven and summary.cost_lower_bound is not None:
         gap = gap_percent(summary.cost_gap)
         margin = f"is more than {gap:g}% cheaper than" if gap else "is cheaper than"
-        return f"Proven: no feasible design {margin} D1. The others are a spread of the front."
+        return f"No design on offer {margin} D1. The others are a spread of the front."
     if not summary.proven:
         return "Not proven: better designs may exist."
     if not summary.design_count:

@@ -56,6 +56,10 @@ def result_json(
 
 
 def _review_json(review: IntervalReview) -> Json:
-    rows = [known(**each._asdict()) for each in review.subsystems]
+    rows = [
+        known(**each._asdict() | {"new_policy": each.new_policy or None})
+        for each in review.subsystems
+    ]
+    stops = review.longer_stops and known(**review.longer_stops._asdict())
     today = review.today and review.today.name
-    return known(**review._asdict() | {"today": today, "subsystems": rows})
+    return known(**review._asdict() | {"today": today, "subsystems": rows, "longer_stops": stops})

@@ -1,6 +1,7 @@
 """The advice about a front, in the terminal."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 from rich.console import Console
@@ -13,7 +14,7 @@ from sisctl.views.advice_words import (
     tally_words,
 )
 from sisctl.views.design_table import print_design_table
-from sisctl.views.layout import QUIET, print_heading, print_points, print_table
+from sisctl.views.layout import QUIET, print_heading, print_paragraph, print_points, print_table
 from sisopt.model.advice import (
     AGREEMENT,
     Advice,
@@ -23,12 +24,20 @@ from sisopt.model.advice import (
 from sisopt.model.case import Case
 from sisopt.wording import counted, listed
 
+_MOST_MARGINS = 20
+_TIGHTEST_MARGINS = 5
+_MOST_SUBSYSTEMS = 80
+
 
 def print_chosen(console: Console, case: Case, advice: Advice) -> None:
     """The chosen design's margins, and the steps that lead away from it."""
     name = advice.chosen.design.name
     print_heading(console, f"Margins of {name}", listed(advice.chosen.labels))
-    print_points(console, (line for margin in advice.margins for line in margin_sentences(margin)))
+    margins = advice.margins
+    if len(margins) > _MOST_MARGINS:
+        margins = tuple(sorted(margins, key=lambda m: m.factor or math.inf)[:_TIGHTEST_MARGINS])
+        print_paragraph(console, f"The tightest of {len(advice.margins):,} functions:", QUIET)
+    print_points(console, (line for margin in margins for line in margin_sentences(margin)))
     if advice.design_count == 1:
         return
     print_heading(console, f"Next steps from {name}")
@@ -38,7 +47,7 @@ def print_chosen(console: Console, case: Case, advice: Advice) -> None:
 
 def print_tallies(console: Console, advice: Advice) -> None:
     """What the designs agree on, then where they leave a real choice."""
-    if advice.design_count == 1:
+    if advice.design_count == 1 or len(advice.chosen.design.subsystems) > _MOST_SUBSYSTEMS:
         return
     among = counted(advice.design_count, "design")
     if agreed := [

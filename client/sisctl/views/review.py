@@ -5,8 +5,24 @@ from collections.abc import Callable, Iterator
 from rich.console import Console
 from rich.text import Text
 
-from sisctl.views.layout import BAD, GOOD, QUIET, Cell, print_heading, print_paragraph, print_table
-from sisopt.model.advice import Advice, IntervalChange, IntervalLimit, IntervalReview, Place
+from sisctl.views.layout import (
+    BAD,
+    GOOD,
+    QUIET,
+    Cell,
+    print_heading,
+    print_paragraph,
+    print_points,
+    print_table,
+)
+from sisopt.model.advice import (
+    Advice,
+    IntervalChange,
+    IntervalLimit,
+    IntervalReview,
+    LongerStops,
+    Place,
+)
 from sisopt.model.case import INSTALLED, Case
 from sisopt.model.results import DesignResult
 from sisopt.model.units import HOURS_PER_MONTH
@@ -14,14 +30,15 @@ from sisopt.wording import amount_text, counted, duration_text, listed, money_te
 
 TITLE = "Which tests can be stretched"
 _LIMITS = {
-    IntervalLimit.TARGET: ("target", "that function would miss its target"),
-    IntervalLimit.RISK: ("risk", "the loss expected from it would outweigh the saving"),
-    IntervalLimit.MAX_STRETCH: ("max_stretch", "it would pass the case's max_stretch"),
-    IntervalLimit.PLANT_STOPS: ("plant stops", "it would not fall in with the plant's stops"),
-    IntervalLimit.LONGEST_OFFERED: ("longest offered", "the case offers none"),
+    IntervalLimit.TARGET: ("target", "a longer interval would make that function miss its target"),
+    IntervalLimit.RISK: ("risk", "a longer interval would add more expected loss than it saves"),
+    IntervalLimit.MAX_STRETCH: ("max_stretch", "a longer interval would pass max_stretch"),
+    IntervalLimit.PLANT_STOPS: ("plant stops", "the next interval does not fall in with the stops"),
+    IntervalLimit.LONGEST_OFFERED: ("longest offered", "the case offers no longer interval"),
     IntervalLimit.SHARED: ("shared interval", "all share one; see maintenance.per_subsystem"),
-    IntervalLimit.NONE: ("nothing", "it would pay, but this design is chosen for other reasons"),
+    IntervalLimit.NONE: ("the design", "a longer interval would pay, but not in this design"),
 }
+_MOST_ROWS = 40
 
 
 def limit_text(change: IntervalChange) -> str:
@@ -32,26 +49,40 @@ def limit_text(change: IntervalChange) -> str:
 
 
 def review_sentences(case: Case, chosen: DesignResult, review: IntervalReview) -> Iterator[str]:
-    """What changes, what that saves in a year, and what today's plan misses."""
-    rows = review.subsystems
+    """What today's plan misses, what changes, and what that saves in a year."""
+    rows, today = review.subsystems, review.today
+    if today and (missed := [each.name for each in today.functions if each.misses_target]):
+        yield f"Today's plan misses the target of {listed(missed, 6)}."
     longer = sum(each.chosen_hours > each.today_hours for each in rows)
     shorter = sum(each.chosen_hours < each.today_hours for each in rows)
     yield (
         f"Of {counted(len(rows), 'subsystem')}, {chosen.name} tests {longer or 'none'} less often "
         f"and {shorter or 'none'} more often than today."
     )
+    if retimed := sum(bool(each.new_policy) for each in rows):
+        yield f"It changes the test policy of {retimed}."
     if could := sum(r.chosen_hours <= r.today_hours < (r.longest_passing_hours or 0) for r in rows):
-        yield f"By their targets alone, {could} more could be stretched, each by itself."
-    if review.today is None:
+        yield (
+            f"Of the {len(rows) - longer} that it does not stretch, {could} would still meet their "
+            "targets if stretched alone."
+        )
+    if today is None:
         yield "For totals, give every subsystem an installed test_interval and policy."
-        return
+    else:
+        yield from _totals(case, review)
+    if review.longer_stops:
+        yield _longer_stops(case, review.longer_stops)
+    if today and today.name != INSTALLED:
+        yield f"Today's plan is taken to be the design {today.name}."
+
+
+def _totals(case: Case, review: IntervalReview) -> Iterator[str]:
     figures: tuple[tuple[float | None, Callable[[float], str]], ...] = (
         (review.work_hours_saved_per_year, lambda hours: f"{_short(hours)} crew hours"),
         (
             review.stops_saved_per_year,
             lambda stops: f"{_short(stops)} plant stop{'s' * (stops != 1)}",
         ),
-        (review.money_saved_per_year, lambda money: money_text(money, case.currency)),
     )
     saved = [text(value) for value, text in figures if value and value > 1e-9]
     added = [text(-value) for value, text in figures if value and value < -1e-9]
@@ -59,24 +90,47 @@ def review_sentences(case: Case, chosen: DesignResult, review: IntervalReview) -
         f"{v} {listed(parts)}" for v, parts in (("saves", saved), ("adds", added)) if parts
     ]:
         yield f"A year, it {', and '.join(effects)}."
-    if risk := review.risk_added_per_year:
-        change = f"{money_text(abs(risk), case.currency)} {'more' if risk > 0 else 'less'}"
-        yield f"The money counts lost production, and {change} expected loss from accidents."
-    if missed := [each.name for each in review.today.functions if each.misses_target]:
-        yield f"Today's plan misses the target of {listed(missed, 6)}."
-    if review.today.name != INSTALLED:
-        yield f"Today's plan is taken to be the design {review.today.name}."
+    if money := review.money_saved_per_year:
+        risk = review.risk_added_per_year or 0.0
+        yield (
+            f"Spending and lost production {_moved(case, -money - risk, 'rise', 'fall')} a year, "
+            f"and the loss expected from accidents {_moved(case, risk, 'rises', 'falls')}. In all, "
+            f"it {_net(case, money)}."
+        )
+
+
+def _moved(case: Case, change: float, up: str, down: str) -> str:
+    return f"{up if change > 0 else down} by {money_text(abs(change), case.currency)}"
+
+
+def _net(case: Case, saved: float, *, would: bool = False) -> str:
+    amount, s = money_text(abs(saved), case.currency), "s" * (not would)
+    return f"save{s} {amount} a year" if saved > 0 else f"cost{s} {amount} a year more"
+
+
+def _longer_stops(case: Case, stops: LongerStops) -> str:
+    saved, missed = stops.money_saved_per_year, stops.missed_functions
+    verdict = (
+        f"{listed(list(missed), 6)} would miss {'their targets' if missed[1:] else 'its target'}"
+        if missed
+        else "every target would still be met"
+    )
+    effect = f", and it would {_net(case, saved, would=True)}, risk included" if saved else ""
+    return f"With plant stops {duration_text(stops.interval_hours)} apart, {verdict}{effect}."
+
+
+def legend_points(review: IntervalReview) -> list[str]:
+    used = {each.limit for each in review.subsystems}
+    return [
+        "Targets allow: with the other subsystems as chosen, so these cannot all be taken at once.",
+        *(f"Limited by {word}: {why}." for limit, (word, why) in _LIMITS.items() if limit in used),
+        "A row's money is after the expected loss that it adds. Plant stops and rostered crews "
+        "count only in the total.",
+    ]
 
 
 def legend(review: IntervalReview) -> str:
-    used = {each.limit for each in review.subsystems}
-    reasons = [f"{word}, {meaning}" for limit, (word, meaning) in _LIMITS.items() if limit in used]
-    return (
-        "Each row tries one subsystem with the others as chosen, so the intervals that the targets "
-        "allow cannot all be taken at once. Limited by says what stands against a longer one: "
-        f"{'; '.join(reasons)}. A row's money is after the expected loss that it adds, and leaves "
-        "out plant stops."
-    )
+    return " ".join(legend_points(review))
 
 
 def caption(review: IntervalReview) -> str:
@@ -97,9 +151,12 @@ def row_texts(review: IntervalReview) -> Iterator[list[str]]:
     interval = months if _is_in_months(review) else duration_text
     for change in review.subsystems:
         hours, money = change.work_hours_saved_per_year, change.money_saved_per_year
+        today, chosen, allowed = (interval(each) if each else "-" for each in _intervals(change))
         yield [
             change.subsystem,
-            *(interval(each) if each else "-" for each in _intervals(change)),
+            today,
+            f"{chosen} {change.new_policy}".rstrip(),
+            allowed,
             limit_text(change),
             "-" if hours is None else f"{round(hours, 1) + 0.0:,.1f}",
             "-" if money is None else amount_text(round(money)),
@@ -111,8 +168,15 @@ def print_review(console: Console, case: Case, advice: Advice) -> None:
     if review is None:
         return
     print_heading(console, TITLE, f"{chosen.name}; {caption(review)}")
-    rows = []
-    for change, (name, today, new, *rest) in zip(review.subsystems, row_texts(review), strict=True):
+    rows, shown = [], review._replace(subsystems=_most_telling(review.subsystems))
+    texts = dict(zip(review.subsystems, row_texts(review), strict=True))
+    for change in shown.subsystems:
+        name, today, new, *rest = texts[change]
+        new = (
+            new.replace(f" {change.new_policy}", f"\n{change.new_policy}")
+            if change.new_policy
+            else new
+        )
         longer = change.chosen_hours - change.today_hours
         cells: list[Cell] = [name, today, Text(new, GOOD if longer > 0 else BAD if longer else "")]
         rows.append([*cells, *rest])
@@ -121,9 +185,21 @@ def print_review(console: Console, case: Case, advice: Advice) -> None:
         for each in headings(case, advice)
     ]
     print_table(console, titles, [rows], align="lrrrlrr")
+    if hidden := len(review.subsystems) - len(rows):
+        order = "The shortened tests come first, then the largest savings."
+        print_paragraph(console, f"{order} A report has the other {hidden:,} rows.", QUIET)
     console.print()
     print_paragraph(console, " ".join(review_sentences(case, chosen, review)), "bold")
-    print_paragraph(console, legend(review), QUIET)
+    print_points(console, legend_points(shown), QUIET)
+
+
+def _most_telling(changes: tuple[IntervalChange, ...]) -> tuple[IntervalChange, ...]:
+    if len(changes) <= _MOST_ROWS:
+        return changes
+    ordered = sorted(
+        changes, key=lambda c: (c.chosen_hours >= c.today_hours, -abs(c.money_saved_per_year or 0))
+    )
+    return tuple(ordered[:_MOST_ROWS])
 
 
 def _intervals(change: IntervalChange) -> tuple[float, float, float | None]:

@@ -1,5 +1,6 @@
 """The shortlist of a front, its designs side by side."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from rich.console import Console
@@ -24,6 +25,9 @@ from sisopt.model.schedule import Policy
 from sisopt.wording import amount_text, duration_text, number_text, pfd_text
 
 _WIDTH_FOR_WHOLE_WORDS = 110
+_MOST_FUNCTIONS = 20
+_MOST_SUBSYSTEMS = 40
+"""A larger plant is summed up; one design in full has every row."""
 
 Row = list[Cell]
 
@@ -38,12 +42,17 @@ def print_shortlist(console: Console, case: Case, advice: Advice) -> None:
         for pick in picks
     ]
     abbreviate = console.width < _WIDTH_FOR_WHOLE_WORDS and len(picks) > 2
-    choices = _choice_rows(case, shown, abbreviate=abbreviate)
+    is_large = len(case.subsystems) > _MOST_SUBSYSTEMS
+    choices = _count_rows(shown) if is_large else _choice_rows(case, shown, abbreviate=abbreviate)
     sections = [_figure_rows(case, shown), _interval_rows(shown), choices]
     print_table(console, ["", *headings], sections, align="l" * (len(picks) + 1))
     console.print()
     legend = [f"Downtime and cost are for {duration_text(case.lifecycle.duration_hours)}."]
-    if abbreviate and any(_shows_policy(case, each) for each in shown[0].design.choices):
+    if (
+        abbreviate
+        and not is_large
+        and any(_shows_policy(case, each) for each in shown[0].design.choices)
+    ):
         legend.append(f"Proof tests: {', '.join(f'{p.abbreviation} {p}' for p in Policy)}.")
     print_paragraph(console, " ".join(legend), QUIET)
     if advice.reason:
@@ -70,7 +79,10 @@ def _figure_rows(case: Case, designs: Sequence[DesignResult]) -> list[Row]:
         rows.append(row("Expected loss", lambda design: amount_text(design.hazard)))
     elif several:
         rows.append(row("Mean PFDavg", lambda design: pfd_text(design.pfd_avg)))
-    for index, function in enumerate(case.functions):
+    is_large = len(case.functions) > _MOST_FUNCTIONS
+    if is_large:
+        rows.append(row("Targets missed", _missed_count))
+    for index, function in enumerate(() if is_large else case.functions):
         results = [design.functions[index] for design in designs]
         pfds = [pfd_text(result.pfd_avg, function.pfd_limit) for result in results]
         sils = [sil_cell(result) for result in results]
@@ -83,10 +95,32 @@ def _figure_rows(case: Case, designs: Sequence[DesignResult]) -> list[Row]:
         *rows,
         row("Downtime", lambda design: known_text(design.downtime_hours, hours_text)),
         row("Trips a year", lambda design: known_text(design.spurious_trips_per_year, number_text)),
-        row("Staff", lambda design: str(design.staff))
-        if case.workforce
-        else row("Work a year", lambda d: known_text(d.work_hours_per_year, hours_text) or "-"),
+        *[row("Work a year", _work)] * (not case.books_crews_by_the_week),
+        *[row("Staff", lambda design: str(design.staff))] * (case.workforce is not None),
+        *[row("Hired a year", _hired)] * any(_hired(design) != "none" for design in designs),
     ]
+
+
+def _missed_count(design: DesignResult) -> str:
+    return str(sum(each.misses_target for each in design.functions) or "none")
+
+
+def _work(design: DesignResult) -> str:
+    return known_text(design.work_hours_per_year, hours_text) or "-"
+
+
+def _hired(design: DesignResult) -> str:
+    weeks = design.calendar and design.calendar.contract_crew_weeks_per_year
+    return f"{round(weeks, 2):g} crew-weeks" if weeks else "none"
+
+
+def _count_rows(designs: Sequence[DesignResult]) -> list[Row]:
+    """How many subsystems have each interval."""
+    counts = [Counter(c.test_interval_hours for c in each.design.choices) for each in designs]
+    rows: list[Row] = [["Subsystems tested every"]]
+    for hours in sorted(set().union(*counts)):
+        rows.append([f" {duration_text(hours)}", *(f"{each[hours]:,}" for each in counts)])
+    return rows
 
 
 def _interval_rows(designs: Sequence[DesignResult]) -> list[Row]:

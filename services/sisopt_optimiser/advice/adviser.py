@@ -14,7 +14,7 @@ from sisopt_optimiser.advice import shortlist, steps
 from sisopt_optimiser.advice.decisions import tallies
 from sisopt_optimiser.advice.margins import margins
 from sisopt_optimiser.advice.requirements import requirements
-from sisopt_optimiser.advice.review import review_intervals, todays_design
+from sisopt_optimiser.advice.review import review_intervals
 from sisopt_optimiser.backends import Backends
 from sisopt_optimiser.evaluation.designs import evaluate_designs, with_curves
 
@@ -28,7 +28,7 @@ def advise_on_front(
     front = _among(result.designs, wanted.among)
     winners = shortlist.places(case, front)
     found = {design.name: design for design in front}
-    today, name = todays_design(case), wanted.design
+    today, name = case.todays_design, wanted.design
     needed = [
         design
         for design in case.designs
@@ -85,7 +85,7 @@ def advise_on_case(case: Case, method: Method, wanted: AdviceRequest, backends: 
         len(designs),
         comparisons=tuple(Comparison(_without_roster(design)) for design in designs),
     )
-    today = todays_design(case)
+    today = case.todays_design
     baseline = own[today.name] if today else None
     return _completed(case, advice, baseline, wanted, backends, is_today=chosen is baseline)
 

@@ -2,45 +2,76 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
-from sisopt.model.advice import IntervalChange, IntervalLimit, IntervalReview
-from sisopt.model.case import INSTALLED, Case
+from sisopt.model.advice import IntervalChange, IntervalLimit, IntervalReview, LongerStops
+from sisopt.model.case import Case
 from sisopt.model.design import Choice, Design
 from sisopt.model.design_space import is_within_stretch, keeps_stop_rule, listed_intervals
 from sisopt.model.plant import SafetyFunction
 from sisopt.model.results import DesignResult
+from sisopt.model.schedule import is_multiple
 from sisopt_optimiser.backends import Backends
+from sisopt_optimiser.evaluation.designs import evaluate_designs
 from sisopt_optimiser.evaluation.missing_inputs import MissingInputs
 from sisopt_optimiser.evaluation.options import Option, option_figures
-
-
-def todays_design(case: Case) -> Design | None:
-    """The design named `installed`, or else the first that keeps all the equipment in place."""
-    kept = [d for d in case.designs if all(choice.is_installed for choice in d.choices)]
-    return next((each for each in kept if each.name == INSTALLED), kept[0] if kept else None)
 
 
 def review_intervals(
     case: Case, chosen: DesignResult, today: DesignResult | None, backends: Backends
 ) -> IntervalReview | None:
-    """`today` is `todays_design` with its figures. None if no interval of today is known."""
+    """`today` is `case.todays_design` with its figures. None if no interval of today is known."""
     pairs = list(_with_todays_choices(chosen.design, today))
     if not pairs:
         return None
     overhaul_today = (today or chosen).overhaul_interval_hours
     reviewer = _Reviewer(case, chosen, [Option.of(c, overhaul_today) for _, c in pairs], backends)
     rows = tuple(reviewer.change(new, Option.of(old, overhaul_today)) for new, old in pairs)
+    longer_stops = _longer_stops(case, chosen, backends)
     if today is None:
-        return IntervalReview(rows)
+        return IntervalReview(rows, longer_stops=longer_stops)
     money = risk = None
     if today.costs and chosen.costs:
         money = (today.costs.total - chosen.costs.total) / case.lifecycle.annuity
         risk = (chosen.costs.risk - today.costs.risk) / case.lifecycle.annuity
     hours = _saving(today.work_hours_per_year, chosen.work_hours_per_year)
     stops = today.planned_stops_per_year - chosen.planned_stops_per_year
-    return IntervalReview(rows, today, hours, stops, money, risk)
+    return IntervalReview(rows, today, hours, stops, money, risk, longer_stops)
+
+
+def _longer_stops(case: Case, chosen: DesignResult, backends: Backends) -> LongerStops | None:
+    """Stops save money only if all their tests move together, which no one row shows."""
+    design = chosen.design
+    parallel = [each for each in design.choices if each.policy.stops_plant]
+    if not parallel or not all(case.chooses_own_interval(each.subsystem) for each in parallel):
+        return None
+    offered = {each.name: listed_intervals(case, each.subsystem) for each in parallel}
+    stop = min(design.parallel_intervals_hours)
+    for hours in sorted({each for some in offered.values() for each in some if each > stop}):
+        fitting = {
+            name: [h for h in some if is_multiple(h, hours)] for name, some in offered.items()
+        }
+        if all(fitting.values()) and keeps_stop_rule([hours], design.overhaul_interval_hours):
+            break
+    else:
+        return None
+
+    def moved(choice: Choice) -> Choice:
+        some = fitting.get(choice.name, [choice.test_interval_hours])
+        kept = [each for each in some if each <= choice.test_interval_hours]
+        return choice._replace(test_interval_hours=max(kept, default=some[0]), start_week=None)
+
+    trial = replace(design, choices=tuple(map(moved, design.choices)))
+    (result,) = evaluate_designs(case, [trial], backends)
+    saved = _saving(chosen.lifecycle_cost, result.lifecycle_cost)
+    return LongerStops(
+        min(trial.parallel_intervals_hours),
+        tuple(each.name for each in result.functions if each.misses_target),
+        saved and saved / case.lifecycle.annuity,
+    )
 
 
 def _with_todays_choices(
@@ -72,6 +103,9 @@ class _Reviewer:
     ) -> None:
         self._case = case
         self._design = chosen.design
+        self._stops = Counter(
+            each.test_interval_hours for each in self._design.choices if each.policy.stops_plant
+        )
         self._results = {each.name: each for each in chosen.functions}
         tried = (each for choice in self._design.choices for each in self._longer(choice))
         options = [*todays, *map(self._option, [*self._design.choices, *tried])]
@@ -92,7 +126,7 @@ class _Reviewer:
 
     def change(self, choice: Choice, today: Option) -> IntervalChange:
         old, new = self._figures[today], self._figures[self._option(choice)]
-        saved = old.spending + old.risk - new.spending - new.risk
+        saved = _saving(old.spending + old.risk, new.spending + new.risk)
         limit, function = self._limit(choice)
         return IntervalChange(
             choice.name,
@@ -101,8 +135,9 @@ class _Reviewer:
             limit,
             function.name,
             _saving(today.choice.work_hours_per_year, choice.work_hours_per_year),
-            None if math.isnan(saved) else saved / self._case.lifecycle.annuity,
+            None if saved is None or math.isnan(saved) else saved / self._case.lifecycle.annuity,
             self._longest_passing(choice),
+            "" if choice.policy is today.choice.policy else choice.policy.value,
         )
 
     def _longest_passing(self, choice: Choice) -> float | None:
@@ -116,15 +151,16 @@ class _Reviewer:
         case, longer = self._case, self._longer(choice)
         is_own = case.chooses_own_interval(choice.subsystem)
         suited = [each for each in longer if is_own and self._falls_in_with_stops(each)]
-        trial = (suited or longer or [choice])[0]
-        used, function = self._tightest(trial)
+        following, trial = (longer or [choice])[0], (suited or [choice])[0]
+        used, function = self._tightest(following)
         if used >= 1:
             return IntervalLimit.TARGET, function
         if not longer:
             return IntervalLimit.LONGEST_OFFERED, function
-        if not is_within_stretch(case, choice.subsystem, trial.test_interval_hours):
+        if not is_within_stretch(case, choice.subsystem, following.test_interval_hours):
             return IntervalLimit.MAX_STRETCH, function
-        if not suited:
+        is_allowed = is_within_stretch(case, choice.subsystem, trial.test_interval_hours)
+        if not suited or not is_allowed or self._tightest(trial)[0] >= 1:
             return IntervalLimit.PLANT_STOPS if is_own else IntervalLimit.SHARED, function
         now, then = (self._figures[self._option(each)] for each in (choice, trial))
         if case.limits.disproportion * (then.risk - now.risk) >= now.spending - then.spending:
@@ -145,8 +181,8 @@ class _Reviewer:
         return [choice.every(hours) for hours in listed if hours > choice.test_interval_hours]
 
     def _falls_in_with_stops(self, trial: Choice) -> bool:
-        choices = (trial if each.name == trial.name else each for each in self._design.choices)
-        stops = {each.test_interval_hours for each in choices if each.policy.stops_plant}
+        others = self._stops - Counter([self._design.by_subsystem[trial.name].test_interval_hours])
+        stops = {*others, trial.test_interval_hours}
         is_running = not trial.policy.stops_plant
         return is_running or keeps_stop_rule(stops, self._design.overhaul_interval_hours)
 
@@ -158,4 +194,6 @@ class _Reviewer:
 
 
 def _saving(before: float | None, after: float | None) -> float | None:
-    return None if before is None or after is None else before - after
+    if before is None or after is None:
+        return None
+    return 0.0 if math.isclose(before, after, rel_tol=1e-12) else before - after

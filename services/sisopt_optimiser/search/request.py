@@ -5,9 +5,8 @@ from sisopt.model.design_space import (
     choice_counts,
     design_space_size,
     listed_intervals,
-    overhaul_intervals,
+    option_count,
     shared_intervals,
-    stop_patterns,
 )
 from sisopt.model.search import SearchKind, SearchOptions
 from sisopt.validation import limits
@@ -81,11 +80,7 @@ def _check_programme_size(checks: Checks, case: Case) -> None:
         "be a multiple of it",
     ):
         return
-    overhauls = {h for pattern in stop_patterns(case) for h in overhaul_intervals(case, pattern)}
-    options = sum(
-        choice_counts(case, each).total() * (len(overhauls) if each.renewed_at_overhaul else 1)
-        for each in case.subsystems
-    )
+    options = option_count(case)
     checks.require(
         options <= MAX_PROGRAMME_OPTIONS,
         "subsystems",

@@ -9,6 +9,7 @@ from sisopt.model.results import DesignResult
 from sisopt.model.search import SearchOptions, SearchResult
 from sisopt_optimiser.backends import Backends
 from sisopt_optimiser.evaluation import findings
+from sisopt_optimiser.search.left_out import left_out
 from sisopt_optimiser.search.programme.run import search_by_programme
 from sisopt_optimiser.search.progress import Clock, Reporter, Watchers
 from sisopt_optimiser.search.request import check_search
@@ -34,6 +35,7 @@ def run_search(
     found = (
         *summary.findings,
         *([_TIME_LIMIT] if summary.stopped_at_time_limit else []),
+        *left_out(task, result.designs),
         *_assumptions(task, [nearest] if nearest else result.designs),
     )
     return result._replace(

@@ -85,7 +85,7 @@ def pfd_shortfall(
         )
         lowest = nearest
     else:
-        which = "that any design reaches" if is_proven else "found"
+        which = "that any design on offer reaches" if is_proven else "found"
         sentence += f"The lowest {which} is {pfd_text(lowest, limit)}."
     return Shortfall(f"functions[{index}].{field}", sentence, float(limit_text(limit)), lowest)
 

@@ -149,6 +149,13 @@ class IntervalChange(NamedTuple):
     work_hours_saved_per_year: float | None = None
     money_saved_per_year: float | None = None
     longest_passing_hours: float | None = None
+    new_policy: str = ""
+
+
+class LongerStops(NamedTuple):
+    interval_hours: float
+    missed_functions: tuple[str, ...] = ()
+    money_saved_per_year: float | None = None
 
 
 class IntervalReview(NamedTuple):
@@ -158,6 +165,7 @@ class IntervalReview(NamedTuple):
     stops_saved_per_year: float | None = None
     money_saved_per_year: float | None = None
     risk_added_per_year: float | None = None
+    longer_stops: LongerStops | None = None
 
 
 class Advice(NamedTuple):

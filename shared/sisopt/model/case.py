@@ -82,6 +82,12 @@ class Case:
         return self.revision > 1 and not self.books_crews_by_the_week
 
     @property
+    def todays_design(self) -> Design | None:
+        """The design named `installed`, or else the first that keeps all the equipment in place."""
+        kept = [d for d in self.designs if all(choice.is_installed for choice in d.choices)]
+        return next((each for each in kept if each.name == INSTALLED), kept[0] if kept else None)
+
+    @property
     def has_calendar(self) -> bool:
         """Whether rostered crews are sized by hours of work."""
         return self.workforce is not None and self.workforce.crew_hours is not None

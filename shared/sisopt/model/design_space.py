@@ -128,6 +128,15 @@ def overhaul_intervals(case: Case, pattern: StopPattern) -> list[float]:
     return sorted(hours for hours in distinct.values() if stop is None or are_nested(hours, stop))
 
 
+def option_count(case: Case) -> int:
+    """Of all subsystems at all intervals, and at each overhaul interval where that renews them."""
+    overhauls = {h for pattern in stop_patterns(case) for h in overhaul_intervals(case, pattern)}
+    return sum(
+        choice_counts(case, each).total() * (len(overhauls) if each.renewed_at_overhaul else 1)
+        for each in case.subsystems
+    )
+
+
 def design_space_size(case: Case) -> int:
     counts = [
         (choice_counts(case, each), case.chooses_own_interval(each)) for each in case.subsystems

@@ -32,6 +32,8 @@ class Code(StrEnum):
     TIME_LIMIT = "time-limit"
     ROSTER_LIMIT = "roster-limit"
     NOT_PROVEN = "not-proven"
+    TODAY_NOT_SEARCHED = "today-not-searched"
+    STOPS_NOT_SEARCHED = "stops-not-searched"
     FRONT_MISSES_TARGET = "front-misses-target"
     FIGURES_LEFT_OUT = "figures-left-out"
     LABOUR_NOT_PRICED = "labour-not-priced"
@@ -51,6 +53,7 @@ _SEVERITIES = {
     Code.FIGURES_LEFT_OUT: Severity.INFO,
     Code.LABOUR_NOT_PRICED: Severity.INFO,
     Code.FIXED_ROTATION: Severity.INFO,
+    Code.STOPS_NOT_SEARCHED: Severity.INFO,
     Code.FRONT_THINNED: Severity.INFO,
     Code.PUBLISHED_INDICATOR: Severity.INFO,
     Code.OVERHAUL_FORCED: Severity.INFO,

@@ -611,6 +611,7 @@ class IntervalReview(_message.Message):
     STOPS_SAVED_PER_YEAR_FIELD_NUMBER: _builtins.int
     MONEY_SAVED_PER_YEAR_FIELD_NUMBER: _builtins.int
     RISK_ADDED_PER_YEAR_FIELD_NUMBER: _builtins.int
+    LONGER_STOPS_FIELD_NUMBER: _builtins.int
     work_hours_saved_per_year: _builtins.float
     """Hours of one crew's work."""
     stops_saved_per_year: _builtins.float
@@ -627,6 +628,10 @@ class IntervalReview(_message.Message):
     def today(self) -> _results_pb2.DesignResult:
         """Today's plan with its figures, if the case gives it for every subsystem. The totals need it."""
 
+    @_builtins.property
+    def longer_stops(self) -> Global___LongerStops:
+        """The chosen design with the next longer interval between plant stops, if there is one."""
+
     def __init__(
         self,
         *,
@@ -636,10 +641,11 @@ class IntervalReview(_message.Message):
         stops_saved_per_year: _builtins.float | None = ...,
         money_saved_per_year: _builtins.float | None = ...,
         risk_added_per_year: _builtins.float | None = ...,
+        longer_stops: Global___LongerStops | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_money_saved_per_year", b"_money_saved_per_year", "_risk_added_per_year", b"_risk_added_per_year", "_stops_saved_per_year", b"_stops_saved_per_year", "_work_hours_saved_per_year", b"_work_hours_saved_per_year", "money_saved_per_year", b"money_saved_per_year", "risk_added_per_year", b"risk_added_per_year", "stops_saved_per_year", b"stops_saved_per_year", "today", b"today", "work_hours_saved_per_year", b"work_hours_saved_per_year"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_money_saved_per_year", b"_money_saved_per_year", "_risk_added_per_year", b"_risk_added_per_year", "_stops_saved_per_year", b"_stops_saved_per_year", "_work_hours_saved_per_year", b"_work_hours_saved_per_year", "longer_stops", b"longer_stops", "money_saved_per_year", b"money_saved_per_year", "risk_added_per_year", b"risk_added_per_year", "stops_saved_per_year", b"stops_saved_per_year", "today", b"today", "work_hours_saved_per_year", b"work_hours_saved_per_year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_money_saved_per_year", b"_money_saved_per_year", "_risk_added_per_year", b"_risk_added_per_year", "_stops_saved_per_year", b"_stops_saved_per_year", "_work_hours_saved_per_year", b"_work_hours_saved_per_year", "money_saved_per_year", b"money_saved_per_year", "risk_added_per_year", b"risk_added_per_year", "stops_saved_per_year", b"stops_saved_per_year", "subsystems", b"subsystems", "today", b"today", "work_hours_saved_per_year", b"work_hours_saved_per_year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_money_saved_per_year", b"_money_saved_per_year", "_risk_added_per_year", b"_risk_added_per_year", "_stops_saved_per_year", b"_stops_saved_per_year", "_work_hours_saved_per_year", b"_work_hours_saved_per_year", "longer_stops", b"longer_stops", "money_saved_per_year", b"money_saved_per_year", "risk_added_per_year", b"risk_added_per_year", "stops_saved_per_year", b"stops_saved_per_year", "subsystems", b"subsystems", "today", b"today", "work_hours_saved_per_year", b"work_hours_saved_per_year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__money_saved_per_year: _TypeAlias = _typing.Literal["money_saved_per_year"]  # noqa: Y015
     _WhichOneofArgType__money_saved_per_year: _TypeAlias = _typing.Literal["_money_saved_per_year", b"_money_saved_per_year"]  # noqa: Y015
@@ -661,6 +667,40 @@ class IntervalReview(_message.Message):
 Global___IntervalReview: _TypeAlias = IntervalReview  # noqa: Y015
 
 @_typing.final
+class LongerStops(_message.Message):
+    """What follows if all the tests that stop the plant move together."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INTERVAL_HOURS_FIELD_NUMBER: _builtins.int
+    MISSED_FUNCTIONS_FIELD_NUMBER: _builtins.int
+    MONEY_SAVED_PER_YEAR_FIELD_NUMBER: _builtins.int
+    interval_hours: _builtins.float
+    """Hours between the stops."""
+    money_saved_per_year: _builtins.float
+    """Money, not discounted, after the expected loss added."""
+    @_builtins.property
+    def missed_functions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Names of the functions that would miss their target."""
+
+    def __init__(
+        self,
+        *,
+        interval_hours: _builtins.float = ...,
+        missed_functions: _abc.Iterable[_builtins.str] | None = ...,
+        money_saved_per_year: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_money_saved_per_year", b"_money_saved_per_year", "money_saved_per_year", b"money_saved_per_year"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_money_saved_per_year", b"_money_saved_per_year", "interval_hours", b"interval_hours", "missed_functions", b"missed_functions", "money_saved_per_year", b"money_saved_per_year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__money_saved_per_year: _TypeAlias = _typing.Literal["money_saved_per_year"]  # noqa: Y015
+    _WhichOneofArgType__money_saved_per_year: _TypeAlias = _typing.Literal["_money_saved_per_year", b"_money_saved_per_year"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__money_saved_per_year) -> _WhichOneofReturnType__money_saved_per_year | None: ...
+
+Global___LongerStops: _TypeAlias = LongerStops  # noqa: Y015
+
+@_typing.final
 class IntervalChange(_message.Message):
     """One subsystem's tests today and in the chosen design."""
 
@@ -674,6 +714,7 @@ class IntervalChange(_message.Message):
     WORK_HOURS_SAVED_PER_YEAR_FIELD_NUMBER: _builtins.int
     MONEY_SAVED_PER_YEAR_FIELD_NUMBER: _builtins.int
     LONGEST_PASSING_HOURS_FIELD_NUMBER: _builtins.int
+    NEW_POLICY_FIELD_NUMBER: _builtins.int
     subsystem: _builtins.str
     """Name of the subsystem."""
     today_hours: _builtins.float
@@ -694,6 +735,8 @@ class IntervalChange(_message.Message):
     """The longest interval on offer, in hours, at which its functions meet their targets while the
     other subsystems stay as chosen. Left out if they miss one already.
     """
+    new_policy: _builtins.str
+    """The chosen test policy, such as "staggered", if it is not today's."""
     def __init__(
         self,
         *,
@@ -705,10 +748,11 @@ class IntervalChange(_message.Message):
         work_hours_saved_per_year: _builtins.float | None = ...,
         money_saved_per_year: _builtins.float | None = ...,
         longest_passing_hours: _builtins.float | None = ...,
+        new_policy: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_longest_passing_hours", b"_longest_passing_hours", "_money_saved_per_year", b"_money_saved_per_year", "_work_hours_saved_per_year", b"_work_hours_saved_per_year", "longest_passing_hours", b"longest_passing_hours", "money_saved_per_year", b"money_saved_per_year", "work_hours_saved_per_year", b"work_hours_saved_per_year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_longest_passing_hours", b"_longest_passing_hours", "_money_saved_per_year", b"_money_saved_per_year", "_work_hours_saved_per_year", b"_work_hours_saved_per_year", "chosen_hours", b"chosen_hours", "function", b"function", "limit", b"limit", "longest_passing_hours", b"longest_passing_hours", "money_saved_per_year", b"money_saved_per_year", "subsystem", b"subsystem", "today_hours", b"today_hours", "work_hours_saved_per_year", b"work_hours_saved_per_year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_longest_passing_hours", b"_longest_passing_hours", "_money_saved_per_year", b"_money_saved_per_year", "_work_hours_saved_per_year", b"_work_hours_saved_per_year", "chosen_hours", b"chosen_hours", "function", b"function", "limit", b"limit", "longest_passing_hours", b"longest_passing_hours", "money_saved_per_year", b"money_saved_per_year", "new_policy", b"new_policy", "subsystem", b"subsystem", "today_hours", b"today_hours", "work_hours_saved_per_year", b"work_hours_saved_per_year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__longest_passing_hours: _TypeAlias = _typing.Literal["longest_passing_hours"]  # noqa: Y015
     _WhichOneofArgType__longest_passing_hours: _TypeAlias = _typing.Literal["_longest_passing_hours", b"_longest_passing_hours"]  # noqa: Y015

@@ -45,6 +45,11 @@ def implausible_figures(message: case_pb2.Case) -> list[Violation]:
     for index, subsystem in enumerate(case.subsystems):
         _doubt_subsystem(doubts.at("subsystems", index), subsystem)
     _doubt_plan(doubts, case)
+    doubts.at("maintenance").require(
+        (case.maintenance.overhaul_interval_hours or 0) <= case.lifecycle.duration_hours,
+        "overhaul_interval_hours",
+        "is longer than the lifecycle, so no overhaul would take place; check the unit",
+    )
     _doubt_workforce(doubts.at("workforce"), message.workforce)
     # The installed design, if there is one, comes before those that the message lists.
     for index, design in enumerate(case.designs, len(message.designs) - len(case.designs)):
@@ -169,9 +174,12 @@ def _doubt_function(doubts: Checks, function: SafetyFunction) -> None:
 
 
 def _doubt_subsystem(doubts: Checks, subsystem: Subsystem) -> None:
-    for name in ("repair_time_hours", "test_time_hours"):
+    for name in ("repair_time_hours", "test_time_hours", "test_effort_hours"):
         hours = getattr(subsystem, name) or 0.0
-        doubts.require(hours <= HOURS_PER_MONTH, name, "is over a month; check the unit")
+        is_repeat = name == "test_effort_hours" and hours == subsystem.test_time_hours
+        doubts.require(
+            hours <= HOURS_PER_MONTH or is_repeat, name, "is over a month; check the unit"
+        )
     if subsystem.partial_test:
         _doubt_coverage(doubts, "partial_test.coverage", subsystem.partial_test.coverage)
 

@@ -46,10 +46,12 @@ class Context(SearchTask):
             rosters=self.crews.rosters,
         )
 
-    def show_front(self, figures: Floats) -> None:
+    def show_front(self, figures: Floats, rostered: Floats) -> None:
+        """The best cost comes from `rostered` designs alone, as the others have only a bound."""
         risk = "best_accident_probability" if self.is_published else "best_pfd_avg"
-        rows = {risk: RISK, "best_downtime_hours": DOWNTIME, "best_lifecycle_cost": COST}
-        columns = {name: figures[row].tolist() for name, row in rows.items()}
+        rows = {risk: figures[RISK], "best_downtime_hours": figures[DOWNTIME]}
+        columns = {name: row.tolist() for name, row in rows.items()}
+        columns["best_lifecycle_cost"] = rostered[COST].tolist()
         self.reporter.show_front(figures.shape[1], **columns)
 
     def publish(self, designs: Designs, figures: Floats, rostered: Mask, feasible: Mask) -> None:

@@ -57,7 +57,7 @@ def evolve(archive: Archive, seeds: Designs) -> None:
         if generation % PATIENCE:
             continue
         figures = archive.figures(archive.hoped_front())
-        context.show_front(figures)
+        context.show_front(figures, archive.figures(archive.front()))
         earlier_front, front = front, figures[objectives]
         earlier_violation, violation = violation, algorithm.pop.get("CV").min()
         if not (violation < earlier_violation or _has_improved(earlier_front, front)):

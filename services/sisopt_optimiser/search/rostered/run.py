@@ -13,6 +13,7 @@ from sisopt_optimiser.search import pareto, shortfalls
 from sisopt_optimiser.search.figures import Goal, figures_of
 from sisopt_optimiser.search.front import checked_front
 from sisopt_optimiser.search.rostered import infeasible, strategy
+from sisopt_optimiser.search.rostered.cheapest import with_cost_bound
 from sisopt_optimiser.search.rostered.context import Context
 from sisopt_optimiser.search.rostered.crews import Crews
 from sisopt_optimiser.search.rostered.space import Space
@@ -42,6 +43,8 @@ def search_with_rosters(task: SearchTask) -> SearchResult:
             result = _front(strategy.search(context, goal, task.options.search))
             result = result if result.designs else _explained(result.summary, context, goal)
         is_stopped = context.is_cut_short and not result.summary.proven
+    if result.designs and not result.summary.proven:
+        result = with_cost_bound(task, result, goal)
     return result._replace(summary=replace(result.summary, stopped_at_time_limit=is_stopped))
 
 
@@ -59,7 +62,7 @@ def _front(outcome: Outcome) -> SearchResult:
     designs = checked_front(context.evaluate(archive.designs[shown]), sums, archive.goal)
     demands = dict.fromkeys(design.crew_demand for design in designs)
     rosters = tuple(context.crews.rosters[demand] for demand in demands)
-    context.show_front(sums)
+    context.show_front(sums, sums)
     context.reporter.update(front_size=len(designs))
     archive.publish(shown)
 
