@@ -7,6 +7,7 @@ import pytest
 
 from sisctl import load_case
 from sisopt.v1.advice_pb2 import IntervalLimit
+from sisopt.v1.results_pb2 import SearchOptions
 from tests.evaluation.cases import INSTALLED, loaded, written
 from tests.evaluation.test_own_intervals import YEAR, pfd
 from tests.support.examples import EXAMPLES
@@ -129,15 +130,16 @@ def test_the_next_stop_interval_is_priced_and_what_it_breaks_is_named(client, tm
     stops = advice(client, tmp_path).review.longer_stops
     assert (stops.interval_hours, list(stops.missed_functions)) == (8 * YEAR, ["overfill"])
     # The turnaround stops the plant anyway, so only the valves' tests are saved.
-    risk = 0.1 * 1e5 * (pfd(2e-6, 8) - pfd(2e-6, 4))
-    assert stops.money_saved_per_year < (900 + 5 * 200) / 8 * 2 - risk
+    risk = (0.1 + 0.2) * 1e5 * (pfd(2e-6, 8) - pfd(2e-6, 4))
+    tests = (2 * 900 + (5 + 3) * 200) / 8
+    assert stops.money_saved_per_year == pytest.approx(tests - risk, rel=1e-4)
 
 
 def test_a_new_policy_stands_in_its_row(client):
     case = load_case(UNIT)
     case.subsystems[0].installed.policy = case.subsystems[0].policies[0]
     case.subsystems[0].policies[:] = ["TEST_POLICY_STAGGERED"]
-    job = client.wait(client.submit(case, time_limit_seconds=1e-6).id)
+    job = client.wait(client.submit(case, SearchOptions(time_limit_seconds=1e-6)).id)
     rows = client.advise(job.id).review.subsystems
     assert [(row.subsystem, row.new_policy) for row in rows if row.new_policy] == [
         ("PT-HIPPS", "staggered")
@@ -148,7 +150,7 @@ def test_a_new_policy_stands_in_its_row(client):
     ("change", "words"),
     [
         (("[1 year, 2 years,", "[6 months, 2 years,"), "on offer lack 1 year for inlet"),
-        (("overhaul_interval: 4 years", "overhaul_interval: 30 months"), "do not fall in with"),
+        (("overhaul_interval: 4 years", "overhaul_interval: 32 months"), "do not fall in with"),
     ],
 )
 def test_a_search_says_when_it_leaves_out_today_s_plan(client, tmp_path, change, words):

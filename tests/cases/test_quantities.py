@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from sisctl.reading import quantities, words
 from sisctl.reading.numbers import Notation
 from sisctl.reading.problems import UnreadableError
-from sisctl.reading.quantities import duration, money, rate, share
+from sisctl.reading.quantities import duration, hourly_money, money, rate, share
 from sisopt.wording import duration_text
 
 PLAIN = Notation(currency="EUR")
@@ -26,6 +26,7 @@ SPELLINGS = [
     (duration, 8760, "1 year|1y|1 yr.|12 months|12 mo|365 d|365 Days|8760h|8 760 hrs|525600 min"),
     (duration, 252, "1.5 weeks|1,5 wk|10.5 days|1.5w"),
     (share, Fraction(3, 10), "30%|30 %|0.3|.3|0,3|30.0 percent|3e-1|0.300"),
+    (hourly_money, 100, "100|100 EUR|100 EUR/h|€100 / hour|100 per hour|100/hr"),
     (money, 1400000, "1400000|1.4e6|1,400,000|1.400.000|1 400 000|1_400_000|1'400'000|14,00,000"),
     (money, Fraction(2801, 2), "1400.5|1,400.50|1.400,50|€1400.5|EUR 1400,5|1400.5 €|1400.5 eur"),
     (quantities.open_share, Fraction(3, 2), "150%"),

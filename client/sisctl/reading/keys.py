@@ -83,7 +83,7 @@ _PLANT = _section(
     _duration("test_stop", "How long the plant stands for a parallel proof test."),
     _duration("overhaul_stop", "How long the plant stands for an overhaul."),
     Key("startup_cost", v.MONEY, "Spent once to start the project."),
-    Key("downtime_cost_per_hour", v.MONEY, "Lost in each hour of downtime."),
+    Key("downtime_cost_per_hour", v.HOURLY_MONEY, "Lost in each hour of downtime."),
     Key("overhaul_cost", v.MONEY, "Spent on each overhaul."),
 )
 _FUNCTION = _section(
@@ -209,7 +209,11 @@ _WORKFORCE = _section(
     Key("contract_crew_cost", v.MONEY, "For one hired crew for a week."),
     Key("max_on_site", v.COUNT, "Beds: most people on site in any week, hired crews included."),
     Key("rotation", _ROTATION, "A fixed pattern on site and at home, in place of trips and rules."),
-    Key("hourly_cost", v.MONEY, "For an hour of a crew's work by existing staff; no roster then."),
+    Key(
+        "hourly_cost",
+        v.HOURLY_MONEY,
+        "For an hour of a crew's work by existing staff; no roster then.",
+    ),
     _duration("max_repair_time", "Time to repair all tolerated failures at once."),
     Key("min_crews", v.COUNT, "Least crews on site in any week."),
     Key("subsidiary_startup_cost", v.MONEY, "Spent once to set up the employer."),

@@ -156,6 +156,10 @@ def money(text: str, notation: Notation) -> Fraction:
     return amount * scale
 
 
+def hourly_money(text: str, notation: Notation) -> Fraction:
+    return money(re.sub(r"\s*(/\s*|per )(h|hr|hour)$", "", plain(text)), notation)
+
+
 def scale_of_currency(label: str) -> tuple[int, str]:
     """Split `plain` text such as keur into 1000 and eur."""
     scaled = _SCALED_CURRENCY.fullmatch(label)

@@ -172,11 +172,7 @@ def print_review(console: Console, case: Case, advice: Advice) -> None:
     texts = dict(zip(review.subsystems, row_texts(review), strict=True))
     for change in shown.subsystems:
         name, today, new, *rest = texts[change]
-        new = (
-            new.replace(f" {change.new_policy}", f"\n{change.new_policy}")
-            if change.new_policy
-            else new
-        )
+        new = "\n".join(new.rsplit(" ", 1)) if change.new_policy else new
         longer = change.chosen_hours - change.today_hours
         cells: list[Cell] = [name, today, Text(new, GOOD if longer > 0 else BAD if longer else "")]
         rows.append([*cells, *rest])

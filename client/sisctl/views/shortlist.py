@@ -48,11 +48,8 @@ def print_shortlist(console: Console, case: Case, advice: Advice) -> None:
     print_table(console, ["", *headings], sections, align="l" * (len(picks) + 1))
     console.print()
     legend = [f"Downtime and cost are for {duration_text(case.lifecycle.duration_hours)}."]
-    if (
-        abbreviate
-        and not is_large
-        and any(_shows_policy(case, each) for each in shown[0].design.choices)
-    ):
+    has_policies = any(_shows_policy(case, each) for each in shown[0].design.choices)
+    if abbreviate and has_policies and not is_large:
         legend.append(f"Proof tests: {', '.join(f'{p.abbreviation} {p}' for p in Policy)}.")
     print_paragraph(console, " ".join(legend), QUIET)
     if advice.reason:

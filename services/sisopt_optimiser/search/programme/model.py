@@ -6,7 +6,7 @@ programme, with a group of options for each subsystem and a last group of overha
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -20,6 +20,7 @@ from sisopt.model.design_space import (
     overhaul_intervals,
     stop_patterns,
 )
+from sisopt.model.plant import Subsystem
 from sisopt.model.programme import (
     COST,
     DOWNTIME,
@@ -91,7 +92,7 @@ class _OptionTable:
         self._overhaul_costs = dict(zip(overhauls, prices.overhaul_costs, strict=True))
         # Many of a plant's subsystems differ only in name, and their options are made once.
         _, kinds = distinct(
-            (replace(subsystem, name=""), *(each[1:] for each in offer.choices))
+            (_all_but_name(subsystem), *(each[1:] for each in offer.choices))
             for subsystem, offer in zip(case.subsystems, offers, strict=True)
         )
         firsts = np.unique(kinds, return_index=True)[1]
@@ -170,6 +171,10 @@ class _OptionTable:
         rows[COST] = [self._overhaul_costs[hours] for hours in overhauls]
         rows[COST] += rows[PROCUREMENT] + self._prices.cost_per_downtime_hour * rows[DOWNTIME]
         return rows
+
+
+def _all_but_name(subsystem: Subsystem) -> tuple[object, ...]:
+    return tuple(getattr(subsystem, f.name) for f in fields(subsystem) if f.name != "name")
 
 
 def _members(case: Case) -> csr_array:

@@ -1,0 +1,143 @@
+"""Searches with crews sized by hours: against an independent checker and brute force."""
+
+import json
+
+import pytest
+import yaml
+
+from sisctl import load_case
+from sisopt_optimiser.backends import Backends
+from tests.search.calendar_checker import check_design
+from tests.search.cases import NSGA2, is_feasible, random_case, search
+from tests.search.plants import every_design
+from tests.support.examples import EXAMPLES
+from tests.support.invented_plants import crews_in_hours, invented_plant
+from tests.support.stack import Stack
+
+HURRIED = {"time_limit_seconds": 1e-6}
+"""The cheapest design alone."""
+SITES = {
+    "manned": {},
+    "unmanned": {"min_crews": 0},
+    "short of beds": {"min_crews": 0, "max_on_site": 6},
+    "nobody to hire": {"contract_crew_cost": None},
+}
+
+
+def plant_at(site, functions, seed=1, **changes):
+    plant = invented_plant(functions, seed, installed=True)
+    workforce = crews_in_hours(**SITES[site] | changes)
+    return plant | {"workforce": {k: v for k, v in workforce.items() if v is not None}}
+
+
+def file_of(plant, folder):
+    (folder / "plant.json").write_text(json.dumps(plant))
+    return folder / "plant.json"
+
+
+def tiny(site, seed, folder, **changes):
+    """One function with three intervals, and tests that are long beside a crew's week."""
+    plant = plant_at(site, 1, seed, crew_hours="12 h", **changes)
+    plant["maintenance"]["test_interval"] = ["26 weeks", "52 weeks", "208 weeks"]
+    (function,) = plant["functions"].values()
+    function["subsystems"] = function["subsystems"][:3]
+    plant["subsystems"] = {name: plant["subsystems"][name] for name in function["subsystems"]}
+    for subsystem in plant["subsystems"].values():
+        subsystem["policies"] = subsystem["policies"][-1:]
+    return load_case(file_of(plant, folder))
+
+
+@pytest.mark.parametrize("site", SITES)
+def test_every_design_has_a_real_calendar_roster_and_cost(sisctl, client, tmp_path, site):
+    plant = plant_at(site, 5)
+    result = json.loads(sisctl("submit", file_of(plant, tmp_path), "--json").stdout)
+    rosters = client.designs(result["job"], include_rosters=True)
+    assert len(result["designs"]) >= 10
+    for design, held in zip(result["designs"], rosters, strict=True):
+        check_design(plant, design, held.roster)
+        assert design["lifecycle_cost"] >= result["cost_lower_bound"]
+
+
+@pytest.mark.parametrize(("site", "seed"), [*zip(SITES, (1, 2, 3, 4), strict=True)])
+def test_no_design_is_below_the_bound_and_the_cheapest_is_near_the_best(
+    backends, tmp_path, site, seed
+):
+    case, reports = tiny(site, seed, tmp_path), []
+    costs = [d.lifecycle_cost for d in every_design(case, backends) if is_feasible(case, d)]
+    result = search(case, backends, reports)
+    cheapest = result.designs[0].lifecycle_cost
+    assert result.summary.cost_lower_bound <= min(costs) <= cheapest <= 1.01 * min(costs)
+    assert result.summary.cost_gap == pytest.approx(
+        1 - result.summary.cost_lower_bound / cheapest, abs=1e-8
+    )
+    shown = {r.progress.best_lifecycle_cost for r in reports} - {0}
+    shown |= {c.lifecycle_cost for r in reports for c in r.candidates.candidates}
+    assert shown and all(min(abs(each / cost - 1) for cost in costs) < 1e-9 for each in shown)
+
+
+def test_the_hours_follow_the_effort_and_the_intervals(client, tmp_path):
+    def hours(effort, interval):
+        plant = plant_at("unmanned", 6)
+        for subsystem in plant["subsystems"].values():
+            subsystem["test_effort"] = f"{effort} h"
+            subsystem["installed"]["test_interval"] = f"{interval} weeks"
+        (design,) = client.evaluate(load_case(file_of(plant, tmp_path)))
+        return sum(design.calendar.work_hours) / len(design.calendar.work_hours), design
+
+    (usual, small), (doubled, large), (halved, _) = hours(20, 52), hours(40, 52), hours(20, 26)
+    assert doubled == pytest.approx(2 * usual) and halved == pytest.approx(2 * usual)
+    assert 1.5 < large.costs.workforce / small.costs.workforce < 2.2
+
+
+def test_the_separator_unit_needs_a_few_crew_weeks_a_year(backends, tmp_path):
+    unit = yaml.safe_load((EXAMPLES / "separator-unit.yaml").read_text())
+    unit["workforce"] = crews_in_hours(min_crews=0, contract_crew_cost=200_000)
+    for subsystem in unit["subsystems"].values():
+        subsystem.get("partial_test", {}).pop("effort", None)
+    design = search(load_case(file_of(unit, tmp_path)), backends, **HURRIED).designs[0]
+    years = len(design.calendar.work_hours) / 52
+    assert 30 < sum(design.calendar.work_hours) / years < 100
+    assert sum(design.crew_demand) + sum(design.calendar.contract_crews) / years <= 3
+    assert design.staff <= 2
+
+
+def test_a_stop_that_the_beds_cannot_hold_is_named(backends, tmp_path):
+    plant = plant_at("manned", 8, max_on_site=2, crew_hours="20 h")
+    summary = search(load_case(file_of(plant, tmp_path)), backends).summary
+    (missed,) = summary.infeasibility.shortfalls
+    stop = summary.infeasibility.nearest.calendar.work_hours[0]
+    assert summary.proven and missed.field == "workforce.max_on_site"
+    assert f"week 1 has {stop:.1f} h of work" in missed.description
+    assert "max_on_site is 2" in missed.description
+
+
+def test_a_target_out_of_reach_is_named_before_the_crews(backends, tmp_path):
+    case = tiny("short of beds", 1, tmp_path)
+    case.functions[0].max_pfd = 1e-7
+    (missed,) = search(case, backends).summary.infeasibility.shortfalls
+    assert missed.field == "functions[0].max_pfd"
+
+
+def test_one_worker_gives_the_same_result_and_a_lost_part_is_stored_again(backends, tmp_path):
+    case = load_case(file_of(plant_at("manned", 2), tmp_path))
+    with Stack(tmp_path, workers=1) as stack:
+        alone = Backends(*(stack[n].channel() for n in ("reliability", "costing", "scheduling")))
+        stored, asked = alone._stored, []
+
+        def lose_the_first(programme):
+            keys = stored(programme)
+            asked.append(keys)
+            return [keys[0][:-64] + "0" * 64] if len(asked) == 1 else keys
+
+        alone._stored = lose_the_first
+        assert search(case, alone) == search(case, backends)
+
+
+@pytest.mark.parametrize("seed", [2, 3])
+def test_the_paper_s_crew_model_gets_a_bound_without_a_proof(backends, seed):
+    case = random_case(seed, plain=True)
+    exact = search(case, backends)
+    genetic = search(case, backends, search=NSGA2, population=8)
+    assert exact.summary.proven and not genetic.summary.proven
+    least = exact.designs[0].lifecycle_cost
+    assert 0.98 * least <= genetic.summary.cost_lower_bound <= least
