@@ -72,6 +72,12 @@ def share_text(share: float) -> str:
     return f"{share:.0%}"
 
 
+def confidence_text(confidence: float, least: float | None = None) -> str:
+    """Whole percents, rounded down; with a decimal above 99%, or where `least` has one."""
+    is_fine = confidence >= 0.99 or round((least or 0) * 100, 6) % 1 > 0
+    return f"{math.floor(confidence * (1000 if is_fine else 100)) / (10 if is_fine else 1):g}%"
+
+
 def gap_percent(gap: float) -> float:
     """A proven gap in percent, rounded up to two decimals so that the claim stays true."""
     return math.ceil(gap * 10_000) / 100

@@ -24,6 +24,7 @@ from sisopt_optimiser.evaluation.rosters import (
     crews_by_calendar,
     solved_rosters,
 )
+from sisopt_optimiser.evaluation.uncertainty.confidence import with_confidence
 
 
 def evaluate_designs(
@@ -47,7 +48,8 @@ def evaluate_designs(
     planned = [_as_method_has_it(design, method) for design in designs]
     options, systems = _pooled(planned)
     groups = [option.voting_group for option in options]
-    by_option, reliabilities = backends.evaluate_systems(case, groups, systems, method)
+    by_option, at_rates_used = backends.evaluate_systems(case, groups, systems, method)
+    reliabilities = with_confidence(case, planned, at_rates_used, backends)
     subsystems = [SubsystemResult(each.choice, by_option[i]) for i, each in enumerate(options)]
     crews, costs = [Crews()] * len(designs), dict[int, Costs]()
     if not reliability_only:

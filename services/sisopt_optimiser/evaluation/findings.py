@@ -14,6 +14,7 @@ from sisopt.wording import limit_text, listed, pfd_text
 from sisopt_optimiser.evaluation.crew_findings import crew_findings
 from sisopt_optimiser.evaluation.function_limits import FunctionLimits
 from sisopt_optimiser.evaluation.missing_inputs import NAMES_IN_A_FINDING, MissingInputs
+from sisopt_optimiser.evaluation.uncertainty.findings import confidence_findings, contradicted_rates
 
 SCOPE = finding(
     Code.SIL_SCOPE,
@@ -60,6 +61,7 @@ class Auditor:
             yield from crew_findings(workforce, result, roster)
         for function, figures in functions:
             yield from _missed_targets(function, figures)
+        yield from confidence_findings(self._case, result)
         for function, figures in functions:
             yield from _near_limit(function, figures)
         yield from _exceeded_limits(self._case.limits, result)
@@ -70,7 +72,12 @@ class Auditor:
             yield _OVERHAUL_FORCED
         if (devices := result.design.devices) not in self._by_devices:
             explained = self._missing.explained(devices, with_cost=self._with_cost)
-            self._by_devices[devices] = [*explained, *perfect_tests(devices), SCOPE]
+            self._by_devices[devices] = [
+                *contradicted_rates(devices),
+                *explained,
+                *perfect_tests(devices),
+                SCOPE,
+            ]
         yield from self._by_devices[devices]
         if self._searched:
             yield from final_elements_tested_running(result.design)

@@ -106,6 +106,10 @@ class Case:
                 users[name].append(function)
         return users
 
+    @cached_property
+    def has_uncertain_rates(self) -> bool:
+        return any(device.du_distribution for device in self.devices)
+
     def chooses_own_interval(self, subsystem: Subsystem) -> bool:
         """Whether a search picks the subsystem's interval apart from the others'."""
         return self.maintenance.per_subsystem or bool(subsystem.test_intervals_hours)

@@ -15,6 +15,11 @@ class Code(StrEnum):
 
     PFD_TARGET_MISSED = "pfd-target-missed"
     FAULT_TOLERANCE_TOO_LOW = "fault-tolerance-too-low"
+    CONFIDENCE_TOO_LOW = "confidence-too-low"
+    CONFIDENCE_NOT_CHECKED = "confidence-not-checked"
+    RATES_TAKEN_AS_EXACT = "rates-taken-as-exact"
+    WORSE_THAN_STATED = "worse-than-stated"
+    BETTER_THAN_STATED = "better-than-stated"
     LIMIT_EXCEEDED = "limit-exceeded"
     NEAR_LIMIT = "near-limit"
     THIN_MARGIN = "thin-margin"
@@ -47,6 +52,8 @@ class Code(StrEnum):
 _SEVERITIES = {
     Code.PFD_TARGET_MISSED: Severity.ERROR,
     Code.FAULT_TOLERANCE_TOO_LOW: Severity.ERROR,
+    Code.CONFIDENCE_TOO_LOW: Severity.ERROR,
+    Code.BETTER_THAN_STATED: Severity.INFO,
     Code.LIMIT_EXCEEDED: Severity.ERROR,
     Code.FRONT_MISSES_TARGET: Severity.ERROR,
     Code.NEAR_LIMIT: Severity.INFO,

@@ -1,0 +1,1 @@
+"""How sure a function's figure is, when its devices' λDU are uncertain."""

@@ -1,0 +1,139 @@
+"""The spread of a function's figure over draws of its devices' λDU."""
+
+import functools
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sisopt.model.case import Case
+from sisopt.model.design import Design
+from sisopt.model.plant import SafetyFunction
+from sisopt.model.results import FunctionReliability, SystemReliability, UncertainDevice
+from sisopt_optimiser.backends import Backends
+from sisopt_optimiser.evaluation.uncertainty.blocks import BuiltBlock, block_figures, built_blocks
+from sisopt_optimiser.evaluation.uncertainty.draws import BANDS, DRAWS, draws_of, rates_at
+from sisopt_optimiser.evaluation.uncertainty.responses import Response, fitted, trial_levels
+
+Sample = NDArray[np.float32]
+"""A figure for each draw."""
+Blocks = tuple[BuiltBlock, ...]
+_SAMPLES_KEPT = 512
+
+
+class Spread(NamedTuple):
+    share_below_limit: float
+    percentile_90: float
+    devices: tuple[UncertainDevice, ...]
+
+
+class Sampler:
+    """Gives blocks a figure for each draw. The same block always gets the same sample."""
+
+    def __init__(self, case: Case, backends: Backends) -> None:
+        self._case, self._backends = case, backends
+        self._exact: dict[BuiltBlock, float] = {}
+        self._responses: dict[BuiltBlock, Response] = {}
+        self.sample = functools.lru_cache(_SAMPLES_KEPT)(self._sample)
+
+    def prepare(self, blocks: Iterable[BuiltBlock]) -> None:
+        """Ask for the trials of many blocks at once. A block must be prepared to be sampled."""
+        new = [
+            b for b in dict.fromkeys(blocks) if b not in self._responses and b not in self._exact
+        ]
+        rates = [_trial_rates(block) for block in new]
+        trials = [
+            (block, dict(zip((each.name for each in block.uncertain), column, strict=True)))
+            for block, its_rates in zip(new, rates, strict=True)
+            for column in its_rates.T.tolist()
+        ]
+        figures, end = block_figures(self._case, trials, self._backends), 0
+        for block, its_rates in zip(new, rates, strict=True):
+            start, end = end, end + its_rates.shape[1]
+            if block.uncertain:
+                self._responses[block] = fitted(np.log(its_rates), figures[start:end], block.paths)
+            else:
+                self._exact[block] = float(figures[start])
+
+    def total(self, blocks: Blocks) -> Sample:
+        total = np.zeros(DRAWS, dtype=np.float32)
+        for block in blocks:
+            total += self.sample(block) if block.uncertain else self._exact[block]
+        return total
+
+    def spread(self, function: SafetyFunction, blocks: Blocks) -> Spread:
+        total = self.total(blocks)
+        below, high = share_below(total, function.pfd_limit), min(1.0, quantile(total, 0.9))
+        return Spread(below, high, _by_importance(total, blocks))
+
+    def _sample(self, block: BuiltBlock) -> Sample:
+        log_rates = np.array([draws_of(each).log_rates for each in block.uncertain], dtype=float)
+        return self._responses[block](log_rates).astype(np.float32)
+
+
+def share_below(sample: Sample, limit: float) -> float:
+    """Never 100%, which no number of draws can show."""
+    return min(int(np.count_nonzero(sample < limit)), DRAWS - 1) / DRAWS
+
+
+def quantile(sample: Sample, level: float) -> float:
+    """It is below a limit exactly when `share_below` reaches `level`."""
+    place = max(0, int(np.ceil(level * DRAWS)) - 1)
+    return float(np.partition(sample, place)[place])
+
+
+def with_confidence(
+    case: Case, designs: Sequence[Design], systems: Sequence[SystemReliability], backends: Backends
+) -> Sequence[SystemReliability]:
+    """Each design's figures, with the spread of each function that has an uncertain rate."""
+    if not case.has_uncertain_rates:
+        return systems
+    sampler = Sampler(case, backends)
+    built = [[built_blocks(function, design) for design in designs] for function in case.functions]
+    wanted = [[b for b in dict.fromkeys(row) if any(each.uncertain for each in b)] for row in built]
+    sampler.prepare(block for row in wanted for blocks in row for block in blocks)
+    judged = []
+    # Function by function, since a function's designs share most of their samples.
+    for place, function in enumerate(case.functions):
+        spreads = {blocks: sampler.spread(function, blocks) for blocks in wanted[place]}
+        pairs = zip(systems, built[place], strict=True)
+        judged.append([_judged(function, s.functions[place], spreads.get(b)) for s, b in pairs])
+    return [
+        system._replace(functions=functions)
+        for system, functions in zip(systems, zip(*judged, strict=True), strict=True)
+    ]
+
+
+def _judged(
+    function: SafetyFunction, result: FunctionReliability, spread: Spread | None
+) -> FunctionReliability:
+    if not spread:
+        return result
+    result = result._replace(pfd_avg_90=spread.percentile_90, uncertain_devices=spread.devices)
+    if not function.has_target:
+        return result
+    # No rate can make up for hardware that does not allow the SIL.
+    is_allowed = result.fault_tolerance_sil >= (function.target_sil or 0)
+    confidence = spread.share_below_limit if is_allowed else 0.0
+    is_sure = confidence >= (function.min_confidence or 0)
+    return result._replace(confidence=confidence, meets_target=result.meets_target and is_sure)
+
+
+def _trial_rates(block: BuiltBlock) -> NDArray[np.float64]:
+    levels = trial_levels(len(block.uncertain))
+    rows = [rates_at(device, row) for device, row in zip(block.uncertain, levels, strict=True)]
+    return np.reshape(rows, levels.shape)
+
+
+def _by_importance(total: Sample, blocks: Blocks) -> tuple[UncertainDevice, ...]:
+    """First-order Sobol' indices of the figure's logarithm, scaled to add up to 1."""
+    logs = np.log(np.maximum(total, np.finfo(np.float32).tiny), dtype=float)
+    logs -= logs.mean()
+    variances = {}
+    for device in dict.fromkeys(each for block in blocks for each in block.uncertain):
+        means = np.bincount(draws_of(device).bands, logs) * BANDS / DRAWS
+        variances[device.name] = float(np.square(means).mean())
+    whole = sum(variances.values()) or 1.0
+    ordered = sorted(variances.items(), key=lambda item: -item[1])
+    return tuple(UncertainDevice(name, variance / whole) for name, variance in ordered)

@@ -1,0 +1,125 @@
+"""A block's figure as a function of its uncertain rates, fitted to a few exact evaluations.
+
+Rates come as logarithms, in arrays with a row for each device and a column for each draw.
+"""
+
+import functools
+import itertools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from sisopt.model.programme import Floats
+
+Response = Callable[[Floats], Floats]
+Paths = Sequence[Sequence[int]]
+"""The rows of the devices that are in series with each other, for each such run in a block."""
+
+_SCORES = (-4.2, -3, -2.1, -1.4, -0.7, 0, 0.6, 1.2, 1.8, 2.5, 3.3, 4.2)
+_TRIALS_PER_RATE = 14
+_MOST_TRIALS = 200
+_MOST_RATES_IN_TRIPLES = 6
+_MOST_RATES_IN_PAIRS = 30
+_DRAWS_AT_ONCE = 2048
+_TINY = 1e-100
+
+
+@functools.cache
+def trial_levels(rates: int) -> Floats:
+    """The quantiles at which to evaluate a block that has this many uncertain rates."""
+    from scipy.special import ndtr, ndtri
+
+    if rates < 2:
+        return np.array([ndtr(_SCORES)]) if rates else np.empty((0, 1))
+    count, generator = min(_TRIALS_PER_RATE * (rates + 1), _MOST_TRIALS), np.random.default_rng(0)
+    strata = (np.arange(count) + 0.5) / count
+    cube = np.array([generator.permutation(strata) for _ in range(rates)])
+    # Wider and higher than the rates themselves, since targets are missed in the upper tail.
+    levels: Floats = np.clip(ndtr(0.3 + 1.3 * ndtri(cube)), 1e-4, 1 - 1e-4)
+    return levels
+
+
+def fitted(log_rates: Floats, figures: Floats, paths: Paths) -> Response:
+    figures = np.maximum(figures, _TINY)
+    if len(log_rates) == 1:
+        return _spline(log_rates[0], figures)
+    return _corrected(_sum_of_products(log_rates, figures), log_rates, figures, paths)
+
+
+def _spline(log_rates: Floats, figures: Floats) -> Response:
+    from scipy.interpolate import CubicSpline
+
+    nodes, firsts = np.unique(log_rates, return_index=True)
+    if len(nodes) == 1:
+        return lambda at: np.full(at.shape[1], figures[0])
+    spline = CubicSpline(nodes, np.log(figures[firsts]))
+    return lambda at: np.exp(spline(at[0]))
+
+
+def _sum_of_products(log_rates: Floats, figures: Floats) -> Response:
+    """Cut sets make a figure nearly such a sum, with no negative term. It is fitted to the odds,
+    which keep growing where a probability levels off."""
+    from scipy.optimize import nnls
+
+    centre = np.median(log_rates, axis=1, keepdims=True)
+    powers = _powers(len(log_rates))
+    odds = figures / np.maximum(1 - figures, 1e-3)
+    trust = np.maximum(1 - figures, 0.03) ** 2
+    terms = np.exp(powers @ (log_rates - centre)).T * (trust / odds)[:, None]
+    norms = np.linalg.norm(terms, axis=0)
+    weights = nnls(terms / norms, trust, maxiter=100 * len(powers))[0] / norms
+    powers, weights = powers[weights > 0], weights[weights > 0]
+
+    def response(at: Floats) -> Floats:
+        odds: Floats = weights @ np.exp(powers @ (at - centre))
+        return odds / (1 + odds)
+
+    return response
+
+
+@functools.cache
+def _powers(rates: int) -> Floats:
+    """A row for each term: products of rates, and their geometric means for common causes."""
+    unit = np.eye(rates)
+    most = 1 + (rates <= _MOST_RATES_IN_PAIRS) + (rates <= _MOST_RATES_IN_TRIPLES)
+    products = [
+        np.sum(factors, axis=0)
+        for degree in range(1, most + 1)
+        for factors in itertools.combinations_with_replacement(unit, degree)
+    ]
+    means = [each / each.sum() for each in products]
+    return np.unique([np.zeros(rates), *products, *means, *unit / 2], axis=0)
+
+
+def _corrected(rough: Response, log_rates: Floats, figures: Floats, paths: Paths) -> Response:
+    """Interpolate what a rough response misses by, with a Matérn 3/2 kernel."""
+
+    def features(at: Floats, estimates: Floats) -> Floats:
+        # Scaled so that a step of 1 in any of them changes the miss about equally.
+        rows = [np.log(estimates) / 6, 2 * np.sqrt(estimates)]
+        for path in paths:
+            rates = np.exp(at[list(path)])
+            total = rates.sum(axis=0)
+            rows += [*(rates / total), np.log(total) / 5]
+        return np.array(rows).T
+
+    estimates = rough(log_rates)
+    known = features(log_rates, estimates)
+    smoothed = _kernel(known, known) + 1e-5 * np.eye(len(known))
+    weights = np.linalg.solve(smoothed, np.log(figures / estimates))
+
+    def response(at: Floats) -> Floats:
+        estimates = rough(at)
+        lots = np.array_split(features(at, estimates), -(-at.shape[1] // _DRAWS_AT_ONCE))
+        misses: Floats = np.concatenate([_kernel(lot, known) @ weights for lot in lots])
+        return estimates * np.exp(misses)
+
+    return response
+
+
+def _kernel(first: Floats, second: Floats) -> Floats:
+    from scipy.spatial.distance import cdist
+
+    distances = cdist(first, second).astype(float, copy=False)
+    kernel: Floats = (1 + distances) * np.exp(-distances)
+    return kernel
