@@ -1,8 +1,8 @@
 """Asks the optimiser for what a report needs."""
 
-from sisctl.errors import BadInputError, InfeasibleError
 from sisctl.optimiser import Optimiser
 from sisctl.reports.content import EVERYTHING, Report
+from sisctl.sources import outcome_with_designs
 from sisopt.model.case import Method
 from sisopt.v1 import case_pb2
 from sisopt.wire.cases import read_case
@@ -11,13 +11,8 @@ from sisopt.wire.jobs import case_hash
 
 def report_of_job(optimiser: Optimiser, job_id: str, name: str | None) -> Report:
     """`name` is a design of the front, a place on its shortlist, or one of the case's own."""
-    job = optimiser.job(job_id)
-    if job.summary is None:
-        hint = "" if job.state.is_final else f" `sisctl watch {job.id}` waits for it."
-        raise BadInputError(f"Job {job.id} has no result; its state is {job.state}.{hint}")
-    if not job.summary.design_count:
-        raise InfeasibleError(f"Job {job.id} found no design. `sisctl show {job.id}` says why.")
-    outcome = optimiser.outcome(job_id)
+    outcome = outcome_with_designs(optimiser, job_id)
+    job = outcome.job
     advice, front = outcome.advise(EVERYTHING._replace(design=name or "")), outcome.designs()
     return Report(outcome.case, job.case_hash, job.options.method, front, advice, bool(name), job)
 

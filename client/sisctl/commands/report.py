@@ -7,6 +7,7 @@ import typer
 
 from sisctl.errors import BadInputError
 from sisctl.options import MethodName, ServerOption
+from sisctl.sources import names_a_job
 from sisctl.terminal import tell
 
 if TYPE_CHECKING:
@@ -42,8 +43,7 @@ def report(
     from sisctl.reports.files import check_destination, write_report
 
     check_destination(file)
-    # A bare word that names no file is taken for a job, so that a mistyped id is reported as one.
-    if source.isalnum() and not Path(source).is_file():
+    if names_a_job(source):
         if method is not None:
             raise BadInputError("--method is for a case; a job keeps the method that it ran with.")
         content = _of_job(source, design, server)

@@ -1,13 +1,13 @@
 """`roster`: plan the trips, person by person."""
 
 import datetime
-import os
 import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from sisctl.commands.dated_files import MOST_ROWS, check_files_differ, read_start, write_file
 from sisctl.errors import BadInputError, InfeasibleError
 from sisctl.options import CaseArgument, JsonOption, ServerOption
 from sisctl.terminal import output, print_json, tell
@@ -15,8 +15,6 @@ from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
 from sisopt.validation.limits import MAX_CREWS
 
 _MOST_YEARS = 30
-_MOST_ROWS = 1_000_000
-_LAST_YEAR = datetime.MAXYEAR - _MOST_YEARS - 2
 
 
 def roster(
@@ -52,7 +50,7 @@ def roster(
     if (design is None) == (demand is None):
         raise BadInputError("give either --design NAME or --demand with 52 numbers")
     crews = None if demand is None else _read_demand(demand)
-    first_day = None if start is None else _read_date(start)
+    first_day = None if start is None else read_start(start, _MOST_YEARS)
     _check_files(csv_file, calendar_file, first_day)
     has_files = bool(csv_file or calendar_file)
     if not has_files:
@@ -78,9 +76,9 @@ def roster(
     if has_files and not planned.reason:
         _check_size(roster_exports.count_periods(workforce, planned, span), span.years)
         if csv_file:
-            _write(csv_file, roster_exports.roster_csv(workforce, planned, span))
+            write_file(csv_file, roster_exports.roster_csv(workforce, planned, span))
         if calendar_file:
-            _write(
+            write_file(
                 calendar_file, roster_exports.roster_calendar(loaded.case, design, planned, span)
             )
     if as_json:
@@ -111,23 +109,12 @@ def _read_demand(text: str) -> list[int]:
     return [int(word) for word in words]
 
 
-def _read_date(text: str) -> datetime.date:
-    try:
-        day = datetime.date.fromisoformat(text)
-    except ValueError:
-        raise BadInputError(f"--start: {text!r} is not a date such as 2027-01-04") from None
-    if day.year >= _LAST_YEAR:
-        raise BadInputError(f"--start: must be before the year {_LAST_YEAR}")
-    return day
-
-
 def _check_files(
     csv_file: Path | None, calendar_file: Path | None, start: datetime.date | None
 ) -> None:
     if calendar_file and not start:
         raise BadInputError("--ical needs --start, the first day of week 1")
-    if csv_file and calendar_file and os.path.realpath(csv_file) == os.path.realpath(calendar_file):
-        raise BadInputError("--csv and --ical must each be a different file")
+    check_files_differ(csv_file, calendar_file)
 
 
 def _check_chart_dates(start: datetime.date | None, years: int | None, *, as_json: bool) -> None:
@@ -138,16 +125,8 @@ def _check_chart_dates(start: datetime.date | None, years: int | None, *, as_jso
 
 
 def _check_size(rows: int, years: int) -> None:
-    if rows > _MOST_ROWS:
+    if rows > MOST_ROWS:
         raise BadInputError(
             f"--years: {years} years hold about {rows:,} trips and vacations, and a file at most "
-            f"{_MOST_ROWS:,}"
+            f"{MOST_ROWS:,}"
         )
-
-
-def _write(path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise BadInputError(f"cannot write {path}: {error.strerror}") from None
-    tell(f"Wrote {path}")
