@@ -18,8 +18,11 @@ class Efforts(NamedTuple):
 
 
 def efforts_for(case: Case) -> Efforts:
+    fractional = Effort(1e-2, 1, whole_crews=False)
     if len(case.subsystems) > _PLANT_SUBSYSTEMS:
-        return Efforts(Effort(1e-3, 50), Effort(1e-2, 1, whole_crews=False), 1)
-    if case.workforce or len(case.subsystems) > _UNIT_SUBSYSTEMS:
+        return Efforts(Effort(1e-3, 50), fractional, 1)
+    if len(case.subsystems) > _UNIT_SUBSYSTEMS:
+        return Efforts(Effort(1e-4, 500), fractional, 1.25)
+    if case.workforce:
         return Efforts(Effort(1e-4, 500), Effort(5e-3, 5), 1.25)
     return Efforts(Effort(0, 20_000), Effort(1e-4, 200), 2)
