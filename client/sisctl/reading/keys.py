@@ -21,6 +21,7 @@ from sisctl.reading.grammar import (
     Spot,
     Value,
 )
+from sisctl.reading.history.keys import HistorySource
 from sisctl.reading.intervals import TestIntervals
 from sisctl.reading.numbers import Notation
 from sisctl.reading.problems import UnreadableError
@@ -282,7 +283,8 @@ CASE = _section(
         InPlaceOrTable(Named(SUBSYSTEM, limits.MAX_SUBSYSTEMS, v.NAME), takes_defaults=True),
         "Voting groups by name, or a CSV or xlsx file of them.",
     ),
-    # These two have done their work, and are gone, before the rest is read.
+    # These three have done their work, and are gone, before the rest is read.
+    Key("history", HistorySource(), "A CSV or xlsx file of service times and failures."),
     Key(
         "defaults",
         InPlaceOrTable(Named(_SUBSYSTEM_KEYS, limits.MAX_SUBSYSTEMS, v.NAME)),

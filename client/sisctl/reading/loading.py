@@ -157,7 +157,7 @@ def _put_tables_in_place(document: Mapping, sheets: list[Table], reading: Readin
     reading.notation = Notation(currency=document.text_of("currency"))
     tabled = (key.name for key in CASE.keys if isinstance(key.grammar, InPlaceOrTable))
     nodes = (document.entries[key][1] for key in tabled if key in document.entries)
-    if sheets or "columns" in document.entries or any(map(names_a_file, nodes)):
+    if sheets or document.entries.keys() & {"columns", "history"} or any(map(names_a_file, nodes)):
         # Most cases have no table, and need not wait for its patterns to compile.
         from sisctl.reading.sheets.expansion import expand_tables
 

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from sisctl.reading.document import Mapping, Node, Scalar, Sequence, walk
 from sisctl.reading.grammar import Fields, Reading, Spot
+from sisctl.reading.history.sheets import FORM as HISTORY
+from sisctl.reading.history.source import expand_history
 from sisctl.reading.problems import CaseError, Origin, Place, Problem, UnreadableError
 from sisctl.reading.sheets.case_forms import SETTINGS, TABLES
 from sisctl.reading.sheets.catalogue import device_entries
@@ -37,7 +39,7 @@ class _Expansion:
         if entry := document.entries.pop("columns", None):
             spot = Spot("columns", "columns", entry[0])
             if reading.read(COLUMNS, entry[1], spot):
-                self.meanings = self._meanings(entry[1], [*TABLES.values(), SETTINGS])
+                self.meanings = self._meanings(entry[1], [*TABLES.values(), SETTINGS, HISTORY])
 
     def run(self) -> None:
         for path in dict.fromkeys((*_ORDER, *TABLES)):
@@ -56,6 +58,8 @@ class _Expansion:
             except CaseError as error:
                 self.reading.unread.add(path)
                 self.reading.errors.extend(error.problems)
+        meanings = {heading: each.text for heading, each in self.meanings.items()}
+        expand_history(self.document, meanings, self.reading)
         if not self.reading.errors:
             self.reading.warnings.extend(self._unmatched(self.meanings))
 
