@@ -11,7 +11,7 @@ import pytest
 from sisopt.client import ServiceError
 from sisopt.runtime.rpc import obstacle
 from tests.support.examples import EXAMPLES
-from tests.support.jobs import outcome, small_case
+from tests.support.jobs import large_case, outcome, small_case
 from tests.support.namespaces import small_disk
 from tests.support.processes import clean_environment, nats_server, wait_until
 from tests.support.stack import Stack, sisctl_command
@@ -79,6 +79,7 @@ def test_a_stack_does_not_start_on_a_full_disk_and_says_why(disk):
     assert f"the disk that holds {disk.path / 'home'} is full" in errors
 
 
+@pytest.mark.trial
 def test_at_its_limit_nats_refuses_by_name_and_deleting_a_job_makes_room(tmp_path):
     limited = {"store_dir": str(tmp_path / "store"), "max_file_store": 17 * 2**20}
     stack = Stack(tmp_path, workers=1, nats=nats_server(tmp_path, jetstream=limited))
@@ -95,13 +96,3 @@ def test_at_its_limit_nats_refuses_by_name_and_deleting_a_job_makes_room(tmp_pat
         for job in jobs[:2]:
             client.delete(job)
         assert client.case(client.cancel(client.submit(large_case()).id).id) == large_case()
-
-
-def large_case():
-    """Of about 2 MB."""
-    case = small_case()
-    for number in range(4000):
-        spare = case.devices.add()
-        spare.CopyFrom(case.devices[0])
-        spare.name, spare.vendor = f"{number:-<200}", "v" * 200
-    return case

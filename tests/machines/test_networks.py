@@ -1,6 +1,7 @@
 """Proxies, and peers that fall silent. benchmarks/faults.py times the latter."""
 
 import contextlib
+import math
 import select
 import signal
 import socket
@@ -13,9 +14,11 @@ import grpc
 import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
+from sisopt.client import Client
 from sisopt.runtime.credentials import split_address
 from tests.support import outages, partition
 from tests.support.examples import EXAMPLES
+from tests.support.jobs import large_case
 from tests.support.processes import service
 from tests.support.stack import Stack, run_sisctl
 
@@ -35,9 +38,11 @@ def proxy(stack):
             with optimiser, contextlib.suppress(OSError):
                 while data := (end := select.select(other, [], [])[0][0]).recv(65536):
                     other[end].sendall(data)
+                    time.sleep(len(data) / server.bytes_a_second)
 
     with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Tunnel) as server:
         server.asked, server.daemon_threads = [], True
+        server.bytes_a_second = math.inf
         url = f"http://127.0.0.1:{server.server_address[1]}"
         server.settings = {"https_proxy": url, "http_proxy": url, "no_proxy": ""}
         threading.Thread(target=server.serve_forever, daemon=True).start()
@@ -58,6 +63,17 @@ def test_only_a_clients_remote_call_goes_through_the_proxy(stack, proxy, tmp_pat
     remote = as_remote(second.address)
     assert run_sisctl("jobs", "--server", remote, **proxy.settings).returncode == 0
     assert set(proxy.asked) == {remote}
+
+
+@pytest.mark.trial
+def test_a_slow_line_is_not_taken_for_a_silent_peer(stack, proxy, monkeypatch):
+    proxy.bytes_a_second = 100_000
+    for name, value in proxy.settings.items():
+        monkeypatch.setenv(name, value)
+    with Client(stack["optimiser"].address.replace("127.0.0.1", "0.0.0.0")) as client:
+        job = client.cancel(client.submit(large_case()).id).id
+        assert client.case(job) == large_case()
+    assert len(proxy.asked) == 1
 
 
 def test_frozen_peers_are_left_and_a_lost_name_is_found_again(tmp_path):

@@ -18,6 +18,16 @@ def small_case(variant=0):
     return case
 
 
+def large_case():
+    """Of about 2 MB."""
+    case = small_case()
+    for number in range(4000):
+        spare = case.devices.add()
+        spare.CopyFrom(case.devices[0])
+        spare.name, spare.vendor = f"{number:-<200}", "v" * 200
+    return case
+
+
 def outcome(client, job_id):
     """Everything that a job found, to the last bit."""
     job = client.wait(job_id)

@@ -56,6 +56,7 @@ def notice_frozen_service(folder):
     with service("costing", folder) as costing, costing.channel() as channel:
         stream = health_pb2_grpc.HealthStub(channel).Watch(health_pb2.HealthCheckRequest(), 60)
         next(stream)
+        time.sleep(0.2)
         costing.popen.send_signal(signal.SIGSTOP)
         started = time.monotonic()
         with pytest.raises(grpc.RpcError) as broken:

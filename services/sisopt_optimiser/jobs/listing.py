@@ -20,7 +20,7 @@ class Listing:
         self._reading = asyncio.Lock()
 
     async def values(self) -> dict[str, bytes]:
-        """By key. A job that version 0.1.0 has deleted leaves an empty value."""
+        """By key. A deleted job may leave an empty value."""
         async with self._reading:
             while True:
                 await self._catch_up()

@@ -12,7 +12,7 @@ import nats.js.errors
 from nats.js.kv import KeyValue
 
 from sisopt.runtime.bus import declare, insist
-from sisopt.runtime.connection import Connection
+from sisopt.runtime.connection import Connection, is_out_of_space
 from sisopt.runtime.refusals import RefusalError
 from sisopt.stored.v1.jobs_pb2 import JobInput, JobRecord, JobResult
 from sisopt_optimiser.jobs.listing import Listing
@@ -122,8 +122,14 @@ class JobStore:
     async def delete(self, record: JobRecord) -> None:
         # The record goes last, since a case without one is taken for a job that has lost it.
         await self.objects.remove_job(record.job.id)
-        subject = f"$KV.{RECORDS}.{record.job.id}"
-        await insist(lambda: self._js.purge_stream(f"KV_{RECORDS}", subject=subject))
+        try:
+            await insist(lambda: self._records.purge(record.job.id))
+        except nats.js.errors.APIError as error:
+            if not is_out_of_space(error):
+                raise
+            # This writes no marker, without which a crash of NATS may bring an old record back.
+            subject = f"$KV.{RECORDS}.{record.job.id}"
+            await insist(lambda: self._js.purge_stream(f"KV_{RECORDS}", subject=subject))
 
     async def job_input(self, record: JobRecord) -> JobInput:
         return _parsed(JobInput, await self._fetch(record, record.input_object, "case"))

@@ -61,6 +61,10 @@ def open_channel(
         ("grpc.keepalive_time_ms", PING_MILLISECONDS),
         ("grpc.http2.ping_timeout_ms", 4000),
         ("grpc.http2.max_pings_without_data", 0),
+        # A fixed window. gRPC would measure one with pings during a transfer, and on a slow line
+        # their answers wait behind the reply for longer than the timeout.
+        ("grpc.http2.bdp_probe", 0),
+        ("grpc.http2.lookahead_bytes", 4 * 2**20),
         ("grpc.enable_http_proxy", int(from_outside and not is_loopback(address))),
     ]
     if uses_tls(credentials, address):
