@@ -5,6 +5,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 
 from sisopt.validation.violations import InvalidInputError
 from tests.cases.samples import DEVICES, FULL, SMALL, changed
@@ -97,3 +98,10 @@ def test_the_optimiser_refuses_the_same(read, client, path, spoil):
     with pytest.raises(InvalidInputError) as caught:
         client.evaluate(case)
     assert f"case.{path}" in [violation.field for violation in caught.value.violations]
+
+
+def test_a_sheet_with_a_cell_past_the_last_row(refused):
+    with xlsxwriter.Workbook("list.xlsx") as workbook:
+        workbook.add_worksheet().write_number(50_000, 0, 1)
+    [line] = refused(changed(DEVICES, "devices: list.xlsx\n"))
+    assert line.endswith("row 50001: too many rows; at most 50,000")

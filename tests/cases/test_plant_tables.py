@@ -199,3 +199,16 @@ def test_a_register_with_a_row_for_each_channel(read, table):
     )
     table(f"Tag,Subsystem,Role,MTTR (h)\n{rows}")
     assert list(read(WITH_TAGS).message.subsystems[0].tags) == ["PT-101A", "PT-101B"]
+
+
+def test_a_column_of_tags_that_is_not_read_is_named(read, table):
+    table(listing("Valves", "XV-101") + "Total;;0.1;\n")
+    first, second = read(WITH_FUNCTIONS).warnings
+    assert first.startswith("list.csv:1: not read: 'Valves'")
+    assert second == "list.csv:3: Total: sums up other rows, so the row is skipped"
+
+
+def test_a_misspelt_tag_stands_out_in_a_long_register(refused, table):
+    table(REGISTER + "".join(f"TI-{number};sensor;;;;;;;\n" for number in range(300)))
+    lines = refused(WITH_TAGS.replace("[PT-101", "[PT101") + DEFAULTS)
+    assert len(lines) == 2 and "did you mean 'PT-101'?" in lines[0]

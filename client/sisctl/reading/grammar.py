@@ -42,6 +42,7 @@ class UnreadColumn(NamedTuple):
     text: str
     matters: bool
     """It holds figures, or its heading is nearly a key."""
+    texts: frozenset[str]
 
 
 class TableUse(NamedTuple):

@@ -1,5 +1,7 @@
 """What `sisctl validate --json` prints."""
 
+from decimal import Decimal
+
 from google.protobuf.json_format import MessageToDict
 
 from sisctl.reading.grammar import Json
@@ -7,6 +9,9 @@ from sisctl.reading.loading import LoadedCase
 from sisctl.reading.problems import CaseError, Problem
 from sisopt.model.case import Method
 from sisopt.model.design_space import design_space_size
+
+# Python neither writes nor reads an integer of more than 4300 digits.
+_LARGEST_INTEGER = 10**4000
 
 
 def summary_json(loaded: LoadedCase, method: Method) -> Json:
@@ -18,7 +23,7 @@ def summary_json(loaded: LoadedCase, method: Method) -> Json:
         "case": MessageToDict(loaded.message, preserving_proto_field_name=True),
     }
     if size := design_space_size(loaded.case):
-        summary["design_space"] = size
+        summary["design_space"] = size if size < _LARGEST_INTEGER else f"{Decimal(size):.2e}"
     return summary
 
 

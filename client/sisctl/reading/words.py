@@ -9,7 +9,7 @@ from sisctl.reading.problems import UnreadableError
 from sisopt.validation.limits import MAX_NAME_LENGTH
 
 _VOTE = re.compile(r"([0-9]{1,4})[ -]?(?:oo|out[ -]of|of)[ -]?([0-9]{1,4}) ?(d?)")
-_SIL = re.compile(r"(?:sil[ -]?)?([1-4])(?:\.0)?")
+_SIL = re.compile(r"(?:sil[ -]?)?([1-4])(?:\.0+)?")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 Meaning = TypeVar("Meaning")

@@ -10,14 +10,13 @@ from sisctl.reading.document import Mapping, Node, Scalar, Sequence
 from sisctl.reading.grammar import Reading, Spot
 from sisctl.reading.problems import Origin, Place, Problem, refusal
 from sisctl.reading.sheets.case_forms import DEVICES
-from sisctl.reading.sheets.entries import agreed_cells, items_of, rows_by_name, section
+from sisctl.reading.sheets.entries import SUMMARY, agreed_cells, items_of, rows_by_name, section
 from sisctl.reading.tables.forms import VARIANT
 from sisctl.reading.tables.records import Record
 from sisopt.validation.fields import bare_tag, quoted
 from sisopt.validation.limits import MAX_DEVICES
 
 _PARTS = "parts"
-_SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|average|mean):?", re.IGNORECASE)
 _WITH_PARTIAL_STROKE = re.compile(
     r"(?:\b(?:with|incl\.?|including|mit)|\bw/(?!o)|\+) ?(?:automatic |online )?"
     r"(?:pv?st|partial[- ](?:valve[- ])?stro)",
@@ -31,6 +30,7 @@ def device_entries(
 ) -> Mapping:
     if len(records) > MAX_DEVICES and len({each.name.text for each in records}) > MAX_DEVICES:
         raise refusal(place, f"has more than {MAX_DEVICES} devices; keep those that you need")
+    _drop_part_numbers(records)
     is_in_use = bool(used)
     parts = (part for each in records for part in items_of(each.cells.get(_PARTS)))
     used = {bare_tag(name) for name in (*used, *(p.text for p in parts if isinstance(p, Scalar)))}
@@ -48,6 +48,14 @@ def device_entries(
         elif device := _unused_device(name, its_rows, reading):
             devices.entries[name] = its_rows[0].place, device
     return devices
+
+
+def _drop_part_numbers(records: list[Record]) -> None:
+    """Beside a device's own rates, a column "Part" holds its number and not what it is made of."""
+    for record in records:
+        has_rates = any(key in record.cells for key in DANGEROUS_KEYS)
+        if has_rates and any(each.text.lower() == "part" for each in record.columns):
+            record.cells.pop(_PARTS, None)
 
 
 def _named_by_variant(records: list[Record]) -> Iterator[Record]:
@@ -79,7 +87,7 @@ def _is_device(record: Record, used: set[str], reading: Reading) -> bool:
     """Pass over group titles, footnotes and totals, unless the case names them as devices."""
     has_rates = any(key in record.cells for key in (*DANGEROUS_KEYS, *SAFE_KEYS, _PARTS))
     label = record.name.text or next(cell.text for cell in record.row.cells if cell.text)
-    if bare_tag(record.name.text) in used or (has_rates and not _SUMMARY.fullmatch(label)):
+    if bare_tag(record.name.text) in used or (has_rates and not SUMMARY.fullmatch(label)):
         return True
     cause = "sums up other rows" if has_rates else "has no failure rates"
     origin = Origin(record.place, written=label)

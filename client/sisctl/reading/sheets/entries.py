@@ -1,6 +1,7 @@
 """Records as a case's named entries. Several rows may make one entry."""
 
 import collections
+import re
 from collections.abc import Collection, Iterable
 
 from sisctl.reading.document import Mapping, Node, Scalar, Sequence, plain_data
@@ -9,6 +10,8 @@ from sisctl.reading.problems import Origin, Place, Problem
 from sisctl.reading.tables.forms import Form
 from sisctl.reading.tables.records import Record
 from sisopt.validation.fields import bare_tag, quoted
+
+SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|average|mean):?", re.IGNORECASE)
 
 
 def rows_by_name(
@@ -36,14 +39,16 @@ def rows_by_name(
 def without_titles(
     named: dict[str, list[Record]], reading: Reading, used: Collection[str] = ()
 ) -> dict[str, list[Record]]:
-    """Pass over rows that hold only a name, such as group titles, unless the case uses it."""
+    """Pass over totals, and group titles that hold only a name, unless the case uses it."""
     kept = {}
     for name, rows in named.items():
-        if name in used or any(row.cells for row in rows):
+        is_total = SUMMARY.fullmatch(name) and not any("subsystems" in row.cells for row in rows)
+        if name in used or (not is_total and any(row.cells for row in rows)):
             kept[name] = rows
         else:
             origin = Origin(rows[0].place, written=name)
-            reading.warnings.append(Problem(origin, "has only a name, so the row is skipped"))
+            cause = "sums up other rows" if is_total else "has only a name"
+            reading.warnings.append(Problem(origin, f"{cause}, so the row is skipped"))
     return kept
 
 

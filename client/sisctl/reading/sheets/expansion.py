@@ -1,9 +1,10 @@
 """Puts the entries of each table that a case names, or holds as a sheet, in their place."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from sisctl.reading.document import Mapping, Node, Scalar, Sequence, walk
+from sisctl.reading.document import Mapping, Node, Scalar, Sequence, node_at, walk
 from sisctl.reading.grammar import Fields, Reading, Spot
 from sisctl.reading.history.sheets import FORM as HISTORY
 from sisctl.reading.history.source import expand_history
@@ -60,6 +61,7 @@ class _Expansion:
                 self.reading.errors.extend(error.problems)
         meanings = {heading: each.text for heading, each in self.meanings.items()}
         expand_history(self.document, meanings, self.reading)
+        self._flag_unread_tags()
         if not self.reading.errors:
             self.reading.warnings.extend(self._unmatched(self.meanings))
 
@@ -101,6 +103,16 @@ class _Expansion:
             return default_entries(records, table, reading)
         return plain_entries(records, form, table, reading)
 
+    def _flag_unread_tags(self) -> None:
+        """A column such as "Valves" that is not read would leave each function short of them."""
+        subsystems = node_at(self.document, "subsystems")
+        tags = set(subsystems.entries) if isinstance(subsystems, Mapping) else set()
+        for use in self.reading.tables:
+            for index, column in enumerate(use.unread if use.key == "functions" else ()):
+                words = (word.strip() for text in column.texts for word in re.split("[,;\n]", text))
+                if not tags.isdisjoint(words):
+                    use.unread[index] = column._replace(matters=True)
+
     def _source(self, node: Node, spot: Spot) -> Fields | None:
         if isinstance(node, Scalar):
             node = Mapping(node.place, {"file": (node.place, node)})
@@ -139,6 +151,10 @@ class _Expansion:
         if path == "subsystems" and "functions" in sections:
             for node in _values_of(sections["functions"], "subsystems"):
                 yield from _tags(node)
+            for node in _values_of(
+                sections.get("designs", Sequence(self.document.place)), "subsystems"
+            ):
+                yield from node.entries if isinstance(node, Mapping) else ()
         if path == "devices":
             for node in _values_of(self.document, "device", "devices"):
                 yield from (each.text for each in items_of(node) if isinstance(each, Scalar))

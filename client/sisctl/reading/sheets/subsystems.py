@@ -1,5 +1,6 @@
 """Subsystems from a tag register, and the defaults for their roles and types."""
 
+import difflib
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -18,7 +19,8 @@ from sisctl.reading.sheets.entries import (
 )
 from sisctl.reading.tables.headings import heading_words
 from sisctl.reading.tables.records import Record
-from sisopt.validation.fields import quoted
+from sisopt.validation.fields import bare_tag, quoted
+from sisopt.validation.limits import MAX_SUBSYSTEMS
 from sisopt.wording import counted, listed
 
 _ROLE_WORDS = {
@@ -30,6 +32,7 @@ _ROLE_WORDS = {
     }.items()
     for word in words.split(", ")
 }
+_MOST_HINTS = 5
 _SAME_IN_EACH_ROW = SUBSYSTEMS.fields.keys() - {"tags"}
 _INTERVAL, _INSTALLED_INTERVAL = "test_interval", "installed.test_interval"
 
@@ -44,13 +47,25 @@ def subsystem_entries(
 ) -> Mapping:
     named = without_titles(rows_by_name(records, SUBSYSTEMS, reading), reading, used)
     reading.warnings.extend(lookalikes(named))
-    # A register lists more than the safety functions use. But a slip in a tag must find its hint.
-    if used and all(name in named for name in used):
-        if spare := [quoted(name) for name in named if name not in used]:
-            cause = f"in no function, so left out: {counted(len(spare), 'tag')}, {listed(spare, 8)}"
-            reading.warnings.append(Problem(Origin(place), cause))
-        named = {name: rows for name, rows in named.items() if name in used}
+    if used:
+        named = _without_spare_tags(named, used, place, reading)
     return _entries(named, "subsystems", place, reading, has_defaults)
+
+
+def _without_spare_tags(
+    named: dict[str, list[Record]], used: Collection[str], place: Place, reading: Reading
+) -> dict[str, list[Record]]:
+    """A register lists more than the functions use. Those stay that a misspelt tag may mean."""
+    spare = [name for name in named if name not in used]
+    unknown = sorted(name for name in used if name not in named)
+    alike = set(map(bare_tag, unknown))
+    meant = {name for name in spare if bare_tag(name) in alike}
+    for name in unknown[:_MOST_HINTS]:
+        meant.update(difflib.get_close_matches(name, spare[:MAX_SUBSYSTEMS], n=1))
+    if spare:
+        tags = f"{counted(len(spare), 'tag')}, {listed(list(map(quoted, spare)), 8)}"
+        reading.warnings.append(Problem(Origin(place), f"in no function, so left out: {tags}"))
+    return {name: rows for name, rows in named.items() if name in used or name in meant}
 
 
 def default_entries(records: list[Record], place: Place, reading: Reading) -> Mapping:

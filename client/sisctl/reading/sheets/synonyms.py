@@ -28,7 +28,7 @@ def _names(text: str) -> tuple[str, ...]:
 
 DEVICE_NAMES = _names(
     "name, device name, device, device id, id, device tag, tag, tag no, tag number, model, "
-    "model name, equipment, component, product, item, part number, type, assembly"
+    "model name, equipment, component, product, item, part number, type, assembly, part"
 )
 DEVICES = {
     "du_rate": _rate("du", "dangerous,? ?undetected|undetected dangerous"),

@@ -5,7 +5,7 @@ import functools
 import io
 import re
 
-from sisctl.reading.limits import MAX_COLUMNS
+from sisctl.reading.limits import MAX_CELLS, MAX_COLUMNS
 from sisctl.reading.problems import Place, refusal
 from sisctl.reading.tables.shown import error_cell
 from sisctl.reading.tables.table import EMPTY, Cell, Grid, Row, Table, check_extent
@@ -29,12 +29,15 @@ def delimited_tables(text: str, file: str) -> list[Table]:
 
 def _grid(text: str, delimiter: str, file: str) -> Grid:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows, line = [], 1
+    rows, line, filled = [], 1, 0
     try:
         for fields in reader:
             if "".join(fields).strip():
                 is_too_wide = "".join(fields[MAX_COLUMNS:]).strip()
                 check_extent(Place(file), line, len(fields) if is_too_wide else 0)
+                filled += len(fields) - fields.count("")
+                if filled > MAX_CELLS:
+                    raise refusal(Place(file), f"too many cells; at most {MAX_CELLS:,}")
                 rows.append(Row(line, [_cell(each) for each in fields[:MAX_COLUMNS]]))
             line = reader.line_num + 1
     except csv.Error as error:

@@ -165,6 +165,8 @@ class HeaderSearch:
         if mapped and NAME not in self.form.fields:
             return mapped[0]
         headed = self._name_columns(columns)
+        if len(headed) > 1:
+            headed = [each for each in headed if each.key != "parts"]
         if table.is_turned and not headed:
             headed = [
                 each
@@ -201,7 +203,11 @@ class HeaderSearch:
     def _with_unit(self, column: Column, unit: str) -> Column:
         if not column.text or unit.lower() in _UNITS_ROW_LABELS or unit == column.text:
             return column
-        return column._replace(heading=self._heading(column.text, unit.strip("()[]")))
+        unit = unit.strip("()[]")
+        alone = read_heading(f"{column.key} ({unit})", self.form, self.notation)
+        if alone and alone == column.heading:
+            return column
+        return column._replace(heading=self._heading(column.text, unit))
 
     def _unless_descriptive(self, column: Column, body: list[Row]) -> Column:
         """A heading such as "Type" may be a key with a few choices, or just describe the row."""

@@ -303,7 +303,7 @@ class _Records:
             cells = {row.at(column.position) for row in self.rows if row.line not in notes}
             if not any(cell.text for cell in cells):
                 continue
-            words = heading_words(column.text)
+            words, texts = heading_words(column.text), frozenset(cell.text for cell in cells)
             if _REMARKS.fullmatch(words):
                 cells = {cell for cell in cells if bare_figure(cell)}
             matters = column not in self.unit_columns and (
@@ -314,7 +314,7 @@ class _Records:
             )
             place = self.table.place_of(self.layout.header, column.position)
             where = f"row {place.line}" if self.table.is_turned else f"column {place.column}"
-            yield UnreadColumn(column.position, one_line(column.text) or where, matters)
+            yield UnreadColumn(column.position, one_line(column.text) or where, matters, texts)
 
     def _record(
         self, row: Row, variant: str, sources: list[_Source], columns: list[Column]

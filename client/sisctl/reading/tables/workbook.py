@@ -32,6 +32,7 @@ _BUILT_IN_FORMATS = {2: "0.00", 9: "0%", 10: "0.00%", 46: "[h]:mm:ss", 67: "0%",
     dict.fromkeys((*range(14, 23), *range(27, 37), 45, 47, *range(50, 59), *range(71, 82)), "y")
 )
 _ADDRESS = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]+)")
+_ROW_NUMBER = re.compile(rb'<row r="([0-9]{1,9})"')
 _UNCALCULATED = Cell(
     "a formula",
     fault="was never calculated; recalculate the workbook in a spreadsheet program and save it",
@@ -176,6 +177,11 @@ class _Sheet:
     def read(self, xml: bytes) -> Grid:
         if sum(map(xml.count, (b"</v>", b":v>", b"</is>", b":is>"))) > MAX_CELLS:
             raise refusal(self.place, f"too many cells; at most {MAX_CELLS:,}")
+        # A row past the limit is found at once from the end, and else on the way there.
+        last_value = max(xml.rfind(b"</v>"), xml.rfind(b"</is>"), 0)
+        last_row = _ROW_NUMBER.match(xml, max(xml.rfind(b"<row ", 0, last_value), 0))
+        if last_row and not xml.endswith(b"<v>", 0, last_value):
+            check_extent(self.place, int(last_row[1]), 0)
         for _, root in ElementTree.iterparse(io.BytesIO(xml)):
             if root.tag.endswith("}row"):
                 self._read_row(root)
@@ -242,7 +248,8 @@ class _Sheet:
                 for index in columns:
                     cell = cells.get(index, EMPTY)
                     is_zero = cell.is_number and not re.search("[1-9]", cell.text)
-                    if is_stale or is_zero or cell.is_date or cell.text in ("", "0", "FALSE"):
+                    is_zero |= cell.is_date and cell.text.startswith("00:00:00")
+                    if is_stale or is_zero or cell.text in ("", "0", "FALSE"):
                         cells[index] = _UNCALCULATED
 
     def _merge(self, references: list[str]) -> None:
