@@ -169,3 +169,11 @@ def test_the_starter_workbook_meets_its_targets(sisctl, tmp_path):
     result = sisctl("evaluate", case, "--check", "--json")
     assert result.returncode == 0, result.stderr
     assert len(json.loads(result.stdout)["designs"][0]["functions"]) == 3
+
+
+def test_the_users_own_words_survive_conversion(invoke):
+    words = {"safe_state": ["closed; vented", '6" line, "open"'], "action": "-", "reset": "1,400"}
+    fields = {"Owner: night": "Smith, J.; ops", "P&ID": "1-02\nrev. {3}", "SIL": "007"}
+    given = json.dumps(words | {"fields": fields, "response_time": "0.5 s"})[1:-1]
+    Path("case.yaml").write_text(changed("target_sil: 2", f"target_sil: 2, {given}"))
+    through_every_form(invoke, "case.yaml")

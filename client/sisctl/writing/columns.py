@@ -15,7 +15,7 @@ from sisctl.reading.tables.headings import unit_scale
 from sisctl.reading.tables.lists import list_text, name_text, section_text
 
 _UNITS = {
-    Kind.DURATION: ("h", "days", "weeks", "months", "years"),
+    Kind.DURATION: ("h", "s", "min", "days", "weeks", "months", "years"),
     Kind.RATE: ("FIT", "/h", "/year", "fpmh"),
 }
 _HEADINGS = {
@@ -69,6 +69,8 @@ class Column(NamedTuple):
             if all(isinstance(each, float) for each in figures):
                 return "; ".join(unambiguous(f"{each:.15g}") for each in figures)
             return "; ".join(map(_respelt, texts))
+        if field.kind is Kind.TEXT and not field.is_list and isinstance(node, Sequence):
+            return "\n".join(e.text for e in items if isinstance(e, Scalar) and not e.is_null)
         if field.is_list or not isinstance(node, Scalar):
             return list_text(items)
         if field.choices:
@@ -122,6 +124,8 @@ def _likely_unit(key: str, field: Field) -> str:
         return "/year" if "demand" in key else "/h" if "pfh" in key else "FIT"
     if "interval" in key:
         return "months"
+    if "response" in key or "safety_time" in key:
+        return "s"
     return "years" if "service" in key else field.example.rpartition(" ")[2]
 
 

@@ -83,7 +83,7 @@ class _Book:
         self.spare_heading = style({**heading, "bg_color": "#DDE4EE", "font_color": "#44546A"})
         # Else a spreadsheet makes a date of the tag 1-02, and the number 7 of 007.
         self.text = style({"num_format": "@", "align": "left"})
-        self.figure = style({"align": "right"})
+        self.figure = style({"align": "left"})
         self.note = style({"font_color": "#595959", "indent": 1})
 
     def add_settings(self, document: Mapping) -> None:
@@ -213,5 +213,7 @@ def _note(column: Column) -> str:
     if field.kind is Kind.MONEY:
         hints.append("In the case's currency.")
     if field.is_list:
-        hints.append("Separate several with commas.")
+        hints.append(
+            f"Separate several with {'semicolons' if field.kind in FIGURES else 'commas'}."
+        )
     return " ".join([field.meaning, *hints])

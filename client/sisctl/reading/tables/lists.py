@@ -34,7 +34,9 @@ def read_list(text: str, place: Place, depth: int = 0) -> list[Node]:
 def read_section(text: str, place: Place) -> Node:
     """A cell such as `2oo3: 1.5, 1oo3: 0.5`, which is YAML with or without its braces."""
     problems: list[Problem] = []
-    braced = text if text.startswith("{") else "{" + re.sub(r"[;\n]", ",", text) + "}"
+    braced = text
+    if not text.startswith("{"):
+        braced = "{" + re.sub(r'("[^"]*")|[;\n]', lambda found: found[1] or ",", text) + "}"
     try:
         node = parse_document(braced, place.file, problems)
     except CaseError as error:
