@@ -53,7 +53,7 @@ _ROUNDS = (
 _POLISH_WORK = 800_000
 """In units of `Effort`, as are the next three. Past this, a good gap is enough."""
 _ROUNDING_WORK = 4_000_000
-_SHORT_ROUNDING_WORK = 800_000
+_SHORT_ROUNDING_WORK = 250_000
 """Where yearly patterns can take over."""
 _PATTERN_WORK = 5_000_000
 _FEW_KINDS = 6
@@ -90,10 +90,10 @@ def _plain_reason(terms: Terms, demand: CrewDemand) -> str:
 
 
 def _is_tight(terms: Terms) -> bool:
-    """Many kinds of trip with short rests fit a year in so many ways that patterns seldom pay."""
+    """With short rests, patterns seldom pay if there are many kinds of trip or hours to count."""
     kinds = usable_kinds(terms)
-    has_few_ways = len(kinds) <= _FEW_KINDS or any(kind.rest_weeks > 1 for kind in kinds)
-    return has_few_ways and can_price(terms)
+    is_simple = len(kinds) <= _FEW_KINDS and terms.max_work_ticks is None
+    return (is_simple or any(kind.rest_weeks > 1 for kind in kinds)) and can_price(terms)
 
 
 class _Search:
@@ -195,11 +195,17 @@ class _Search:
                 self._offer([[Trip(week, kind) for week in sorted(s)] for s in shifts] * copies)
 
     def _plan_by_patterns(self) -> None:
+        # Where whole crews cannot fit the year, CP-SAT shows it far sooner than branching does.
+        # That is seldom what holds a large roster back.
+        if is_small := self._size() <= _SMALL_MODEL:
+            self._plan_crews_exactly()
+        if self._within(_CLOSE_GAP):
+            return
         effort = Effort(_PATTERN_WORK)
         search = PatternSearch(self._terms, self._demand, self._beds, self._bound, effort)
         self._plunge(search, effort, _CLOSE_GAP, _POLISH_WORK)
-        # Where whole crews cannot fit the year, CP-SAT shows it far sooner than branching does.
-        self._plan_crews_exactly()
+        if not is_small:
+            self._plan_crews_exactly()
         self._plunge(search, effort, _GOOD_GAP, _PATTERN_WORK)
 
     def _plunge(self, search: PatternSearch, effort: Effort, gap: float, work: float) -> None:
