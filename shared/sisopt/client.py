@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import Self, TypeVar
 
 import grpc
+from google.protobuf.message import Message
 
 from sisopt.runtime.credentials import Credentials
 from sisopt.runtime.refusals import invalid_input
@@ -26,6 +27,7 @@ from sisopt.wire.revisions import NEWEST_REVISION
 __all__ = ["Client", "Credentials", "InvalidInputError", "ServiceError"]
 
 _CALL_SECONDS = 60.0
+_UPLOAD_BYTES = 250_000
 _SOLVE_SECONDS = 3600.0
 _RESUME_PAUSE_SECONDS = 0.25
 
@@ -45,8 +47,11 @@ class Client:
     """Blocking calls, each with a deadline and retries. Safe to share between threads."""
 
     def __init__(self, address: str, credentials: Credentials | None = None) -> None:
-        self._channel = open_channel(address, credentials or Credentials(), from_outside=True)
-        self._stub = optimiser_pb2_grpc.OptimiserServiceStub(self._channel)
+        self._channels = [
+            open_channel(address, credentials or Credentials(), from_outside=True, for_uploads=each)
+            for each in (False, True)
+        ]
+        self._stub, self._upload_stub = map(optimiser_pb2_grpc.OptimiserServiceStub, self._channels)
 
     def __enter__(self) -> Self:
         return self
@@ -55,7 +60,11 @@ class Client:
         self.close()
 
     def close(self) -> None:
-        self._channel.close()
+        for channel in self._channels:
+            channel.close()
+
+    def _stub_for(self, request: Message) -> optimiser_pb2_grpc.OptimiserServiceStub:
+        return self._upload_stub if request.ByteSize() > _UPLOAD_BYTES else self._stub
 
     def submit(
         self,
@@ -68,7 +77,7 @@ class Client:
         request = optimiser_pb2.SubmitJobRequest(
             case=case, options=options, request_id=request_id or str(uuid.uuid4())
         )
-        return _reply(self._stub.SubmitJob, request).job
+        return _reply(self._stub_for(request).SubmitJob, request).job
 
     def job(self, job_id: str) -> optimiser_pb2.Job:
         request = optimiser_pb2.GetJobRequest(job_id=job_id)
@@ -156,7 +165,7 @@ class Client:
             include_rosters=include_rosters,
             names=names,
         )
-        replies = _replies(self._stub.EvaluateDesigns, request)
+        replies = _replies(self._stub_for(request).EvaluateDesigns, request)
         # A server of the first release passes over `names`.
         return [each.design for each in replies if not names or each.design.name in names]
 
@@ -165,7 +174,7 @@ class Client:
     ) -> list[results_pb2.Finding]:
         """Doubts about a valid case's figures, as `sisctl validate` has them."""
         request = optimiser_pb2.CheckCaseRequest(case=case, method=method)
-        return list(_reply(self._stub.CheckCase, request).findings)
+        return list(_reply(self._stub_for(request).CheckCase, request).findings)
 
     def advise(
         self,
@@ -194,7 +203,7 @@ class Client:
         else:
             request.case.CopyFrom(source)
         advice = advice_pb2.Advice()
-        for reply in _replies(self._stub.Advise, request):
+        for reply in _replies(self._stub_for(request).Advise, request):
             advice.MergeFrom(reply.advice)
         return advice
 
@@ -211,7 +220,7 @@ class Client:
             request.design = source
         else:
             request.demand.CopyFrom(scheduling_pb2.CrewDemand(crews=source))
-        return _reply(self._stub.PlanRoster, request, _SOLVE_SECONDS)
+        return _reply(self._stub_for(request).PlanRoster, request, _SOLVE_SECONDS)
 
 
 def _reply(

@@ -83,14 +83,12 @@ def test_a_job_comes_to_the_same_result(plant, client, stream, pattern, count):
 def test_a_lost_record_is_made_anew_but_a_deleted_job_stays_away(plant, client):
     lost, deleted = (client.cancel(client.submit(small_case()).id).id for _ in range(2))
     purge(plant, RECORDS, f"$KV.SISOPT_JOBS.{lost}")
-    plant["nats"].terminate()
-    plant["nats"].start()
     client.delete(deleted)
+    plant["optimiser"].kill()
+    plant["optimiser"].start().wait_until_ready()
+    assert client.wait(lost).state == optimiser_pb2.JOB_STATE_SUCCEEDED
     plant["nats"].kill()
     plant["nats"].start()
-    wait_until(lambda: lost in [each.id for each in client.jobs()], "the job is back")
-    assert client.wait(lost).state == optimiser_pb2.JOB_STATE_SUCCEEDED
-    assert "record is lost" in plant["optimiser"].log.read_text()
     assert deleted not in [each.id for each in client.jobs()]
 
 

@@ -73,7 +73,7 @@ def test_a_slow_line_is_not_taken_for_a_silent_peer(stack, proxy, monkeypatch):
     with Client(stack["optimiser"].address.replace("127.0.0.1", "0.0.0.0")) as client:
         job = client.cancel(client.submit(large_case()).id).id
         assert client.case(job) == large_case()
-    assert len(proxy.asked) == 1
+    assert len(proxy.asked) == 2, "one connection for uploads, and one for the rest"
 
 
 def test_frozen_peers_are_left_and_a_lost_name_is_found_again(tmp_path):

@@ -34,10 +34,12 @@ def open_channel(
     wait_for_ready: bool = False,
     job_id: str = "",
     from_outside: bool = False,
+    for_uploads: bool = False,
 ) -> grpc.Channel:
     """With `wait_for_ready`, a call waits for an absent server until its deadline.
 
-    Only a caller `from_outside` the deployment follows `https_proxy`.
+    Only a caller `from_outside` the deployment follows `https_proxy`. On a slow line a ping
+    waits behind a large request, so a channel `for_uploads` gives it a minute.
     """
     config = {
         "loadBalancingConfig": [{"round_robin": {}}],
@@ -59,7 +61,7 @@ def open_channel(
         ("grpc.dns_min_time_between_resolutions_ms", 1000),
         # A silent peer is left after the sum of these two, however long the call has been quiet.
         ("grpc.keepalive_time_ms", PING_MILLISECONDS),
-        ("grpc.http2.ping_timeout_ms", 4000),
+        ("grpc.http2.ping_timeout_ms", 60_000 if for_uploads else 4000),
         ("grpc.http2.max_pings_without_data", 0),
         # A fixed window. gRPC would measure one with pings during a transfer, and on a slow line
         # their answers wait behind the reply for longer than the timeout.
