@@ -53,6 +53,7 @@ class _Packing:
         crews = site.crews_for(self._hours)
         # Stops are hired for, so they say nothing of when own crews should come.
         self._stop_peak = np.maximum(0, crews - max(1, crews[:-1].min())) * site.can_hire
+        self._levels = crews
         self._trip_weeks, self._rest_weeks = _usual_trip(site)
 
     def placed(self, jobs: Sequence[Visits]) -> list[int]:
@@ -61,6 +62,7 @@ class _Packing:
             range(len(jobs)), key=lambda i: (-jobs[i].weeks.shape[1], -jobs[i].hours.max())
         )
         starts = [0] * len(jobs)
+        self._limit_levels(sum(float(job.hours[0].sum()) for job in jobs))
         for index in order:
             starts[index] = self._add(jobs[index], self._cheapest(jobs[index]))
         for _ in range(min(_MOST_PASSES, _MOST_MOVES // max(1, len(jobs)))):
@@ -75,6 +77,14 @@ class _Packing:
             self._remove(jobs[index], starts[index])
             starts[index] = self._add(jobs[index], self._quietest(jobs[index], paid, starts[index]))
         return starts
+
+    def _limit_levels(self, test_hours: float) -> None:
+        """Spread evenly, the work takes some crews every week. No week should get more."""
+        site, weeks = self._site, len(self._hours) - 1
+        level = site.crews_for(np.array([self._hours[:-1].min() + test_hours / weeks]))[0]
+        # A busy site's stops take all its own crews, so more work there is all hired for.
+        is_full = (self._stop_peak > 0) & (level > 1)
+        self._levels = np.where(is_full, 0, level + self._stop_peak)
 
     def _add(self, job: Visits, start: int) -> int:
         self._hours[job.weeks[start]] += job.hours[start]
@@ -106,6 +116,7 @@ class _Packing:
         most = self._site.most_crews
         criteria = [
             np.minimum(added, np.maximum(0, crews - most)).sum(axis=1) if most is not None else 0,
+            np.minimum(added, np.maximum(0, crews - self._levels[job.weeks])).sum(axis=1),
             added.sum(axis=1) if self._site.can_hire else 0,
             yearly.max(axis=1) if self._site.terms.rotation else 0,
             yearly.sum(axis=1),
