@@ -165,10 +165,13 @@ class Backends:
     def pfd_curves(self, case: Case, groups: Sequence[VotingGroup]) -> list[PfdCurve]:
         """PFD(t) of each function of the one system made of `groups`, in the case's order."""
         curves = []
-        for function in _function_messages(case.functions):
-            request = _systems_request(case, [function], groups)
+        by_name = dict(zip((each.name for each in case.subsystems), groups, strict=True))
+        for function in case.functions:
+            own = [by_name[name] for name in function.subsystems]
+            request = _systems_request(case, _function_messages([function]), own)
+            request.subsystem_names[:] = function.subsystems
             request.include_curves = True
-            request.systems.add(subsystem_indices=range(len(groups)))
+            request.systems.add(subsystem_indices=range(len(own)))
             reply = self._call(self._reliability.EvaluateSystems, request)
             curves.append(read(PfdCurve, reply.systems[0].functions[0].curve))
         return curves

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from sisctl.optimiser import Optimiser
@@ -6,6 +8,7 @@ from sisopt.model.case import Method
 from tests.evaluation.cases import PLANT, loaded
 from tests.evaluation.jobs import job  # noqa: F401 - a fixture
 from tests.support.browser import chromium, chromium_path
+from tests.support.invented_plants import invented_plant
 from tests.support.tools import missing
 
 
@@ -46,3 +49,12 @@ def odd_report(client, tmp_path_factory):
     other.name = "<u>%{x}</u>"
     other.subsystems[1].device = "XW"
     return report_of_case(Optimiser(client), case, Method.STANDARD, design.name)
+
+
+@pytest.fixture(scope="session")
+def plant_report(client, tmp_path_factory):
+    """Enough functions that its tables fold. One is named like markup, and misses its target."""
+    plant = invented_plant(32, installed=True)
+    plant["functions"]["<b>SIF-x</b>"] = plant["functions"].pop("SIF-20") | {"max_pfd": 1e-7}
+    case = loaded(tmp_path_factory.mktemp("plant"), json.dumps(plant))
+    return report_of_case(Optimiser(client), case, Method.STANDARD, None)

@@ -7,7 +7,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from sisctl.reports.files import write_report
-from tests.evaluation.cases import VERIFICATION, written
+from tests.evaluation.cases import INSTALLED, VERIFICATION, written
 
 
 def saved(report, file):
@@ -95,3 +95,28 @@ def test_a_report_never_replaces_the_case_s_catalogue(sisctl, tmp_path):
     run = sisctl("report", case, "-o", catalogue)
     assert (run.returncode, "read from this file" in run.stderr) == (2, True)
     assert catalogue.read_text() == content
+
+
+def test_a_plant_s_workbook_opens_with_its_functions_worst_first(plant_report, tmp_path):
+    book = openpyxl.load_workbook(saved(plant_report, tmp_path / "report.xlsx"))
+    assert book.sheetnames[:2] == ["Functions", "Subsystems"]
+    rows, case = records(book["Functions"]), plant_report.case
+    limits = {each.name: each.max_pfd for each in case.functions}
+    margins = [limits[row["Function"]] / row["PFDavg"] for row in rows]
+    assert [row["Margin"] for row in rows] == pytest.approx(sorted(margins))
+    assert (len(rows), rows[0]["Reaches"].endswith("missed")) == (32, True)
+    # In a series, the function with the least room below its limit is the first to miss it.
+    room = {row["Function"]: limits[row["Function"]] - row["PFDavg"] for row in rows}
+    assert {row["Subsystem"]: row["Tightest function"] for row in records(book["Subsystems"])} == {
+        name: min((each.name for each in users), key=room.get)
+        for name, users in case.functions_of.items()
+    }
+    assert max(sheet.max_column for sheet in book) < 20
+
+
+def test_the_markdown_sets_intervals_beside_today_s(sisctl, tmp_path):
+    file = tmp_path / "plan.md"
+    sisctl("report", written(tmp_path, INSTALLED), "--design", "stretched", "-o", file)
+    text = file.read_text("utf-8")
+    assert "| inlet | 12 | 36 |" in text
+    assert "ordering" not in text

@@ -9,6 +9,7 @@ from sisctl.optimiser import Optimiser
 from sisctl.report_sources import report_of_job
 from sisctl.reports import plan_charts, risk_charts
 from sisctl.reports.files import write_report
+from sisctl.reports.work_chart import work_chart
 from tests.evaluation.cases import VERIFICATION, written
 from tests.support.browser import opened
 
@@ -32,6 +33,7 @@ def test_works_offline_and_picks_designs(page, sisctl, client, job, tmp_path):
         assert front[1].name in page.inner_text("#requirements h2")
         assert client.job(job).case_hash in page.inner_text("#basis")
         assert f"{front[1].lifecycle_cost:,.0f}" in page.inner_text("#picked-figures")
+        assert page.locator("#subsystems tbody tr").count() == 2
         # The Pareto plot, then PFD(t), the calendar and the roster of each design.
         assert page.locator(".js-plotly-plot").count() == 1 + 3 * page.locator("article").count()
 
@@ -100,3 +102,46 @@ def test_the_plot_rings_the_case_s_own_design_when_that_is_chosen(client, job):
     ring = risk_charts.pareto_chart(report, [*report.designs, report.chosen])["data"][-1]
     assert ring["hovertext"] == ["today"]
     assert report.chosen.roster.employees
+
+
+def test_a_plant_s_functions_can_be_searched_sorted_opened_and_printed(
+    page, plant_report, tmp_path
+):
+    file, functions = tmp_path / "report.html", plant_report.chosen.functions
+    write_report(plant_report, file)
+    names = page.locator("#functions .wide > table > tbody > tr:visible > :first-child")
+    with opened(page, file) as events:
+        assert (names.count(), names.first.inner_text()) == (30, "<b>SIF-x</b>")
+        assert page.locator("#functions .js-plotly-plot").count() == 0
+        page.click("#functions .more")
+        page.click("#functions th:has-text('PFDavg') button")
+        by_pfd = {each.name: float(f"{each.pfd_avg:.2e}") for each in functions}
+        assert [by_pfd[name] for name in names.all_inner_texts()] == sorted(by_pfd.values())
+
+        page.fill("#functions input", "sif-17")
+        assert names.all_inner_texts() == ["SIF-17"]
+        names.first.click()
+        assert "XT-17" in page.inner_text(".opened .diagram")
+        mean = page.eval_on_selector(".opened .js-plotly-plot", "plot => plot.data[1].y[0]")
+        assert mean == next(each.pfd_avg for each in functions if each.name == "SIF-17")
+
+        page.emulate_media(media="print")
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert names.count() == page.locator("#printed-functions .js-plotly-plot").count() == 32
+        assert page.evaluate("document.querySelector('main').scrollWidth") <= 960
+        assert events == []
+
+
+def test_the_crews_in_the_chart_cover_each_week_s_work(plant_report):
+    design = plant_report.chosen
+    *crews, work = plotly.graph_objects.Figure(work_chart(design, design.calendar, 60)).data
+    assert work.y == pytest.approx(design.calendar.work_hours, rel=1e-3)
+    assert all(can >= hours for can, hours in zip(crews[0].y, work.y, strict=False))
+    assert set(crews[-1].y) == {60 * count for count in design.roster.crews_on_site}
+
+
+def test_a_thinned_curve_keeps_its_peak(plant_report):
+    row = plant_report.standings[0]
+    curve = risk_charts.pfd_chart(row.function, row.result, 100)["data"][0]["y"]
+    assert len(curve) <= 100 < len(row.result.curve.pfd)
+    assert max(curve) == pytest.approx(row.result.curve.peak_pfd, rel=1e-3)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from sisopt.model.advice import Advice, AdviceRequest, Pick
+from sisctl.views.standings import Standing, standings
+from sisopt.model.advice import FEW_FUNCTIONS, Advice, AdviceRequest, Pick
 from sisopt.model.case import Case, Method
 from sisopt.model.results import DesignResult
 from sisopt.model.search import Job
@@ -35,6 +36,15 @@ class Report:
     @property
     def chosen(self) -> DesignResult:
         return self.advice.chosen.design
+
+    @cached_property
+    def standings(self) -> list[Standing]:
+        return standings(self.case, self.chosen)
+
+    @property
+    def is_plant(self) -> bool:
+        """Whether it has too many functions to set each out for each design."""
+        return len(self.case.functions) > FEW_FUNCTIONS
 
     @property
     def title(self) -> str:

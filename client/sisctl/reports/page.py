@@ -3,7 +3,6 @@
 import base64
 import hashlib
 import importlib.resources
-from collections.abc import Callable
 from typing import Any
 
 import jinja2
@@ -14,31 +13,30 @@ from sisctl.reports import plan_charts, risk_charts
 from sisctl.reports.chart_style import Json
 from sisctl.reports.content import Report
 from sisctl.reports.input_tables import input_tables
+from sisctl.reports.overview_tables import functions_table, review_table, subsystems_table
+from sisctl.reports.packed_charts import packed_charts
 from sisctl.reports.picker import picker_data
 from sisctl.reports.provenance import assumptions, run_table
+from sisctl.reports.result_tables import alternatives_table
 from sisctl.reports.summary import CAVEAT, summary
-from sisctl.reports.tables import Cell, Kind, Number
-from sisctl.views import advice_words, design_words, review
+from sisctl.reports.tables import Missed, cell_text
+from sisctl.reports.work_chart import work_chart
+from sisctl.views import advice_words, design_words, review, standings
 from sisopt import wording
 from sisopt.model.advice import (
     AGREEMENT,
 )
 
-_NUMBER_TEXTS: dict[Kind, Callable[[float], str]] = {
-    Kind.PROBABILITY: wording.pfd_text,
-    Kind.SHARE: wording.percent_text,
-    Kind.MONEY: wording.amount_text,
-    Kind.RESULT: wording.number_text,
-    Kind.EXACT: wording.input_text,
-}
+_MOST_FUNCTIONS_PRINTED = 50
+"""Beyond that, paper gets only the functions that were opened, and the page no requirements."""
 
 
 def page(report: Report) -> bytes:
-    """Jinja escapes all text. A content security policy lets only our two scripts run."""
+    """Jinja escapes all text. A content security policy lets only our own scripts run."""
     own = [each.own for each in report.advice.comparisons if report.job]
     plotted = [each for each in (*report.designs, *own) if each.lifecycle_cost is not None]
     has_plot = len(plotted) > 1
-    scripts = [get_plotlyjs(), _asset("report.js")]
+    scripts = [get_plotlyjs(), _asset("tables.js"), _asset("report.js")]
     html = (
         _environment()
         .get_template("report.html.j2")
@@ -47,9 +45,18 @@ def page(report: Report) -> bytes:
             case=report.case,
             summary=summary(report),
             caveat=CAVEAT,
+            tables={
+                "functions": functions_table(report),
+                "subsystems": subsystems_table(report),
+                "review": review_table(report),
+                "alternatives": alternatives_table(report),
+            },
+            margins={each.function.name: each for each in report.advice.margins},
+            packed_charts=packed_charts(report) if report.is_plant else None,
+            is_large=len(report.case.functions) > _MOST_FUNCTIONS_PRINTED,
             own=own,
             pareto=risk_charts.pareto_chart(report, plotted) if has_plot else None,
-            picker=picker_data(report.case, plotted) if has_plot else None,
+            picker=picker_data(report, plotted) if has_plot else None,
             assumptions=assumptions(report),
             run=run_table(report),
             inputs=input_tables(report.case),
@@ -72,7 +79,7 @@ def _environment() -> jinja2.Environment:
     )
     compact: Json = {"separators": (",", ":"), "allow_nan": False}
     environment.policies["json.dumps_kwargs"] = compact
-    environment.tests["numeric"] = lambda cell: isinstance(cell, Number)
+    environment.tests["missed"] = lambda cell: isinstance(cell, Missed)
     helpers: dict[str, Any] = {
         "advice_words": advice_words,
         "design_words": design_words,
@@ -81,14 +88,12 @@ def _environment() -> jinja2.Environment:
         "plan_charts": plan_charts,
         "risk_charts": risk_charts,
         "agreement": AGREEMENT,
-        "cell_text": _cell_text,
+        "cell_text": cell_text,
+        "work_chart": work_chart,
+        "standings": standings,
     }
     environment.globals.update(helpers)
     return environment
-
-
-def _cell_text(cell: Cell) -> str:
-    return _NUMBER_TEXTS[cell.kind](cell.value) if isinstance(cell, Number) else cell or ""
 
 
 def _asset(name: str) -> str:

@@ -27,6 +27,7 @@ from sisopt.model.workforce import (
     Workforce,
 )
 
+MOST_CALENDAR_ROWS = 60
 _YEAR = WEEKS_PER_PLANNING_YEAR
 _MARGIN = {"l": 96, "r": 12, "t": 30, "b": 44}
 _DEMAND_PIXELS = 70

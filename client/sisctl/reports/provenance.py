@@ -6,6 +6,7 @@ from datetime import datetime
 
 from sisctl.reports.content import Report
 from sisctl.reports.tables import Cell, Kind, Number, Table, facts_table, known
+from sisctl.views.design_words import grouped
 from sisctl.views.job import proof_text
 from sisopt.model.search import Job, SearchSummary
 from sisopt.wording import counted
@@ -32,7 +33,7 @@ def assumptions(report: Report) -> list[str]:
     searched = report.job.summary.findings if report.job and report.job.summary else ()
     # With the same code, the search says of its whole front what the design says of itself.
     others = [each for each in searched if each.code not in {finding.code for finding in own}]
-    return [*_MODEL, *cost, *(each.message for each in (*others, *own))]
+    return [*_MODEL, *cost, *grouped((*others, *own))]
 
 
 def run_table(report: Report) -> Table:

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 from sisctl.reports.content import Report
 from sisctl.reports.tables import Cell, Kind, Number, Table, known, table_of
-from sisctl.views.design_words import COST_PARTS
-from sisctl.views.review import limit_text
+from sisctl.reports.work_chart import own_crews
+from sisctl.views.design_words import COST_PARTS, equipment_text, policy_text, targets_met_text
 from sisopt.model.results import DesignResult
-from sisopt.model.units import HOURS_PER_MONTH, WEEKS_PER_PLANNING_YEAR
+from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
+from sisopt.wording import every_text
 
 _COST_KEYS = ("procurement", "operations", "workforce", "risk")
+_SHEET_COLUMNS = 16_384
 
 
 def front_table(designs: Sequence[DesignResult]) -> Table:
@@ -17,11 +19,22 @@ def front_table(designs: Sequence[DesignResult]) -> Table:
     return table_of("Front", map(_design_record, designs))
 
 
+def front_sheet(report: Report) -> Table:
+    """A plant's has only totals, unless scripts for the first release may read the rest."""
+    if not report.is_plant or report.case.revision == 1:
+        whole = front_table(report.designs)
+        if len(whole.headings) <= _SHEET_COLUMNS:
+            return whole
+    return table_of("Front", map(_totals_record, report.designs))
+
+
 def shortlist_table(report: Report) -> Table:
     records = []
     for pick in report.detailed:
         labels = (*["chosen"] * (pick.design is report.chosen), *pick.labels)
-        records.append({"name": "", "listed_as": ", ".join(labels), **_design_record(pick.design)})
+        head = {"name": "", "listed_as": ", ".join(labels)}
+        met = {"targets_met": targets_met_text(pick.design)}
+        records.append({**head, **met, **_totals_record(pick.design)})
     return table_of("Shortlist", records)
 
 
@@ -45,24 +58,46 @@ def costs_table(report: Report) -> Table:
     )
 
 
-def review_table(report: Report) -> Table:
-    """Each subsystem's interval today and in the chosen design."""
-    review, unit = report.advice.review, f", {report.case.currency}" * bool(report.case.currency)
-    records: list[dict[str, Cell]] = [
-        {
-            "Subsystem": each.subsystem,
-            "Today, months": Number(each.today_hours / HOURS_PER_MONTH),
-            f"{report.chosen.name}, months": Number(each.chosen_hours / HOURS_PER_MONTH),
-            "Targets allow, months": known(
-                each.longest_passing_hours and each.longest_passing_hours / HOURS_PER_MONTH
-            ),
-            "Limited by": limit_text(each),
-            "Crew hours saved a year": known(each.work_hours_saved_per_year, Kind.RESULT),
-            f"Money saved a year{unit}": known(each.money_saved_per_year, Kind.MONEY),
-        }
-        for each in (review.subsystems if review else ())
-    ]
-    return table_of("Intervals", records)
+def alternatives_table(report: Report) -> Table:
+    """The subsystems in which the shortlist's designs differ, with a column for each design."""
+    designs = [pick.design for pick in report.detailed]
+    rows = []
+    for choices in zip(*(each.design.choices for each in designs), strict=True):
+        if not all(choices[0].is_like(each) for each in choices):
+            texts = [
+                [
+                    equipment_text(c),
+                    c.separation_name,
+                    policy_text(c),
+                    every_text(c.test_interval_hours),
+                ]
+                for c in choices
+            ]
+            shared = set(texts[0]).intersection(*texts)
+            cells = (
+                ", ".join(word for word in each if word and word not in shared) for each in texts
+            )
+            rows.append([choices[0].name, *cells])
+    return Table("Alternatives", ["Subsystem", *(each.name for each in designs)], rows)
+
+
+def calendar_table(report: Report) -> Table:
+    """Each week of the chosen design's cycle."""
+    calendar, records = report.chosen.calendar, list[dict[str, Cell]]()
+    if calendar and report.case.workforce and (crew_hours := report.case.workforce.crew_hours):
+        own = own_crews(report.chosen, calendar)
+        for week, hours in enumerate(calendar.work_hours):
+            hired = calendar.contract_crews[week]
+            records.append(
+                {
+                    "Week": Number(week + 1),
+                    "Work, h": Number(hours, Kind.RESULT),
+                    "Own crews": Number(own[week]),
+                    "Hired crews": Number(hired),
+                    "The crews can do, h": Number((own[week] + hired) * crew_hours),
+                }
+            )
+    return table_of("Calendar", records)
 
 
 def roster_table(report: Report) -> Table:
@@ -112,7 +147,7 @@ def _rotation_table(report: Report) -> Table:
     return table_of("Roster", records)
 
 
-def _design_record(design: DesignResult) -> dict[str, Cell]:
+def _totals_record(design: DesignResult) -> dict[str, Cell]:
     record: dict[str, Cell] = {
         "name": design.name,
         "lifecycle_cost": known(design.lifecycle_cost, Kind.MONEY),
@@ -126,6 +161,11 @@ def _design_record(design: DesignResult) -> dict[str, Cell]:
     }
     for key in _COST_KEYS:
         record[f"costs.{key}"] = known(design.costs and getattr(design.costs, key), Kind.MONEY)
+    return record
+
+
+def _design_record(design: DesignResult) -> dict[str, Cell]:
+    record = _totals_record(design)
     for function in design.functions:
         at = f"functions.{function.name}"
         record[f"{at}.pfd_avg"] = Number(function.pfd_avg, Kind.PROBABILITY)

@@ -1,18 +1,28 @@
 """The recommendation in words that a project manager can follow."""
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from sisctl.reports.content import Report
 from sisctl.views.advice_words import qualified_name, weakest_text
-from sisctl.views.design_words import target_text
+from sisctl.views.design_words import (
+    grouped,
+    hours_text,
+    interval_range_text,
+    known_text,
+    overhauls_word,
+    sil_standing,
+    target_text,
+    targets_met_text,
+)
+from sisctl.views.standings import overall_text
 from sisopt.model.advice import (
     Margin,
     Step,
 )
 from sisopt.model.case import Case, Method
 from sisopt.model.findings import Code
+from sisopt.model.lost_production import lost_production
 from sisopt.model.plant import SafetyFunction
 from sisopt.model.results import DesignResult
 from sisopt.model.sil import HIGHEST_SIL
@@ -39,19 +49,52 @@ class Summary:
     headline: str
     missed: bool
     """True if the design misses a target."""
+    tiles: list[tuple[str, str]]
+    """Its main figures by name, rounded as the paragraphs round them."""
     paragraphs: list[str]
 
 
 def summary(report: Report) -> Summary:
     parts = [_why(report), *_protection(report), _commitment(report), _robustness(report)]
     paragraphs = [words for sentences in parts if (words := " ".join(sentences))]
-    return Summary(_headline(report), not report.chosen.meets_targets, paragraphs)
+    return Summary(_headline(report), not report.chosen.meets_targets, _tiles(report), paragraphs)
+
+
+def _tiles(report: Report) -> list[tuple[str, str]]:
+    case, design, worst = report.case, report.chosen, report.standings[0]
+    lost, cost = lost_production(case, design), design.lifecycle_cost
+    life = duration_text(case.lifecycle.duration_hours)
+    if len(case.functions) == 1:
+        tiles = {"PFDavg": worst.achieved_text, "Integrity": sil_standing(worst.result)}
+    else:
+        least = min((row.margin for row in report.standings if row.margin), default=None)
+        tiles = {
+            "Targets met": targets_met_text(design),
+            "Least margin": known_text(least, factor_text),
+        }
+    tiles["Proof test"] = interval_range_text(design)
+    if cost is not None:
+        tiles[f"Cost over {life}"] = money_text(cost, case.currency)
+    if lost:
+        tiles["Downtime from trips and tests"] = hours_text(lost.by_safety_system)
+    else:
+        tiles["Downtime"] = known_text(design.downtime_hours, hours_text)
+    if design.staff:
+        tiles["Staff"] = str(design.staff)
+    else:
+        tiles["Work a year"] = known_text(design.work_hours_per_year, hours_text)
+    return [(name, text) for name, text in tiles.items() if text]
+
+
+def _is_built(design: DesignResult) -> bool:
+    """Whether all its equipment is there already, so that only its tests are in question."""
+    return all(each.is_installed for each in design.design.choices)
 
 
 def _headline(report: Report) -> str:
     design, functions = report.chosen, report.case.functions
     if not design.meets_targets:
-        missing = [each.name for each in design.functions if each.misses_target]
+        missing = [row.function.name for row in report.standings if row.result.misses_target]
         return f"Design {design.name} misses the safety target of {listed(missing, _NAMED)}."
     if len(functions) == 1 and design.functions[0].sil > (functions[0].target_sil or HIGHEST_SIL):
         # The requirements and the warnings guard the target, not a SIL above it.
@@ -62,13 +105,13 @@ def _headline(report: Report) -> str:
         claim = "meets every safety target"
     else:
         claim = f"reaches {listed(sorted({sil_text(each.sil) for each in design.functions}))}"
-    if design.lifecycle_cost is not None:
+    if design.lifecycle_cost is not None and not _is_built(design):
         life = duration_text(report.case.lifecycle.duration_hours)
         claim += f" for {money_text(design.lifecycle_cost, report.case.currency)} over {life}"
     if design.messages(Code.LIMIT_EXCEEDED):
         claim += ", but exceeds the case's limits"
     if report.job and not report.chosen_by_user:
-        verb = "Adopt" if all(each.is_installed for each in design.design.choices) else "Build"
+        verb = "Follow the test plan of" if _is_built(design) else "Build"
         return f"{verb} design {design.name}: it {claim}."
     return f"Design {design.name} {claim}."
 
@@ -125,12 +168,13 @@ def _own_designs_passing(report: Report) -> Iterator[str]:
 
 
 def _protection(report: Report) -> Iterator[Iterable[str]]:
-    """A paragraph for each of the first few functions, those with the least margin first."""
-    pairs = list(zip(report.case.functions, report.advice.margins, strict=True))
-    pairs.sort(key=lambda pair: (not pair[1].function.misses_target, pair[1].factor or math.inf))
-    yield from (_function(function, margin) for function, margin in pairs[:_NAMED])
-    if len(pairs) > _NAMED:
-        yield ["The other functions are set out below."]
+    """A paragraph for each function, worst first; of a plant, one that sums them up."""
+    margins = {each.function.name: each for each in report.advice.margins}
+    paragraphs = (_function(row.function, margins[row.function.name]) for row in report.standings)
+    if report.is_plant:
+        yield [overall_text(report.standings), *next(paragraphs)]
+    else:
+        yield from paragraphs
 
 
 def _function(function: SafetyFunction, margin: Margin) -> Iterator[str]:
@@ -161,40 +205,56 @@ def _commitment(report: Report) -> Iterator[str]:
         false_trips = f"{number_text(trips)} false trips a year"
         if 0 < trips < 1:
             false_trips = f"one false trip in {number_text(1 / trips)} years"
-        hours = number_text(design.downtime_hours)
-        yield f"Expect {false_trips}, and {hours} hours of lost production in all."
+        yield f"Expect {false_trips}."
+        yield _lost_production(report.case, design)
+
+
+def _lost_production(case: Case, design: DesignResult) -> str:
+    life, total = duration_text(case.lifecycle.duration_hours), design.downtime_hours or 0
+    if (lost := lost_production(case, design)) is None:
+        return f"Over {life}, {hours_text(total)} of production are lost."
+    return (
+        f"Over {life}, false trips and stops for proof tests cost "
+        f"{hours_text(lost.by_safety_system)} of production. Real demands cost "
+        f"{hours_text(lost.demands)} and {overhauls_word(case)} {hours_text(lost.overhauls)}"
+        f"{'; the lifecycle cost counts all of it' * bool(design.costs)}."
+    )
 
 
 def _needs(case: Case, design: DesignResult) -> Iterator[str]:
     overhaul, choices = design.overhaul_interval_hours, design.design.choices
-    yield f"a proof test {_as_often_as(design.design.test_intervals_hours)}"
+    yield f"proof tests {_every(design.design.test_intervals_hours)}"
     partials = (each.subsystem.partial_test for each in choices if each.partial_tests)
     if between := [each.interval_hours for each in partials if each]:
-        yield f"partial tests {_as_often_as(between)}"
+        yield f"partial tests {_every(between)}"
     missions = [each.mission_hours(overhaul) for each in case.subsystems]
     if renewals := [hours for hours in missions if hours < case.lifecycle.duration_hours]:
         some = "" if len(renewals) == len(missions) else "some "
-        yield f"renewal of {some}devices {_as_often_as(renewals)}"
-    if design.staff is not None:
+        yield f"renewal of {some}devices {_every(renewals)}"
+    if design.staff:
         yield f"a maintenance staff of {design.staff}"
 
 
-def _as_often_as(intervals: list[float]) -> str:
-    return f"{'as often as ' if len(set(intervals)) > 1 else ''}{every_text(min(intervals))}"
+def _every(intervals: list[float]) -> str:
+    shortest, longest = min(intervals), max(intervals)
+    if shortest == longest:
+        return every_text(shortest)
+    return f"at intervals from {duration_text(shortest)} to {duration_text(longest)}"
 
 
 def _robustness(report: Report) -> Iterator[str]:
     if not report.chosen.meets_targets:
-        yield "The design should not be built as it stands."
-    yield from report.chosen.messages(Code.NEAR_LIMIT, Code.THIN_MARGIN)[:_NAMED]
-    yield from report.chosen.messages(Code.FINAL_ELEMENT_TESTED_RUNNING)[:_NAMED]
+        what, verb = ("test plan", "followed") if _is_built(report.chosen) else ("design", "built")
+        yield f"The {what} should not be {verb} as it stands."
+    codes = (Code.NEAR_LIMIT, Code.THIN_MARGIN, Code.FINAL_ELEMENT_TESTED_RUNNING)
+    yield from grouped(each for each in report.chosen.findings if each.code in codes)
     if report.chosen.messages(Code.PERFECT_TESTS_ASSUMED):
         yield "The figures assume that proof tests find every hidden failure, as few do."
     if report.chosen.meets_targets and (claims := [m for m in report.advice.margins if m.limit]):
-        yield _stresses(claims)
+        yield _stresses(claims, is_built=_is_built(report.chosen))
 
 
-def _stresses(margins: list[Margin]) -> str:
+def _stresses(margins: list[Margin], *, is_built: bool) -> str:
     outcomes = {
         "devices fail twice as often as stated": all(m.doubled_rates.survives for m in margins),
         "common causes are twice as likely": all(m.doubled_beta.survives for m in margins),
@@ -208,6 +268,9 @@ def _stresses(margins: list[Margin]) -> str:
         holds, fails = "keeps its SIL", "loses a SIL"
     if not lost:
         return f"The design {holds} if {held}."
-    if not held:
-        return f"The design {fails} if {lost}, so confirm the failure data before ordering."
-    return f"The design {holds} if {held}, but not if {lost}."
+    weak = [m for m in margins if not (m.doubled_rates.survives and m.doubled_beta.survives)]
+    scope = f" That concerns {len(weak):,} of {len(margins):,} functions." * (len(margins) > 1)
+    if held:
+        return f"The design {holds} if {held}, but not if {lost}.{scope}"
+    when = "against the plant's own records" if is_built else "before ordering"
+    return f"The design {fails} if {lost}.{scope} Confirm the failure data {when}."

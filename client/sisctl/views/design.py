@@ -6,7 +6,7 @@ from rich.console import Console
 from rich.text import Text
 
 from sisctl.views.design_words import (
-    COST_PARTS,
+    cost_rows,
     equipment_text,
     intervals_text,
     known_text,
@@ -174,9 +174,5 @@ def _plant_rows(case: Case, design: DesignResult) -> Iterator[Row]:
     if costs := design.costs:
         total = costs.total
         yield ["Lifecycle cost", amount_text(total), f"{case.currency}, present value".lstrip(", ")]
-        for part in COST_PARTS:
-            if amount := getattr(costs, part):
-                yield [f"  {part}", amount_text(amount), share_text(amount / total)]
-            if part == "downtime" and amount and (lost := lost_production(case, design)):
-                own = amount * lost.by_safety_system / sum(lost)
-                yield ["    by the safety system", amount_text(own), share_text(own / total)]
+        for part, _, amount in cost_rows(case, design):
+            yield [f"  {part}", amount_text(amount), share_text(amount / total)]

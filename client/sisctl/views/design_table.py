@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 
 from rich.console import Console
 
-from sisctl.views.design_words import FEW_FUNCTIONS, cost_heading, interval_range_text, known_text
+from sisctl.views.design_words import cost_heading, interval_range_text, known_text
 from sisctl.views.layout import Cell, print_table
 from sisctl.views.shortlist import sil_cell
+from sisopt.model.advice import FEW_FUNCTIONS
 from sisopt.model.case import Case
 from sisopt.model.results import DesignResult
 from sisopt.wording import amount_text, number_text, pfd_text

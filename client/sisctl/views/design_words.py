@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from sisctl.views.advice_words import margin_text
+from sisopt.model.advice import FEW_FUNCTIONS
 from sisopt.model.case import Case
 from sisopt.model.design import Choice
 from sisopt.model.findings import Code, Finding
@@ -26,8 +27,6 @@ from sisopt.wording import (
 )
 
 MISSED = ", missed"
-FEW_FUNCTIONS = 4
-"""Up to so many are each named wherever a design is; more make a plant, which is summed up."""
 _FINDINGS_SPELLED_OUT = 3
 COST_PARTS = {
     "procurement": "project, equipment and training",
@@ -217,13 +216,32 @@ def lost_production_rows(case: Case, design: DesignResult) -> list[tuple[str, fl
     """Hours over the lifecycle by cause; first the two causes that are the safety system's."""
     if (lost := lost_production(case, design)) is None:
         return []
-    is_fixed = case.maintenance.overhaul_interval_hours is not None
     return [
         ("false trips and detected faults", lost.trips),
         ("stops for proof tests", lost.test_stops),
         ("real demands", lost.demands),
-        ("turnarounds" if is_fixed else "overhauls", lost.overhauls),
+        (overhauls_word(case), lost.overhauls),
     ]
+
+
+def cost_rows(case: Case, design: DesignResult) -> Iterator[tuple[str, str, float]]:
+    """Each part of the lifecycle cost that is not 0, with its meaning and its amount."""
+    lost = lost_production(case, design)
+    for part, meaning in COST_PARTS.items():
+        amount = getattr(design.costs, part, 0)
+        rows = [(part, meaning, amount)]
+        if part == "downtime" and amount and lost:
+            own = amount * lost.by_safety_system / sum(lost)
+            others = f"real demands and {overhauls_word(case)}"
+            rows = [
+                ("downtime, safety system", "false trips and stops for proof tests", own),
+                ("downtime, other", others, amount - own),
+            ]
+        yield from (row for row in rows if row[2])
+
+
+def overhauls_word(case: Case) -> str:
+    return "turnarounds" if case.maintenance.overhaul_interval_hours else "overhauls"
 
 
 def regime_sentences(result: DesignResult, function: SafetyFunction) -> Iterator[str]:

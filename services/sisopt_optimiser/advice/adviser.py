@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sisopt.model.advice import Advice, AdviceRequest, Comparison, Pick, Place
+from sisopt.model.advice import FEW_FUNCTIONS, Advice, AdviceRequest, Comparison, Pick, Place
 from sisopt.model.case import Case, Method
 from sisopt.model.results import DesignResult
 from sisopt.model.search import SearchResult
@@ -103,7 +103,8 @@ def _completed(
     chosen = advice.chosen.design
 
     def as_wanted(pick: Pick) -> Pick:
-        if wanted.include_details:
+        is_set_out = pick == advice.chosen or len(case.functions) <= FEW_FUNCTIONS
+        if wanted.include_details and is_set_out:
             return pick._replace(design=with_curves(case, pick.design, backends))
         return pick._replace(design=_without_roster(pick.design))
 

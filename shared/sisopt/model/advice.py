@@ -8,6 +8,8 @@ from sisopt.model.results import DesignResult, FunctionReliability
 
 AGREEMENT = 0.9
 """The share of a front's designs that must make the same choice for it to count as settled."""
+FEW_FUNCTIONS = 4
+"""Up to so many are set out for every design shown; more make a plant, which is summed up."""
 LEAST_STEP = 0.01
 """A step that gains a smaller share is not offered."""
 

@@ -138,6 +138,10 @@ class Choice(NamedTuple):
             self.architecture, self.policy, effort, self.test_interval_hours, self.start_week
         )
 
+    def is_like(self, other: "Choice") -> bool:
+        """Whether they differ at most in their start week."""
+        return self._replace(start_week=other.start_week) == other
+
     def every(self, hours: float) -> "Choice":
         """The same equipment and policy at another interval."""
         return Choice(*self[:5], hours, self.start_week)

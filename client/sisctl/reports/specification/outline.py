@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from sisctl.reports.content import Report
+from sisctl.reports.overview_tables import review_table
 from sisctl.reports.provenance import assumptions, run_table
 from sisctl.reports.specification.blocks import Block, Grid, Heading, Numbered, Outline, Tone, Words
 from sisctl.reports.summary import CAVEAT, summary
-from sisctl.reports.tables import Number
+from sisctl.reports.tables import Number, cell_text
+from sisctl.views.review import legend, review_sentences
 from sisopt.model.advice import Requirement, RequirementSection, SectionKind
 from sisopt.wording import counted, input_text, listed
 
@@ -171,6 +173,7 @@ def _basis(report: Report) -> Iterator[Block]:
     yield Heading(2, "The design")
     yield Words(words.headline, tone=Tone.LABEL)
     yield from map(Words, words.paragraphs)
+    yield from _intervals(report)
     yield Heading(2, "Assumptions")
     yield from (Numbered(f"A{n}", "", Words(each)) for n, each in enumerate(assumptions(report), 1))
     yield Heading(2, "This run")
@@ -180,6 +183,17 @@ def _basis(report: Report) -> Iterator[Block]:
             for name, value in run_table(report).rows
         }
     )
+
+
+def _intervals(report: Report) -> Iterator[Block]:
+    if (review := report.advice.review) is None:
+        return
+    yield Heading(2, "Test intervals beside today's")
+    yield Words(" ".join(review_sentences(report.case, report.chosen, review)))
+    table = review_table(report)
+    rows = [[Words(cell_text(cell) or "–") for cell in row] for row in table.rows]
+    yield Grid(table.headings, _widths(table.headings, rows), rows)
+    yield Words(legend(review))
 
 
 def _facts(facts: Mapping[str, Words]) -> Grid:

@@ -1,6 +1,8 @@
 "use strict";
-// Draws the charts, and shows the design that is picked. Users' words are only ever set as text.
+// Draws the charts, opens functions and shows the design that is picked.
+// Users' words are only ever set as text.
 
+const PRINTED_CHART_PIXELS = 470;
 const dataOf = (element) => JSON.parse(element.querySelector(":scope > script").textContent);
 
 function draw(figure) {
@@ -44,8 +46,53 @@ function enablePicking(plot) {
   return pick(plot.data[ring].customdata[0] ?? 0);
 }
 
-Promise.all([...document.querySelectorAll("figure.chart")].map(draw)).then(async () => {
+// A plant's functions wait in templates, and their charts in one packed list, until they are opened.
+async function enableOpening(store) {
+  const bytes = Uint8Array.from(atob(store.querySelector(":scope > script").textContent), (c) => c.charCodeAt(0));
+  const charts = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
+  const rows = [...document.querySelectorAll("#functions tbody > tr")];
+
+  function setOut(index, parent, width) {
+    const detail = parent.appendChild(store.children[index].content.firstElementChild.cloneNode(true));
+    const { data, layout } = structuredClone(charts[index]);
+    Plotly.newPlot(detail.querySelector("figure"), data, { ...layout, width }, { staticPlot: true, responsive: !width });
+  }
+
+  function toggle(row, index) {
+    if (row.detail) {
+      Plotly.purge(row.detail.querySelector("figure"));
+      row.detail.remove();
+      row.detail = null;
+    } else {
+      row.detail = Object.assign(document.createElement("tr"), { className: "screen opened" });
+      row.after(row.detail);
+      setOut(index, Object.assign(row.detail.insertCell(), { colSpan: row.cells.length }));
+    }
+    row.querySelector("button").ariaExpanded = Boolean(row.detail);
+  }
+
+  rows.forEach((row, index) => {
+    const button = Object.assign(document.createElement("button"), { ariaExpanded: false });
+    button.append(...row.cells[0].childNodes);
+    row.cells[0].append(button);
+    row.addEventListener("click", () => toggle(row, index));
+  });
+
+  const printed = document.getElementById("printed-functions");
+  addEventListener("beforeprint", () => {
+    printed.replaceChildren(printed.firstElementChild);
+    printed.hidden = false;
+    rows.forEach((row, index) => ("all" in printed.dataset || row.detail) && setOut(index, printed, PRINTED_CHART_PIXELS));
+    printed.hidden = printed.children.length === 1;
+  });
+  addEventListener("afterprint", () => (printed.hidden = true));
+}
+
+(async () => {
+  const store = document.getElementById("function-details");
+  if (store) await enableOpening(store);
+  await Promise.all([...document.querySelectorAll("figure.chart")].map(draw));
   const pareto = document.querySelector("#pareto .js-plotly-plot");
   if (pareto) await enablePicking(pareto);
   document.body.dataset.ready = "true";
-});
+})();
