@@ -52,7 +52,7 @@ class Device(NamedTuple):
     renewal_cost: float | None = None
     history: History | None = None
     prior_strength: float = 1.0
-    error_factor: float = 1.0
+    error_factor: float | None = None
     rate_before_update: float | None = None
 
     @property
@@ -71,7 +71,8 @@ class Device(NamedTuple):
         if stated and self.history:
             failures = strength + self.history.du_failures
             return Gamma(failures, strength / stated + self.exposure_hours)
-        return Lognormal(stated, self.error_factor) if stated and self.error_factor > 1 else None
+        factor = self.error_factor or 1.0
+        return Lognormal(stated, factor) if stated and factor > 1 else None
 
     @property
     def rate_summary(self) -> DeviceRate | None:
