@@ -118,6 +118,21 @@ def test_a_design_is_rostered_and_exported(sisctl, tmp_path):
     assert sum(event.duration.days for event in events) == 7 * (away + 4 * roster["staff"])
 
 
+def test_unnamed_cases_share_no_events(sisctl, tmp_path):
+    unnamed = yaml.safe_load(EXAMPLE.read_text())
+    del unnamed["name"]
+    uids = []
+    for site in ("north", "south"):
+        case, events = tmp_path / f"{site}.json", tmp_path / f"{site}.ics"
+        case.write_text(json.dumps(unnamed))
+        sisctl("roster", case, "--design", "paper-2", "--ical", events, "--start", MONDAY)
+        uids.append(
+            {each["uid"] for each in icalendar.Calendar.from_ical(events.read_bytes()).events}
+        )
+    assert uids[0]
+    assert not uids[0] & uids[1]
+
+
 def test_a_demand_is_charted_in_80_columns(sisctl):
     done = sisctl("roster", EXAMPLE, "--demand", ",".join(map(str, peaks(0, 9, 3))))
     assert done.returncode == 0, done.stderr

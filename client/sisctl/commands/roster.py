@@ -1,5 +1,6 @@
 """`roster`: plan the trips, person by person."""
 
+import dataclasses
 import datetime
 import re
 from pathlib import Path
@@ -78,9 +79,9 @@ def roster(
         if csv_file:
             write_file(csv_file, roster_exports.roster_csv(workforce, planned, span))
         if calendar_file:
-            write_file(
-                calendar_file, roster_exports.roster_calendar(loaded.case, design, planned, span)
-            )
+            # Only their files tell apart two sites that have no name and run the same plan.
+            named = dataclasses.replace(loaded.case, name=loaded.case.name or case.stem)
+            write_file(calendar_file, roster_exports.roster_calendar(named, design, planned, span))
     if as_json:
         print_json(roster_exports.roster_json(workforce, currency, planned, calendar))
     if planned.reason:

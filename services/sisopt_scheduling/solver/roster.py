@@ -126,8 +126,8 @@ class _Search:
             return Solution(Status.INFEASIBLE, [], reason=reason)
         self._shift_a_year()
         enough = _CLOSE_GAP if self._effort.is_past() else _GOOD_GAP
-        if can_price(self._terms) and not self._within(enough if self._is_tight else _WIDE_GAP):
-            self._plan_by_patterns()
+        if self._is_tight and not self._within(enough):
+            self._plan_tight_rules()
         # A tiny roster is quicker to settle person by person.
         elif not (self._people and self._size() <= _TINY_MODEL):
             self._plan_crews_exactly()
@@ -135,6 +135,8 @@ class _Search:
             self._share_out(self._relaxation.rounded_up(), self._staff)
         if not self._within(_OPTIMAL_GAP):
             self._plan_people_exactly()
+        if not self._is_tight and can_price(self._terms) and not self._within(_WIDE_GAP):
+            self._plunge(*self._pattern_search(), _GOOD_GAP, _PATTERN_WORK)
         return self._solution()
 
     def _solution(self) -> Solution:
@@ -194,19 +196,22 @@ class _Search:
                 shifts = [[(start + shift) % year for start in starts] for shift in range(year)]
                 self._offer([[Trip(week, kind) for week in sorted(s)] for s in shifts] * copies)
 
-    def _plan_by_patterns(self) -> None:
+    def _plan_tight_rules(self) -> None:
         # Where whole crews cannot fit the year, CP-SAT shows it far sooner than branching does.
         # That is seldom what holds a large roster back.
         if is_small := self._size() <= _SMALL_MODEL:
             self._plan_crews_exactly()
         if self._within(_CLOSE_GAP):
             return
-        effort = Effort(_PATTERN_WORK)
-        search = PatternSearch(self._terms, self._demand, self._beds, self._bound, effort)
+        search, effort = self._pattern_search()
         self._plunge(search, effort, _CLOSE_GAP, _POLISH_WORK)
         if not is_small:
             self._plan_crews_exactly()
         self._plunge(search, effort, _GOOD_GAP, _PATTERN_WORK)
+
+    def _pattern_search(self) -> tuple[PatternSearch, Effort]:
+        effort = Effort(_PATTERN_WORK)
+        return PatternSearch(self._terms, self._demand, self._beds, self._bound, effort), effort
 
     def _plunge(self, search: PatternSearch, effort: Effort, gap: float, work: float) -> None:
         while effort.spent <= work and not self._within(gap):
