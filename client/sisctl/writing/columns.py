@@ -61,6 +61,8 @@ class Column(NamedTuple):
         items: list[Node] = node.items if isinstance(node, Sequence) else [node]
         if isinstance(node, Scalar) and node.is_null:
             return _NONE
+        if field.has_free_keys and isinstance(node, Scalar):
+            return node.text
         if field.kind in FIGURES:
             texts = [each.text for each in items if isinstance(each, Scalar)]
             figures = [self._figure(each) for each in texts]

@@ -1,14 +1,10 @@
 """Writes a case in the form that its file's ending names."""
 
-import copy
 import os
 from pathlib import Path
 
 from sisctl.errors import BadInputError
 from sisctl.reading import CaseError, LoadedCase, read_case
-from sisctl.reading.document import Mapping, Scalar, node_at
-from sisctl.reading.sheets.case_forms import SETTINGS
-from sisctl.reading.tables.forms import Kind
 from sisctl.writing.text import case_json, case_yaml
 from sisctl.writing.workbook import case_workbook
 
@@ -19,8 +15,7 @@ def case_content(loaded: LoadedCase, file: Path) -> bytes:
     """What to write to `file`. It is read back first, so a case is never changed in silence."""
     if file.suffix.lower() not in _FORMS:
         raise BadInputError(f"{file}: the name must end in .xlsx, .yaml or .json.")
-    content = _FORMS[file.suffix.lower()](_with_paths_from(file.parent, loaded.document))
-    # Beside its target, so that the files which it names are found.
+    content = _FORMS[file.suffix.lower()](loaded.document)
     draft = file.with_name(f".sisctl-{os.getpid()}{file.suffix}")
     try:
         draft.write_bytes(content)
@@ -39,15 +34,3 @@ def case_content(loaded: LoadedCase, file: Path) -> bytes:
     if changed := [name for name in names if getattr(again, name) != getattr(loaded.message, name)]:
         raise BadInputError(f"{file} is not written, since it cannot hold the case's {changed[0]}.")
     return content
-
-
-def _with_paths_from(folder: Path, document: Mapping) -> Mapping:
-    keys = [key for key, field in SETTINGS.fields.items() if field.kind is Kind.PATH]
-    if not (keys := [key for key in keys if isinstance(node_at(document, key), Scalar)]):
-        return document
-    document = copy.deepcopy(document)
-    for key in keys:
-        if isinstance(path := node_at(document, key), Scalar) and not path.is_null:
-            named = Path(path.place.file).parent / path.text.replace("\\", "/")
-            path.text = Path(os.path.relpath(named.resolve(), folder.resolve())).as_posix()
-    return document

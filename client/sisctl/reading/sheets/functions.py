@@ -164,6 +164,8 @@ def _target(key: str, cell: Scalar) -> Scalar | Fraction:
     text = plain(cell.text)
     if key == "target" and (text.startswith("sil") or text in ("1", "2", "3", "4")):
         return cell
+    if text.startswith("pfh"):
+        raise UnreadableError("belongs in a column 'Max PFH', beside the function's SIL")
     rrf, pfd = _RRF.fullmatch(text), _PFD.fullmatch(text)
     text = (rrf[1] or rrf[2]) if rrf else pfd[1] if pfd else text
     text = quantities.AT_MOST.sub("", quantities.AT_LEAST.sub("", text))

@@ -59,7 +59,7 @@ class CellReader(NamedTuple):
     def _node(self, cell: Cell, place: Place) -> Node:
         field, text = self.field, cell.text
         if field.is_section or field.has_free_keys:
-            return read_section(text, place)
+            return read_section(text, place) if re.search("[:{]", text) else Scalar(place, text)
         if field.is_list and field.kind in FIGURES and not cell.is_number:
             return Sequence(place, [Scalar(place, each) for each in self._figures(text)])
         if field.is_list and field.kind not in FIGURES:

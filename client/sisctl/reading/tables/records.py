@@ -168,6 +168,8 @@ class _Records:
 
     def _checked_unit(self, column: Column, field: Field, unit: str) -> str:
         """A fault of the whole column is told once, and not for each cell."""
+        if "pfh" in column.key:
+            return unit or "/h"
         lacks_unit = field.kind in (Kind.RATE, Kind.DURATION) and not unit and not self.unit_columns
         if not lacks_unit and unit != "%":
             return unit
