@@ -139,3 +139,9 @@ def test_variants_are_devices_of_their_own(read, refused, table, text):
     assert plain.warnings == []
     [warning] = read(changed("device: XV", "device: XV (With PVST)", CASE)).warnings
     assert "give the subsystem a partial_test" in warning
+
+
+@pytest.mark.parametrize("power", [6, 9])
+def test_a_power_of_ten_that_an_export_flattened(refused, table, power):
+    table(f"Tag,λDU (per 10{power} h),λDD (FIT)\nLT,500,1500\nXV,1250,0\n")
+    assert f"write 1e{power} h" in refused(CASE)[0]

@@ -222,9 +222,10 @@ def _period(text: str, notation: Notation) -> Fraction:
     """The hours in what follows "per": `h`, `10 years`, `1e6 h` or `million hours`."""
     multiple = Fraction(1)
     if starts_with_number(text):
-        if re.match(r"10e|10[69] ?h", text):
+        if garbled := re.match(r"10e\+?([0-9]*)|10([69]) ?h", text):
+            power = garbled[1] or garbled[2] or 6
             raise UnreadableError(
-                "the period looks like a garbled power of ten; write 1e6 h for a million hours"
+                f"the period looks like a garbled power of ten; write 1e{power} h for 10^{power} h"
             )
         multiple, text = split_number(text, notation, _A_RATE)
     word, _, rest = text.partition(" ")

@@ -35,7 +35,8 @@ _ADDRESS = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]+)")
 _ROW_NUMBER = re.compile(rb'<row r="([0-9]{1,9})"')
 _UNCALCULATED = Cell(
     "a formula",
-    fault="was never calculated; recalculate the workbook in a spreadsheet program and save it",
+    fault="was never calculated; recalculate the whole workbook (Ctrl+Alt+F9 in Excel, "
+    "Ctrl+Shift+F9 in LibreOffice) and save it",
 )
 _Cells = dict[int, dict[int, Cell]]
 """By line and column."""
