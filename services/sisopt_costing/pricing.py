@@ -31,7 +31,7 @@ class PriceList:
             annuity * _known(plant.downtime_cost_per_hour) * HOURS_PER_YEAR / self._life_hours
         )
         self._cost_per_pfd = tuple(
-            annuity * _known(function.hazard_cost) * function.demand_rate_per_hour * HOURS_PER_YEAR
+            annuity * _known(function.hazard_cost) * function.exposure_per_hour * HOURS_PER_YEAR
             for function in functions
         )
 

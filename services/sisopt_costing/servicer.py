@@ -6,8 +6,9 @@ from sisopt.model.plant import Lifecycle
 from sisopt.model.results import DesignQuantities
 from sisopt.model.workforce import Workforce
 from sisopt.v1 import costing_pb2, costing_pb2_grpc
-from sisopt.wire.cases import read_function, read_plant
+from sisopt.wire.cases import read_plant
 from sisopt.wire.codec import read, write
+from sisopt.wire.functions import read_function
 from sisopt.wire.parts import read_equipment
 from sisopt_costing.pricing import PriceList
 from sisopt_costing.requests import check_designs_request, check_parts_request

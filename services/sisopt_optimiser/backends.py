@@ -43,7 +43,8 @@ from sisopt.validation.violations import MAX_BATCH
 from sisopt.wire.cases import workforce_message
 from sisopt.wire.codec import enum_number, read, write
 from sisopt.wire.enums import method_number
-from sisopt.wire.parts import equipment_message, group_message
+from sisopt.wire.functions import all_blocks, function_message
+from sisopt.wire.parts import equipment_message, group_message, system_result_bytes
 from sisopt.wire.programmes import FORMAT, programme_parts
 from sisopt_optimiser.batches import batches, pooled_batches
 
@@ -146,8 +147,7 @@ class Backends:
         by_group: dict[int, SubsystemReliability] = {}
         results: list[SystemReliability] = []
         functions = _function_messages(case.functions)
-        # A function's result names no more subsystems than the function does.
-        system_bytes = 50 + sum(100 + function.ByteSize() for function in functions)
+        system_bytes = system_result_bytes(functions)
         size = max(1, min(MAX_BATCH, _REPLY_BYTES // system_bytes))
         for span, used in pooled_batches([each.subsystem_indices for each in systems], size):
             request = _systems_request(case, functions, [groups[i] for i in used])
@@ -404,7 +404,7 @@ def _rule(case: Case) -> Any:
 
 
 def _function_messages(functions: Sequence[SafetyFunction]) -> list[case_pb2.SafetyFunction]:
-    return [write(case_pb2.SafetyFunction, each) for each in functions]
+    return list(map(function_message, functions))
 
 
 def _cost_basis(case: Case) -> costing_pb2.CostBasis:
@@ -417,9 +417,12 @@ def _cost_basis(case: Case) -> costing_pb2.CostBasis:
 def _systems_request(
     case: Case, functions: Sequence[case_pb2.SafetyFunction], groups: Sequence[VotingGroup]
 ) -> reliability_pb2.EvaluateSystemsRequest:
+    named = {block.separation for each in functions for block in all_blocks(each.blocks)}
+    separations = [each for each in case.separations if each.name in named]
     return reliability_pb2.EvaluateSystemsRequest(
         subsystem_names=[subsystem.name for subsystem in case.subsystems],
         functions=functions,
+        separations=[write(case_pb2.Separation, each) for each in separations],
         subsystems=map(group_message, groups),
         fault_tolerance=_rule(case),
         **_site(case),

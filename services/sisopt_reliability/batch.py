@@ -9,8 +9,9 @@ import numpy as np
 from sisopt.model.schedule import Policy
 from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability import chains
-from sisopt_reliability.arrays import Floats, Indices
+from sisopt_reliability.arrays import Floats, Indices, Mask
 from sisopt_reliability.common_cause import HiddenCause, failed_vote, hidden_cause
+from sisopt_reliability.failures import Failures, FaultRates, group_failures
 from sisopt_reliability.voting import either
 
 SHORTEST_PHASE_HOURS = 1e-8
@@ -27,6 +28,7 @@ class Shape(NamedTuple):
     tests_per_interval: int
     has_partial_part: bool
     has_missed_part: bool
+    with_failures: bool
 
     @property
     def failures_to_fail(self) -> int:
@@ -34,11 +36,15 @@ class Shape(NamedTuple):
 
     @property
     def block_repairs(self) -> float:
-        """Mean repair times until M of N channels, all in repair at once, work again.
+        return block_repairs(self.required, self.channels)
 
-        Never less than the one that IEC 61508-6 counts. It is more from 3oo4 on, for M near N.
-        """
-        return max(1.0, sum(1 / down for down in range(self.failures_to_fail, self.channels + 1)))
+
+def block_repairs(required: int, channels: int) -> float:
+    """Mean repair times until M of N channels, all in repair at once, work again.
+
+    Never less than the one that IEC 61508-6 counts. It is more from 3oo4 on, for M near N.
+    """
+    return max(1.0, sum(1 / down for down in range(channels - required + 1, channels + 1)))
 
 
 def shape_of(group: VotingGroup) -> Shape:
@@ -50,6 +56,7 @@ def shape_of(group: VotingGroup) -> Shape:
         group.tests_per_interval,
         group.partial_coverage > 0,
         group.proof_test_coverage < 1,
+        group.high_demand,
     )
 
 
@@ -62,10 +69,21 @@ class Moments(NamedTuple):
     """PFD(t) with the common cause as IEC 61508-6 has it: one block, in series with the vote."""
     block: Floats
     """That block's part in `floor`."""
+    failures: Failures | None
+    """Of the hardware, for groups in high demand."""
 
     @property
     def pfd(self) -> Floats:
         return np.maximum(self.hardware, self.floor)
+
+
+class Slot(NamedTuple):
+    """Where a member of a vote has its turn, in hours from the start of a round of tests."""
+
+    bypass: float
+    """When its first channel is taken out."""
+    test: float | None = None
+    """When its tests take effect, if later than each channel's own bypass begins."""
 
 
 class _Faults(NamedTuple):
@@ -91,6 +109,8 @@ class Panels:
     """The phase of each panel."""
     hours: Floats
     """Hours since the phase began, by node and panel."""
+    may_bypass: Mask | None = None
+    """By phase. Where it is false, a bypass is left out."""
 
 
 class _Share:
@@ -172,7 +192,7 @@ class _Share:
 class Batch:
     """Groups of one shape, with their parts solved for periodic steady state."""
 
-    def __init__(self, groups: Sequence[VotingGroup]) -> None:
+    def __init__(self, groups: Sequence[VotingGroup], slot: Slot | None = None) -> None:
         def column(name: str) -> Floats:
             return np.array([getattr(group, name) for group in groups], dtype=float)
 
@@ -189,9 +209,19 @@ class Batch:
             beta_d * dd_rate, self.repair_time * shape.block_repairs
         )
         self._detected_exposure = beta_d * dd_rate * self.repair_time
+        own = (1 - self.beta) * self.du_rate, (1 - beta_d) * dd_rate
+        self._rates = FaultRates(*own, self.beta * self.du_rate, beta_d * dd_rate)
 
         self._bypass_time = column("test_time") * (not shape.policy.stops_plant)
-        self._offsets = offsets = _test_offsets(shape, interval, self._bypass_time)
+        self._bypasses = offsets = _test_offsets(shape, interval, self._bypass_time)
+        renewals = np.zeros((len(groups), 1))
+        if slot:
+            in_turn = offsets - offsets[:, :1]
+            self._bypasses = offsets = in_turn + slot.bypass
+            if slot.test is not None:
+                offsets = in_turn * shape.policy.spreads_tests + slot.test
+            renewals = offsets[:, :1]
+        self._offsets = offsets
         self._tests = once = np.zeros((len(groups), 1))
         coverage, partial_coverage = column("proof_test_coverage"), column("partial_coverage")
         self.missed_rate = (1 - coverage) * self.du_rate
@@ -211,7 +241,7 @@ class Batch:
         self._missed = None
         if shape.has_missed_part:
             mission, rate = interval * self.intervals_per_mission, self.missed_rate
-            renewals = once if shape.policy.spreads_tests else offsets
+            renewals = renewals if shape.policy.spreads_tests else offsets
             self._missed = _Share(
                 self, rate, rate - as_if_tested, mission, renewals, once, by_renewal=True
             )
@@ -225,8 +255,9 @@ class Batch:
         """Return by row the moments of a test interval at which PFD(t) may jump, from 0 on."""
         count = len(self.test_interval)
         tests = (self._offsets[:, :, None] + self._tests[:, None, :]).reshape(count, -1)
-        test_ends = self._offsets + self._bypass_time[:, None]
-        times = np.concatenate([np.zeros((count, 1)), tests, test_ends], axis=1)
+        bypasses = [self._bypasses] if self._bypasses is not self._offsets else []
+        bypasses.append(self._bypasses + self._bypass_time[:, None])
+        times = np.concatenate([np.zeros((count, 1)), tests, *bypasses], axis=1)
         return np.sort(times % self.test_interval[:, None], axis=1)
 
     def moments(self, panels: Panels, shifts: Sequence[Floats]) -> Iterator[Moments]:
@@ -238,7 +269,10 @@ class Batch:
         rows = panels.rows[panels.phase]
         channels, block = self._detected_in_channel[rows], self._detected_in_block[rows]
         if not self.shape.policy.stops_plant:
-            channels = np.maximum(channels, self._bypassed(panels)[:, None, panels.phase])
+            bypassed = self.bypassed(panels.rows, panels.starts + panels.lengths / 2)
+            if panels.may_bypass is not None:
+                bypassed &= panels.may_bypass
+            channels = np.maximum(channels, bypassed[:, None, panels.phase])
         causes = []
         for share in self._tested:
             (found,) = share.at(panels, [np.zeros(len(panels.rows))])
@@ -255,18 +289,32 @@ class Batch:
                 [*causes, missed.cause],
             )
 
-    def _bypassed(self, panels: Panels) -> Floats:
-        rows = panels.rows
-        own_time = panels.starts + panels.lengths / 2 - self._offsets[rows].T
-        return (own_time % self.test_interval[rows] < self._bypass_time[rows]).astype(float)
+    def detected_only(self) -> Moments:
+        """Return by row the steady figures of groups that have detected faults alone."""
+        rows = np.arange(len(self.test_interval))
+        return self._vote(rows, self._detected_in_channel, self._detected_in_block, [])
+
+    def bypassed(self, rows: Indices, hours: Floats) -> Mask:
+        """Return by channel whether it is bypassed at each of these moments."""
+        own_time = hours - self._bypasses[rows].T
+        is_bypassed: Mask = own_time % self.test_interval[rows] < self._bypass_time[rows]
+        return is_bypassed
 
     def _vote(
         self, rows: Indices, channels: Floats, block: Floats, causes: list[HiddenCause | None]
     ) -> Moments:
         channels = np.broadcast_to(channels, (self.shape.channels, *block.shape))
         present = [cause for cause in causes if cause]
-        vote = failed_vote(channels, self.shape.required, present, self._detected_exposure[rows])
-        return Moments(vote.in_all, either(block, vote.independently), block)
+        state = channels, self.shape.required, present, self._detected_exposure[rows]
+        vote, failures = failed_vote(*state), None
+        if self.shape.with_failures:
+            rates = FaultRates(*(rate[rows] for rate in self._rates))
+            detected = self._detected_in_channel[rows]
+            sound = (1 - (channels - detected) / (1 - detected)).prod(axis=0)
+            for cause in present:
+                sound *= 1 - cause.present
+            failures = Failures(*group_failures(*state, vote, rates), sound)
+        return Moments(vote.in_all, either(block, vote.independently), block, failures)
 
 
 def _renewal_outruns_tests(shape: Shape, intervals_per_mission: Floats) -> Floats:

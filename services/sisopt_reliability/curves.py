@@ -2,16 +2,20 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from sisopt.model.schedule import common_cycle, repeat_ratio
+from sisopt.model.structure import Vote
 from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability.arrays import Checkpoint, Floats
-from sisopt_reliability.batch import Batch, Panels
+from sisopt_reliability.batch import Panels, Slot
+from sisopt_reliability.diagram import Diagram
+from sisopt_reliability.timeline import Timeline
 
 MAX_POINTS = 2000
 _COLUMNS = MAX_POINTS // 4
@@ -47,13 +51,17 @@ def intervals_shown(groups: Sequence[VotingGroup], lifecycle: float) -> int:
 
 
 def pfd_curve(
-    groups: Sequence[VotingGroup],
+    groups: Mapping[str, VotingGroup],
+    votes: Mapping[Vote, Mapping[str, Slot]],
     intervals: int,
     band_limit: float,
     checkpoint: Checkpoint = lambda: None,
 ) -> Curve:
-    """Follow the sum of the groups' PFD(t), capped at 1, for `intervals` shortest intervals."""
-    function = _Function(groups, checkpoint)
+    """Follow the sum of PFD(t), capped at 1, for `intervals` shortest intervals.
+
+    `votes` holds those between the groups, each with its members' turns.
+    """
+    function = _Function(groups, votes, checkpoint)
     horizon = intervals * function.interval
     hours, pfd = np.empty(0), np.empty(0)
     hours_outside = 0.0
@@ -79,23 +87,46 @@ def pfd_curve(
 
 
 class _Member(NamedTuple):
-    batch: Batch
-    copies: int
+    timeline: Timeline
     delay: float
-    """Hours by which its tests come later than the batch has them."""
+    """Hours by which its tests come later than its timeline has them."""
     jumps: Floats
+
+    @classmethod
+    def of(cls, timeline: Timeline, delay: float) -> "_Member":
+        return cls(timeline, delay, timeline.batch.jump_times()[0] + delay)
+
+    @property
+    def interval(self) -> float:
+        return float(self.timeline.batch.test_interval[0])
 
 
 class _Function:
-    def __init__(self, groups: Sequence[VotingGroup], checkpoint: Checkpoint) -> None:
-        self._checkpoint = checkpoint
-        self.interval = min(group.test_interval for group in groups)
-        self._members = []
-        for group, copies in Counter(groups).items():
+    def __init__(
+        self,
+        groups: Mapping[str, VotingGroup],
+        votes: Mapping[Vote, Mapping[str, Slot]],
+        checkpoint: Checkpoint,
+    ) -> None:
+        self._groups, self._checkpoint = groups, checkpoint
+        self.interval = min(group.test_interval for group in groups.values())
+        self._votes: dict[Vote, dict[str, _Member]] = {}
+        for vote, slots in votes.items():
+            delay = max(groups[name].first_test or 0.0 for name in slots)
+            self._votes[vote] = {
+                name: _Member.of(Timeline(groups[name], slot), delay)
+                for name, slot in slots.items()
+            }
+        voting = {name for slots in votes.values() for name in slots}
+        self._alone = []
+        for group, copies in Counter(g for name, g in groups.items() if name not in voting).items():
             checkpoint()
-            batch = Batch([group])
-            delay = 0.0 if group.first_test is None else group.first_test - batch.first_tests[0]
-            self._members.append(_Member(batch, copies, delay, batch.jump_times()[0] + delay))
+            timeline = Timeline(group)
+            first = timeline.batch.first_tests[0]
+            delay = 0.0 if group.first_test is None else group.first_test - first
+            self._alone.append((_Member.of(timeline, delay), copies))
+        self._members = [member for member, _ in self._alone]
+        self._members += (member for members in self._votes.values() for member in members.values())
 
     def phases(self, intervals: int) -> Iterator[tuple[Floats, Floats]]:
         """Yield the starts and ends of the stretches in which no group's PFD(t) jumps."""
@@ -110,10 +141,7 @@ class _Function:
 
     def _jumps_after(self, start: float) -> Floats:
         """Hours from `start` to each jump within one shortest interval, beginning with 0."""
-        own = [
-            (member.jumps - start % member.batch.test_interval) % member.batch.test_interval
-            for member in self._members
-        ]
+        own = [(each.jumps - start % each.interval) % each.interval for each in self._members]
         jumps = np.unique(np.concatenate([[0.0], *own]))
         jumps = jumps[jumps < self.interval]
         jumps = jumps[np.diff(jumps, append=self.interval) > _SHORTEST_PHASE_HOURS]
@@ -124,14 +152,30 @@ class _Function:
         """Return PFD(t) by phase, at these shares of its length."""
         count = len(starts)
         since = np.maximum(shares[:, None] * lengths, _JUST_AFTER_HOURS)
-        rows, phases = np.zeros(count, np.intp), np.arange(count)
+        panels = Panels(np.zeros(count, np.intp), starts, lengths, np.arange(count), since)
         total = np.zeros(since.shape)
-        for batch, copies, delay, _ in self._members:
+        for (timeline, delay, _), copies in self._alone:
             self._checkpoint()
-            panels = Panels(rows, starts - delay, lengths, phases, since)
-            (moments,) = batch.moments(panels, [np.zeros(count)])
-            total += copies * moments.pfd
+            total += copies * timeline.at(replace(panels, starts=starts - delay)).pfd
+        for vote, members in self._votes.items():
+            total += self._vote_pfd(vote, members, panels)
         return np.clip(total.T, 0, 1)
+
+    def _vote_pfd(self, vote: Vote, members: dict[str, _Member], panels: Panels) -> Floats:
+        signals, is_free = {}, np.ones(len(panels.starts), bool)
+        own = replace(panels, starts=panels.starts - next(iter(members.values())).delay)
+        for name, (timeline, _, _) in members.items():
+            self._checkpoint()
+            # Where drifting intervals make bypasses meet, the later one would wait.
+            signals[name] = timeline.at(replace(own, may_bypass=is_free))
+            is_free = is_free & ~timeline.batch.bypassed(
+                own.rows, own.starts + own.lengths / 2
+            ).any(0)
+
+        def fault_hours(name: str) -> Floats:
+            return members[name].timeline.fault_hours(own)
+
+        return Diagram(self._groups, signals.__getitem__, fault_hours).signal(vote).pfd
 
 
 def _hours_outside(hours: Floats, pfd: Floats, limit: float) -> float:

@@ -7,18 +7,39 @@ from sisopt.model.voting_group import VotingGroup
 
 def spurious_trip_rate(group: VotingGroup) -> float | None:
     """Return trips per hour: the group trips once M channels have failed safe."""
-    if group.spurious_rate is None:
+    safe = group.spurious_rate
+    if group.certified:
+        return group.certified.spurious_rate_per_hour
+    if safe is None:
         return None
-    return _group_failure_rate(
-        group.required, group.channels, group.spurious_rate, group.beta, group.repair_time
-    )
+    if group.trips_on_detected:
+        return _mixed_failure_rate(group, group.required, safe, group.dd_rate)
+    if group.switchover:
+        # A detected safe failure only takes its channel out.
+        detected = min(group.switchover.sd_rate, safe)
+        at_once = _mixed_failure_rate(group, 1, safe - detected, 0)
+        return at_once + _mixed_failure_rate(group, 2, detected, 0)
+    return _group_failure_rate(group.required, group.channels, safe, group.beta, group.repair_time)
 
 
 def detected_stop_rate(group: VotingGroup) -> float:
     """Return stops per hour because diagnostics report N − M + 1 channels as failed."""
+    if group.trips_on_detected:
+        return 0.0
+    if group.switchover:
+        safe = group.switchover.sd_rate
+        both_out = _mixed_failure_rate(group, 2, safe, group.dd_rate)
+        return max(0.0, both_out - _mixed_failure_rate(group, 2, safe, 0))
     return _group_failure_rate(
         group.fault_tolerance + 1, group.channels, group.dd_rate, group.beta_d, group.repair_time
     )
+
+
+def _mixed_failure_rate(group: VotingGroup, needed: int, safe: float, dangerous: float) -> float:
+    """For safe and detected dangerous failures together, each with its own common-cause share."""
+    rate = safe + dangerous
+    beta = (group.beta * safe + group.beta_d * dangerous) / rate if rate else 0.0
+    return _group_failure_rate(needed, group.channels, rate, beta, group.repair_time)
 
 
 @lru_cache(maxsize=4096)

@@ -1,4 +1,4 @@
-"""PFDavg of voting groups: the mean of PFD(t) over a mission in periodic steady state."""
+"""PFDavg and PFH of voting groups: means over a mission in periodic steady state."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -8,8 +8,9 @@ import numpy as np
 
 from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability import quadrature
-from sisopt_reliability.arrays import Checkpoint, Floats
+from sisopt_reliability.arrays import Checkpoint, Floats, Indices
 from sisopt_reliability.batch import SHORTEST_PHASE_HOURS, Batch, Moments, Panels, Shape, shape_of
+from sisopt_reliability.failures import Failures
 
 _MATRIX_ENTRIES_PER_BATCH = 500_000
 """Bounds the memory of the chains that are solved together."""
@@ -18,33 +19,41 @@ _CHANNEL_PHASES_PER_STEP = 4000
 """Keeps the arrays of one step of the integration in the processor's cache."""
 
 
-class AveragePfd(NamedTuple):
-    total: float
-    common_cause: float
+LEAST_WORKING_SHARE = 1e-12
+"""Keeps PFH finite for a group that is always bypassed."""
+
+
+class Means(NamedTuple):
+    pfd_avg: float
+    common_cause_pfd_avg: float
+    pfh: float | None = None
+    pfh_iec: float | None = None
 
 
 def average_pfds(
     groups: Iterable[VotingGroup], checkpoint: Checkpoint = lambda: None
-) -> dict[VotingGroup, AveragePfd]:
-    """Return each group's PFDavg, the same to the last bit whichever groups come with it."""
+) -> dict[VotingGroup, Means]:
+    """Return each group's means, the same to the last bit whichever groups come with it."""
     by_shape: dict[Shape, list[VotingGroup]] = defaultdict(list)
     for group in dict.fromkeys(groups):
         by_shape[shape_of(group)].append(group)
-    results: dict[VotingGroup, AveragePfd] = {}
+    results: dict[VotingGroup, Means] = {}
     for shape, alike in by_shape.items():
         entries = shape.channels * shape.tests_per_interval * (shape.required + 2) ** 2
         size = max(1, _MATRIX_ENTRIES_PER_BATCH // entries)
         for first in range(0, len(alike), size):
             some = alike[first : first + size]
-            hardware, floor, block = mean_moments(Batch(some), checkpoint)
+            hardware, floor, block, *failures = _integrate(Batch(some), checkpoint)
             total = np.maximum(hardware, floor)
-            columns = total.tolist(), np.minimum(total, block + (total - floor)).tolist()
-            results.update(zip(some, map(AveragePfd, *columns), strict=True))
+            working = np.maximum(1 - hardware, LEAST_WORKING_SHARE)
+            common_cause = np.minimum(total, block + (total - floor))
+            columns = np.array([total, common_cause, *(each / working for each in failures)])
+            results.update(zip(some, map(Means, *columns.tolist()), strict=True))
     return results
 
 
-def mean_moments(batch: Batch, checkpoint: Checkpoint) -> Floats:
-    """Return the mean of each figure of `Moments`, by Gauss rules phase by phase."""
+def _integrate(batch: Batch, checkpoint: Checkpoint) -> Floats:
+    """Return the mean of each of `_integrands`, by Gauss rules phase by phase."""
     shape = batch.shape
     # Staggered channels take turns, so the pattern of tests repeats N times in an interval.
     windows_per_interval = shape.policy.visits_per_interval(shape.channels)
@@ -59,7 +68,8 @@ def mean_moments(batch: Batch, checkpoint: Checkpoint) -> Floats:
     edges = quadrature.panel_edges(batch.repair_time, shape.channels * batch.du_rate, degree)
     window_shifts, window_weights = _windows(batch, window, windows_per_interval)
 
-    sums = np.zeros((len(Moments._fields), len(window)))
+    sums = np.zeros((5 if shape.with_failures else 3, len(window)))
+    steady = batch.detected_only().failures
     step = _CHANNEL_PHASES_PER_STEP // shape.channels
     for first in range(0, len(all_rows), step):
         checkpoint()
@@ -69,13 +79,23 @@ def mean_moments(batch: Batch, checkpoint: Checkpoint) -> Floats:
         panels = Panels(rows, starts, lengths, phase, panel_starts + widths * nodes[:, None])
         values = np.zeros((len(sums), *panels.hours.shape))
         by_window = batch.moments(panels, list(window_shifts[rows].T))
-        for weight, pfds in zip(window_weights[rows[phase]].T, by_window, strict=True):
-            values += weight * np.array(pfds)
+        for weight, moments in zip(window_weights[rows[phase]].T, by_window, strict=True):
+            values += weight * np.array(_integrands(moments, steady, rows[phase]))
         # Added one by one: a library's sum would choose its order by the size of the batch.
         areas = widths * sum(weight * values[:, node] for node, weight in enumerate(weights))
         for total, area in zip(sums, areas, strict=True):
             np.add.at(total, rows[phase], area)
-    return np.clip(sums / window, 0, 1)
+    means = sums / window
+    means[:3] = np.clip(means[:3], 0, 1)
+    return means
+
+
+def _integrands(moments: Moments, steady: Failures | None, rows: Indices) -> list[Floats]:
+    """The three probabilities, then in high demand the failures that PFH and IEC's PFH count."""
+    integrands = [moments.hardware, moments.floor, moments.block]
+    if moments.failures and steady:
+        integrands += moments.failures.counted(steady.detected[rows]), moments.failures.undetected
+    return integrands
 
 
 def _windows(batch: Batch, window: Floats, windows_per_interval: int) -> tuple[Floats, Floats]:

@@ -14,8 +14,8 @@ _GROWTH = 3.5
 _REPAIR_TIMES_TO_SETTLE = 16
 """After this many mean repair times a repair transient is too small to need panels."""
 
-_FAILURE_PANELS = 12
-"""Enough to reach ten years from the first edge of 16 channels that fail once an hour."""
+_FAILURE_PANELS = 13
+"""Enough to reach 25 years from the first edge of 16 channels that fail once an hour."""
 
 
 def panel_edges(repair_time: Floats, failure_rate: Floats, degree: int) -> Floats:
@@ -30,6 +30,20 @@ def panel_edges(repair_time: Floats, failure_rate: Floats, degree: int) -> Float
     failure = (2 / np.maximum(failure_rate, 1e-30))[:, None] * _GROWTH ** np.arange(_FAILURE_PANELS)
     ends = np.broadcast_to([0, np.inf], (len(repair_time), 2))
     return np.sort(np.concatenate([ends, repair, failure], axis=1), axis=1)
+
+
+def joint_panel_edges(repair_times: list[float], failure_rate: float, degree: int) -> Floats:
+    """The same for one product of several groups' PFD(t), each with its own repair time."""
+    edges = [0.0, np.inf]
+    if slow := [hours for hours in repair_times if hours]:
+        first = 2.5 / degree * min(slow)
+        panels = 1 + math.ceil(math.log(_REPAIR_TIMES_TO_SETTLE * max(slow) / first, _GROWTH))
+        edges += list(first * _GROWTH ** np.arange(panels))
+    if failure_rate:
+        # From a fixed scale, so that groups with similar rates get the same panels.
+        first_power = math.floor(math.log(2 / failure_rate, _GROWTH))
+        edges += list(_GROWTH ** (first_power + np.arange(_FAILURE_PANELS + 2.0)))
+    return np.sort(edges)
 
 
 def split(lengths: Floats, edges: Floats) -> tuple[Indices, Floats, Floats]:

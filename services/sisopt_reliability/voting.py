@@ -20,6 +20,13 @@ def at_least_down(channels: Sequence[Floats] | Floats, most: int) -> list[Floats
     return at_least
 
 
+def critical_chances(members: Sequence[Floats], needed: int) -> Iterator[Floats]:
+    """Yield for each member the probability that exactly `needed` − 1 of the others are down."""
+    for index in range(len(members)):
+        at_least = at_least_down([*members[:index], *members[index + 1 :]], needed)
+        yield at_least[-2] - at_least[-1]
+
+
 def too_few_among_first(channels: Floats, required: int) -> Iterator[Floats]:
     """Yield P(fewer than `required` of the first k channels work) for k = `required` … N."""
     most = len(channels) - required + 1

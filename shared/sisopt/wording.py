@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from sisopt.model.results import DesignResult
-from sisopt.model.sil import band_sil
+from sisopt.model.sil import DemandMode, band_sil
 from sisopt.model.units import (
     HOURS_PER_DAY,
     HOURS_PER_MONTH,
@@ -24,7 +24,8 @@ def pfd_text(pfd: float, limit: float | None = None) -> str:
         text = f"{pfd:.{decimals}e}"
         shown = float(text)
         crosses_limit = limit is not None and (shown < limit) != (pfd < limit)
-        if band_sil(shown) == band_sil(pfd) and not crosses_limit:
+        same_band = all(band_sil(shown, mode) == band_sil(pfd, mode) for mode in DemandMode)
+        if same_band and not crosses_limit:
             break
     mantissa, exponent = text.split("e")
     return f"{mantissa}e{int(exponent)}" if int(exponent) else mantissa

@@ -18,6 +18,8 @@ from tests.support.model import with_designs
 def test_format_1_keeps_its_meaning():
     expected = text_format.Parse((FIXTURES / "format-1.txtpb").read_text(), case_pb2.Case())
     loaded = read_case(FIXTURES / "format-1.yaml", Purpose.SEARCH)
+    # Only 1oo2D uses λSD by itself, so the first release did not keep it.
+    next(each for each in expected.devices if each.name == "PLC").sd_rate_per_hour = 7e-7
     assert loaded.message == expected
     assert loaded.warnings == []
 

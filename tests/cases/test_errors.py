@@ -21,7 +21,6 @@ from tests.cases.samples import FULL, LT_RATES, SMALL, changed
         ("2e-6 /h", "2e-6", 10, "devices.LT.dangerous_rate = 2e-6: a rate needs its unit"),
         ("10%", "10", 8, "beta = 10: a share above 1 needs its % sign; write 10% or 0.1"),
         ("1oo2", "3oo2", 19, "level.architecture = 3oo2: 3oo2 needs more channels than it has"),
-        ("1oo2", "1oo2D", 19, "1oo2D, in which diagnostics switch channels out of the vote"),
         ("device: LT", "device: LT1", 19, "unknown device 'LT1'; did you mean 'LT'?"),
         ("1 year", "1 year\n    overhaul_interval: 18 months", 18, "such as 8760 h or 17520 h"),
         ("[level, valve]", "[level]", 14, "subsystems.valve: no function uses this subsystem"),
@@ -29,8 +28,8 @@ from tests.cases.samples import FULL, LT_RATES, SMALL, changed
         ("24 h", "-24 h", 14, "repair_time = -24 h: must not be negative"),
         ("1250 FIT", "", 11, "du_rate: has no value"),
         ("1250 FIT", "null", 11, "has no value"),
-        ("0.1 /year", "2 /year", 6, "demand_rate = 2 /year: 2 demands a year is high-demand mode"),
-        ("0.1 /year", "continuous", 6, "high-demand and continuous mode"),
+        ("0.1 /year", "2 /year, mode: low", 6, "mode = low: 2 demands a year is high demand"),
+        ("0.1 /year", "continuous", 6, "is a mode; write it under mode"),
         (", dd_rate: 0 FIT", "", 11, "devices.XV: needs dd_rate too"),
         (", diagnostic_coverage: 75%", "", 10, "needs diagnostic_coverage too"),
         (LT_RATES, f"{LT_RATES}, du_rate: 50 FIT", 10, "is 75.0%, but the rates give 97.5%"),
@@ -61,7 +60,7 @@ def test_one_fault_gives_one_message(refused, old, new, line, words):
 
 def test_all_faults_come_at_once_in_the_order_of_the_file(refused):
     text = changed("device: XV", "device: V", changed("10%", "10", changed("8 h", "8")))
-    text = changed("0.1 /year", "1 /month", text)
+    text = changed("0.1 /year", "0 /month", text)
     assert [line.split(":")[1] for line in refused(text)] == ["6", "8", "13", "20"]
 
 

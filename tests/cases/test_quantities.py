@@ -75,7 +75,6 @@ def test_spellings_give_exactly_one_value(parse, value, text):
         (money, ".inf", "not a finite number"),
         (quantities.count, "2.5", "whole number"),
         (quantities.whole_weeks, "6 months", "26 weeks or 27 weeks"),
-        (words.architecture, "1oo2D", "1oo2D, in which diagnostics"),
         (words.architecture, "1002", "letter o"),
         (words.sil, "SIL 5", "no SIL"),
     ],

@@ -32,14 +32,14 @@ CLASSES = {name: kind for module in MODULES for name, kind in vars(module).items
     "Maintenance": Maintenance,
     "Finding": Finding,
 }
-READ_APART = {"Case.format", "Workforce.hourly_cost"}
+READ_APART = {"Case.format", "Separation.pds_beta_factors", "Workforce.hourly_cost"}
 READ_APART |= {f"SafetyFunction.{name}" for name in specification.FunctionSheet._fields}
 READ_APART |= {f"Subsystem.{name}" for name in specification.SubsystemSheet._fields}
 
 
 def test_every_field_of_a_case_has_its_place_in_the_model():
     for name, message in case_pb2.DESCRIPTOR.message_types_by_name.items():
-        if name in ("Design", "SubsystemChoice"):
+        if name in ("Design", "SubsystemChoice", "Block"):
             continue
         kind = CLASSES[name]
         known = {*dir(kind), *(f.name for f in fields_of(kind))}

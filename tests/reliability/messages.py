@@ -6,7 +6,8 @@ from pathlib import Path
 from sisctl import load_case
 from sisopt.v1 import case_pb2, reliability_pb2
 from sisopt.wire.parts import group_message
-from sisopt_reliability.evaluation import evaluate_subsystems
+from sisopt_reliability.evaluation import evaluate_subsystems, evaluate_systems
+from tests.reliability.references.hardware import Between
 from tests.support.model import with_designs
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "oil-terminal.yaml"
@@ -29,6 +30,12 @@ def model_of(group, **more):
         cross_check=group.cross_check,
         **more,
     )
+    model.high_demand = group.high_demand
+    if group.trips_on_detected:
+        model.on_detected_fault = case_pb2.DETECTED_FAULT_ACTION_TRIP
+    if group.switchover:
+        model.architecture.diagnostic = True
+        model.sd_rate_per_hour, model.switchover_coverage = group.switchover
     if group.partial_coverage:
         model.partial_test.coverage = group.partial_coverage
         model.partial_test.interval_hours = min(87600, group.partial_interval)
@@ -56,6 +63,33 @@ def system_request(groups, *, function=None, **more):
         systems=[{"subsystem_indices": range(len(groups))}],
         **more,
     )
+
+
+def trees_request(groups, *trees, function=None, **more):
+    """One system with a function for each tree, written as references/hardware.py has them."""
+    request = system_request(groups, **more)
+
+    def block(tree):
+        if isinstance(tree, int):
+            return {"subsystem": f"s{tree}"}
+        if not isinstance(tree, Between):
+            return {"members": list(map(block, tree))}
+        name = f"c{len(request.separations)}"
+        request.separations.add(name=name, beta=tree.beta, beta_d=tree.beta_d)
+        vote = {"required": tree.required, "channels": len(tree.members)}
+        return {"members": list(map(block, tree.members)), "vote": vote, "separation": name}
+
+    del request.functions[:]
+    for index, tree in enumerate(trees):
+        fields = {"demand_rate_per_hour": 1e-5} | (function or {})
+        request.functions.add(name=f"f{index}", blocks=[block(tree)], **fields)
+    return request
+
+
+def tree_figures(groups, tree, **more):
+    """In high demand, which gives PFH beside PFDavg."""
+    request = trees_request(groups, tree, function={"demand_rate_per_hour": 1e-3}, **more)
+    return evaluate_systems(request).systems[0].functions[0]
 
 
 @functools.cache

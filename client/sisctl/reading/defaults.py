@@ -10,6 +10,7 @@ from sisctl.reading.numbers import Notation
 from sisctl.reading.problems import Origin, Problem, UnreadableError
 from sisctl.reading.values import ROLE
 from sisopt.validation.fields import bare_tag, quoted, suggestion
+from sisopt.validation.rules import EQUIPMENT_FIELDS
 from sisopt.wire.enums import ROLES
 
 _ALL = "all"
@@ -70,7 +71,11 @@ class _Defaults:
             self._tell_unknown_type(name, subsystem)
         roles = (each.text_of("role") for each in (*layers, *self._named(_ALL)))
         layers += self._named(role_named(next(filter(None, roles), "")))
-        return _merged([*layers, *self._named(_ALL)], SUBSYSTEM)
+        merged = _merged([*layers, *self._named(_ALL)], SUBSYSTEM)
+        if "certified" in merged.entries:
+            for key in {*EQUIPMENT_FIELDS} - subsystem.entries.keys():
+                merged.entries.pop(key, None)
+        return merged
 
     def tell_unused(self) -> None:
         for name in self.by_name.keys() - self.used - {*ROLES.values(), _ALL}:

@@ -4,11 +4,23 @@ import re
 from dataclasses import replace
 from fractions import Fraction
 
-from sisctl.reading.grammar import Fields, Key, Reading, Section, Spot, Value
+from sisctl.reading.grammar import Fields, Key, ListOf, Reading, Section, Spot, Value
 from sisctl.reading.problems import Origin, Problem, UnreadableError
 from sisctl.reading.quantities import AT_LEAST, AT_MOST
 from sisctl.reading.rounding import Span, can_agree, common_span, span_of
-from sisctl.reading.values import COUNT, DURATION, MONEY, MTTF, NAME, NUMBER, RATE, SHARE
+from sisctl.reading.values import (
+    CAPABILITY,
+    COUNT,
+    DEVICE_TYPE,
+    DURATION,
+    MONEY,
+    MTTF,
+    NAME,
+    NUMBER,
+    RATE,
+    SHARE,
+)
+from sisopt.validation.limits import MAX_PARTS
 
 DU, DD, SPURIOUS = "du_rate_per_hour", "dd_rate_per_hour", "spurious_rate_per_hour"
 _TOTAL, _COVERAGE = "dangerous_rate", "diagnostic_coverage"
@@ -28,6 +40,9 @@ def _or_bound(value: Value, sign: re.Pattern[str]) -> Value:
 
 
 def _finish(fields: Fields, spot: Spot, reading: Reading) -> Fields:
+    if "parts" in fields or f"{spot.path}.parts" in reading.unread:
+        return _finish_assembly(fields, spot, reading)
+    detected_safe = fields.get("sd_rate")
     for keys, targets, derive in (
         (DANGEROUS_KEYS, (DU, DD), _dangerous_rates),
         (SAFE_KEYS, (SPURIOUS,), _spurious_rate),
@@ -50,6 +65,17 @@ def _finish(fields: Fields, spot: Spot, reading: Reading) -> Fields:
             source = reading.origins[f"{spot.path}.{next(iter(given))}"]
             for path in paths:
                 reading.origins.setdefault(path, source)
+    if detected_safe is not None and SPURIOUS in fields:
+        fields["sd_rate_per_hour"] = min(detected_safe, fields[SPURIOUS])
+    return fields
+
+
+def _finish_assembly(fields: Fields, spot: Spot, reading: Reading) -> Fields:
+    reading.unread.update(f"{spot.path}.{name}" for name in (DU, DD))
+    for name in (DEVICE.by_name[key].target for key in (*DANGEROUS_KEYS, *SAFE_KEYS)):
+        if fields.pop(name, None) is not None:
+            cause = "an assembly's rates are the sums of its parts'; remove it, or remove parts"
+            reading.report(reading.origins[f"{spot.path}.{name}"], cause)
     return fields
 
 
@@ -185,6 +211,14 @@ DEVICE = Section(
         Key(
             "proof_test_coverage", _COVERAGE_OR_MORE, "The share of λDU that a proof test reveals."
         ),
+        Key(
+            "partial_test_coverage",
+            _COVERAGE_OR_MORE,
+            "The same for a partial test, in place of the subsystem's.",
+        ),
+        Key("parts", ListOf(NAME, MAX_PARTS), "The devices in series that make it an assembly."),
+        Key("type", DEVICE_TYPE, "A or B, as in IEC 61508-2, for Routes 1H and 2H."),
+        Key("systematic_capability", CAPABILITY, "The highest SIL it is fit for, or prior-use."),
         Key("vendor", NAME, "Who supplies it.", may_be_blank=True),
         Key("purchase_cost", MONEY, "To buy one."),
         Key("design_cost", MONEY, "To engineer one into the system."),

@@ -5,10 +5,12 @@ Keys that only some uses need are not `required` here: `sisopt.validation.needs`
 
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from sisctl.reading import quantities
 from sisctl.reading import values as v
 from sisctl.reading.devices import DEVICE
+from sisctl.reading.document import Node, Scalar
 from sisctl.reading.grammar import (
     Fields,
     Grammar,
@@ -23,9 +25,10 @@ from sisctl.reading.grammar import (
 )
 from sisctl.reading.history.keys import HistorySource
 from sisctl.reading.intervals import TestIntervals
-from sisctl.reading.numbers import Notation
+from sisctl.reading.numbers import Notation, bare_number
 from sisctl.reading.problems import UnreadableError
 from sisctl.reading.specification_keys import FUNCTION_SHEET, SPECIFICATION, SUBSYSTEM_SHEET
+from sisctl.reading.structure import OneDevice, Structure, with_blocks
 from sisctl.reading.table_source import COLUMNS, InPlaceOrTable
 from sisopt.model.schedule import Policy
 from sisopt.validation import limits
@@ -34,6 +37,7 @@ IGNORED_KEYS = r"^(x-|\$schema$)"
 """Top-level keys that hold anchors or notes, or tell an editor where the schema is."""
 
 _OVERHAUL = "overhaul"
+_PDS = "pds"
 _MOST_ARCHITECTURES = limits.MAX_CHANNELS**2
 
 
@@ -59,11 +63,33 @@ def _mission_time(text: str, notation: Notation) -> Fraction | str:
 
 def _demand_rate(text: str, notation: Notation) -> Fraction:
     if text.lower().startswith(("high", "continuous")):
-        raise UnreadableError(
-            "high-demand and continuous mode are measured by PFH, not PFDavg; "
-            "only low demand, at most one a year, is modelled"
-        )
+        raise UnreadableError("is a mode; write it under mode, and here a rate such as 5 /year")
     return quantities.rate(text, notation)
+
+
+def _pfh(text: str, notation: Notation) -> Fraction:
+    """The name says per hour, so it needs no unit."""
+    is_bare = bare_number(text, notation) is not None
+    return quantities.rate(f"{text} /h" if is_bare else text, notation)
+
+
+class _BetaFactors(Named):
+    def read(self, node: Node, spot: Spot, reading: Reading) -> Any:
+        if isinstance(node, Scalar) and node.text.lower() == _PDS:
+            return _PDS
+        if isinstance(node, Scalar):
+            raise UnreadableError(f"must be {_PDS}, or factors such as {{2oo3: 1.5}}")
+        return super().read(node, spot, reading)
+
+    def schema(self) -> Json:
+        return {"anyOf": [super().schema(), {"type": "string", "examples": [_PDS]}]}
+
+
+def _finish_separation(fields: Fields, _spot: Spot, _reading: Reading) -> Fields:
+    if fields.get("beta_factors") == _PDS:
+        del fields["beta_factors"]
+        fields["pds_beta_factors"] = True
+    return fields
 
 
 def _finish_subsystem(fields: Fields, _spot: Spot, _reading: Reading) -> Fields:
@@ -74,6 +100,7 @@ def _finish_subsystem(fields: Fields, _spot: Spot, _reading: Reading) -> Fields:
     return fields
 
 
+_PFH = Value(_pfh, {"type": ["number", "string"], "examples": ["5e-8 /h"]})
 _LIFECYCLE = _section(
     _duration("duration", "The life of the plant, such as 15 years.", required=True),
     Key("discount_rate", v.SHARE, "The yearly rate at which later spending is discounted."),
@@ -87,33 +114,49 @@ _PLANT = _section(
     Key("downtime_cost_per_hour", v.HOURLY_MONEY, "Lost in each hour of downtime."),
     Key("overhaul_cost", v.MONEY, "Spent on each overhaul."),
 )
-_FUNCTION = _section(
-    _needed("subsystems", ListOf(v.NAME, limits.MAX_SUBSYSTEMS), "The subsystems that it needs."),
-    _needed(
-        "demand_rate",
-        Value(_demand_rate, {"type": "string", "examples": ["0.1 /year"]}),
-        "How often it must act, such as 0.1 /year.",
-        "demand_rate_per_hour",
+_FUNCTION = Section(
+    (
+        _needed("subsystems", Structure(), "The subsystems that it needs, and votes between them."),
+        Key(
+            "demand_rate",
+            Value(_demand_rate, {"type": "string", "examples": ["0.1 /year"]}),
+            "How often it must act, such as 0.1 /year.",
+            "demand_rate_per_hour",
+        ),
+        Key("hazard_cost", v.MONEY, "Lost in one accident."),
+        Key("target_sil", v.SIL, "The SIL to reach, 1 to 4."),
+        Key("max_pfd", v.PROBABILITY, "A limit on PFDavg that is tighter than the SIL's band."),
+        Key(
+            "mode",
+            v.MODE,
+            "One of low-demand, high-demand and continuous; else by its demand rate.",
+        ),
+        Key(
+            "max_pfh",
+            _PFH,
+            "Outside low demand, a limit on PFH that is tighter than the SIL's band.",
+        ),
+        Key("production_loss", v.SHARE, "The share of production that a demand stops."),
+        Key("min_confidence", v.SHARE, "The least probability with which it must meet its target."),
+        *FUNCTION_SHEET,
     ),
-    Key("hazard_cost", v.MONEY, "Lost in one accident."),
-    Key("target_sil", v.SIL, "The SIL to reach, 1 to 4."),
-    Key("max_pfd", v.PROBABILITY, "A limit on PFDavg that is tighter than the SIL's band."),
-    Key("production_loss", v.SHARE, "The share of production that a demand stops."),
-    Key("min_confidence", v.SHARE, "The least probability with which it must meet its target."),
-    *FUNCTION_SHEET,
+    with_blocks,
 )
-_SEPARATION = _section(
-    _needed("beta", v.SHARE, "β: the share of failures that hit all channels at once."),
-    Key("beta_d", v.SHARE, "β_D: the same share of detected dangerous failures."),
-    Key("cost_factor", v.NUMBER, "Multiplies the channels' purchase and design cost."),
-    Key(
-        "beta_factors",
-        Named(v.NUMBER, _MOST_ARCHITECTURES, v.ARCHITECTURE, "architecture", "factor"),
-        "Multipliers of β and β_D by architecture, such as {2oo3: 1.5}.",
+_SEPARATION = Section(
+    (
+        _needed("beta", v.SHARE, "β: the share of failures that hit all channels at once."),
+        Key("beta_d", v.SHARE, "β_D: the same share of detected dangerous failures."),
+        Key("cost_factor", v.NUMBER, "Multiplies the channels' purchase and design cost."),
+        Key(
+            "beta_factors",
+            _BetaFactors(v.NUMBER, _MOST_ARCHITECTURES, v.ARCHITECTURE, "architecture", "factor"),
+            "Multipliers of β and β_D by architecture, such as {2oo3: 1.5}, or the table pds.",
+        ),
     ),
+    _finish_separation,
 )
 _EQUIPMENT = (
-    Key("device", v.NAME, "The device in each channel."),
+    Key("device", OneDevice(), "The device in each channel."),
     Key("architecture", v.ARCHITECTURE, "MooN: M of N channels must work."),
     Key("separation", v.NAME, "How the channels are kept apart; not for 1oo1.", may_be_blank=True),
 )
@@ -128,6 +171,13 @@ _PARTIAL_TEST = _section(
     _duration("interval", "The time between partial tests.", required=True),
     Key("cost", v.MONEY, "For one partial test of one channel."),
     _duration("effort", "One crew's work for one partial test of one channel."),
+)
+_CERTIFICATE = _section(
+    _needed("pfd_avg", v.PROBABILITY, "Its certified PFDavg."),
+    _duration("test_interval", "The longest test interval for which that holds.", required=True),
+    _needed("sil", v.SIL, "The highest SIL that it is certified for."),
+    Key("pfh", _PFH, "Its certified PFH, needed outside low demand."),
+    Key("spurious_rate", v.RATE, "How often it trips falsely.", "spurious_rate_per_hour"),
 )
 SUBSYSTEM = Section(
     (
@@ -147,7 +197,7 @@ SUBSYSTEM = Section(
         Key(
             "policies", ListOf(v.POLICY, len(Policy)), "The test policies that a search may choose."
         ),
-        _duration("repair_time", "Mean time from finding a failure to its mend.", required=True),
+        _duration("repair_time", "Mean time from finding a failure to its mend."),
         _duration("repair_effort", "One crew's work for one repair."),
         _duration("test_time", "How long one channel is bypassed for its proof test."),
         _duration("test_effort", "One crew's work for one channel's proof test."),
@@ -166,6 +216,12 @@ SUBSYSTEM = Section(
         ),
         Key("cross_check", v.TRUTH, "Whether a failed test gets every channel checked."),
         Key("partial_test", _PARTIAL_TEST, "Tests between proof tests, such as partial strokes."),
+        Key(
+            "on_detected_fault", v.FAULT_ACTION, "Whether a channel awaits repair or votes to trip."
+        ),
+        Key("switchover_coverage", v.SHARE, "K of 1oo2D: the share of switch-overs that succeed."),
+        Key("fault_tolerance", v.FAULT_TOLERANCE, "Its own rule, in place of the case's."),
+        Key("certified", _CERTIFICATE, "Its figures, if it is known only by its certificate."),
         Key("installed", _INSTALLED, "Equipment that is already there and stays."),
         *SUBSYSTEM_SHEET,
     ),

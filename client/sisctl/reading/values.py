@@ -5,17 +5,25 @@ from typing import Any
 
 from sisctl.reading import quantities, words
 from sisctl.reading.grammar import Json, Value
-from sisopt.wire.enums import FAULT_TOLERANCE_RULES, POLICIES, ROLES
+from sisopt.wire.enums import (
+    CAPABILITIES,
+    DEVICE_TYPES,
+    FAULT_ACTIONS,
+    FAULT_TOLERANCE_RULES,
+    MODES,
+    POLICIES,
+    ROLES,
+)
 
 
 def _with_unit(*examples: str) -> Json:
     return {"type": "string", "examples": list(examples)}
 
 
-def _one_of(names: Mapping[Any, str]) -> Value:
+def _one_of(names: Mapping[Any, str], optional_words: str = "") -> Value:
     # Editors offer the usual words, and must not flag the other spellings that are read.
     offered = {"anyOf": [{"enum": list(names.values())}, {"type": "string"}]}
-    return Value(words.one_of(names), offered)
+    return Value(words.one_of(names, optional_words), offered)
 
 
 _NUMERIC: Json = {"type": ["number", "string"], "minimum": 0}
@@ -41,7 +49,13 @@ HOURS = Value(quantities.hours_number, _NUMERIC)
 COUNT = Value(quantities.count, {"type": ["integer", "string"], "minimum": 0})
 SIL = Value(words.sil, {"anyOf": [{"enum": [1, 2, 3, 4]}, {"type": "string"}]})
 TRUTH = Value(words.truth, {"type": ["boolean", "string"]})
-ARCHITECTURE = Value(words.architecture, _with_unit("1oo1", "1oo2", "2oo2", "2oo3"), blank={})
+ARCHITECTURE = Value(
+    words.architecture, _with_unit("1oo1", "1oo2", "2oo2", "2oo3", "1oo2D"), blank={}
+)
 ROLE = _one_of(ROLES)
 POLICY = _one_of(POLICIES)
 FAULT_TOLERANCE = _one_of(FAULT_TOLERANCE_RULES)
+MODE = _one_of(MODES, "demand|mode")
+FAULT_ACTION = _one_of(FAULT_ACTIONS)
+DEVICE_TYPE = _one_of(DEVICE_TYPES, "^type")
+CAPABILITY = _one_of(CAPABILITIES, r"^(sc|sil)|\.0$")

@@ -30,13 +30,8 @@ def architecture(text: str, _: Notation) -> dict[str, int]:
     if not vote:
         zeros = " (with the letter o, not zeros)" if re.fullmatch(r"\d+00\d+", text) else ""
         raise UnreadableError(f"is no architecture; write MooN{zeros}, such as 1oo2 or 2oo3")
-    required, channels = int(vote[1]), int(vote[2])
-    if vote[3]:
-        raise UnreadableError(
-            f"{required}oo{channels}D, in which diagnostics switch channels out of the vote, "
-            "is not modelled, and plain MooN voting is no stand-in for it; only MooN is accepted"
-        )
-    return {"required": required, "channels": channels}
+    voting = {"required": int(vote[1]), "channels": int(vote[2])}
+    return voting | {"diagnostic": True} if vote[3] else voting
 
 
 def sil(text: str, _: Notation) -> int:
@@ -51,18 +46,23 @@ def truth(text: str, _: Notation) -> bool:
     return _TRUTH[text.lower()]
 
 
-def one_of(names: Mapping[Meaning, str]) -> Callable[[str, Notation], Meaning]:
-    """A parser of a `sisopt.wire.enums` table, blind to letter case and word separators."""
-    meanings = {_squeezed(word): meaning for meaning, word in names.items()}
+def one_of(
+    names: Mapping[Meaning, str], optional_words: str = ""
+) -> Callable[[str, Notation], Meaning]:
+    """A parser of a `sisopt.wire.enums` table, blind to letter case and word separators.
+
+    `optional_words` is a pattern of what may be written or left out, such as "type" in "type B".
+    """
+
+    def squeezed(text: str) -> str:
+        return re.sub(optional_words, "", re.sub(r"[-_: ]", "", plain(text)))
+
+    meanings = {squeezed(word): meaning for meaning, word in names.items()}
 
     def parse(text: str, _: Notation) -> Meaning:
-        if _squeezed(text) not in meanings:
+        if squeezed(text) not in meanings:
             # The nearest spelling may be another standard's table, so all are offered.
             raise UnreadableError(f"is not known; choose from {', '.join(names.values())}")
-        return meanings[_squeezed(text)]
+        return meanings[squeezed(text)]
 
     return parse
-
-
-def _squeezed(text: str) -> str:
-    return re.sub(r"[-_: ]", "", plain(text))

@@ -107,7 +107,7 @@ def pfd_chart(
     mean = max(result.pfd_avg, _LOWEST_PLOTTED)
     low = max(min(curve.pfd), mean / 10**_DECADES_BELOW_MEAN)
     low = min(low / 1.3, mean / 3)
-    limit = function.pfd_limit
+    limit = function.limit
     high = 1.6 * max(curve.peak_pfd, mean, limit if math.isfinite(limit) else 0)
     kept = _outline(curve.time_hours, curve.pfd, most_points)
     traces = [

@@ -34,7 +34,7 @@ def print_design_table(console: Console, case: Case, designs: Sequence[DesignRes
         last = [text(design) or "-" for text in columns.values()]
         for function, result in zip(case.functions, design.functions, strict=True):
             name = [function.name] if several else []
-            pfd = pfd_text(result.pfd_avg, function.pfd_limit)
+            pfd = pfd_text(result.pfd_avg, function.limit)
             rows.append([*first, *name, pfd, sil_cell(result), *last])
             first, last = ["", ""], []
     headings = ["Design", "Proof test", *["Function"] * several, "PFDavg", "SIL"]

@@ -87,7 +87,7 @@ def figure_rows(case: Case, design: DesignResult) -> list[tuple[str, str]]:
         named = []
         rows.append(("Targets met", targets_met_text(design)))
     for function, result in named:
-        pfd, sil = pfd_text(result.pfd_avg, function.pfd_limit), sil_standing(result)
+        pfd, sil = pfd_text(result.pfd_avg, function.limit), sil_standing(result)
         if len(case.functions) == 1:
             rows += [("PFDavg", pfd), ("Integrity", sil)]
         else:
@@ -269,7 +269,7 @@ def regime_sentences(result: DesignResult, function: SafetyFunction) -> Iterator
 def function_rows(
     design: DesignResult, function: SafetyFunction, result: FunctionReliability
 ) -> Iterator[list[str]]:
-    limit = function.pfd_limit
+    limit = function.limit
     standing = f", {margin_text(result, limit)}" if math.isfinite(limit) else ""
     yield ["PFDavg", pfd_text(result.pfd_avg, limit) + standing]
     if result.risk_reduction_factor is not None:

@@ -81,7 +81,7 @@ def _figure_rows(case: Case, designs: Sequence[DesignResult]) -> list[Row]:
         rows.append(row("Targets missed", _missed_count))
     for index, function in enumerate(() if is_large else case.functions):
         results = [design.functions[index] for design in designs]
-        pfds = [pfd_text(result.pfd_avg, function.pfd_limit) for result in results]
+        pfds = [pfd_text(result.pfd_avg, function.limit) for result in results]
         sils = [sil_cell(result) for result in results]
         if several:
             cells = (Text.assemble(pfd, " ", sil) for pfd, sil in zip(pfds, sils, strict=True))

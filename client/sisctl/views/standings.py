@@ -43,7 +43,7 @@ class Standing(NamedTuple):
 
     @property
     def limit(self) -> float | None:
-        return self.function.pfd_limit if self.function.has_target else None
+        return self.function.limit if self.function.has_target else None
 
     @property
     def margin(self) -> float | None:

@@ -64,7 +64,7 @@ class FunctionRequirements:
 
     def _integrity(self) -> Clause:
         result, sil = self._result, self._sil
-        limit = min(self._function.pfd_limit, band_limit(sil) if sil else math.inf)
+        limit = min(self._function.limit, band_limit(sil) if sil else math.inf)
         reached = f"a PFDavg of {pfd_text(result.pfd_avg, limit)} and {sil_text(result.sil)}"
         value = "No SIL shall be claimed"
         if math.isfinite(limit):

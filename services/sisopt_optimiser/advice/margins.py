@@ -19,7 +19,7 @@ def margins(case: Case, design: DesignResult, backends: Backends) -> tuple[Margi
     found = []
     for index, (function, result) in enumerate(zip(case.functions, design.functions, strict=True)):
         by_sil = band_limit(result.sil) if result.sil else None
-        limit = function.pfd_limit if function.has_target else by_sil
+        limit = function.limit if function.has_target else by_sil
         shares = sorted(design.subsystem_shares(function).items(), key=lambda item: -item[1])
         found.append(
             Margin(

@@ -173,7 +173,7 @@ class _Reviewer:
         now = self._figures[self._option(self._design.by_subsystem[trial.name])]
         rise = self._figures[self._option(trial)].pfd_avg - now.pfd_avg
         functions = self._case.functions_of[trial.name]
-        shares = (((self._results[f.name].pfd_avg + rise) / f.pfd_limit, f) for f in functions)
+        shares = (((self._results[f.name].pfd_avg + rise) / f.limit, f) for f in functions)
         return max(shares, key=lambda pair: pair[0])
 
     def _longer(self, choice: Choice) -> list[Choice]:

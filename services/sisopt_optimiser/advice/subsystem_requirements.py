@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator
 from typing import assert_never
 
-from sisopt.model.case import Case, FaultToleranceRule
+from sisopt.model.case import Case
 from sisopt.model.design import Choice, Design
 from sisopt.model.equipment import Device, Role
 from sisopt.model.schedule import Policy
+from sisopt.model.sil import FaultToleranceRule
 from sisopt.wording import (
     duration_text,
     every_text,

@@ -73,7 +73,7 @@ def evaluate_designs(
             design.name,
             design.overhaul_interval_hours,
             tuple(parts),
-            *reliabilities[index],
+            *reliabilities[index][:-1],
             costs=costs.get(index),
             staff=roster.staff if roster and roster.is_found else None,
             crew_demand=demand,
@@ -150,7 +150,7 @@ def _quantities(system: System, figures: SystemReliability, crews: Crews) -> Des
         tuple(system.subsystem_indices),
         system.overhaul_interval_hours,
         figures.downtime_hours,
-        tuple(each.pfd_avg for each in figures.functions) if indicator is None else (indicator,),
+        tuple(each.risk for each in figures.functions) if indicator is None else (indicator,),
         *((roster.staff, roster.yearly_trip_cost) if roster else (0, 0.0)),
         calendar.contract_crew_weeks_per_year if calendar else 0.0,
     )

@@ -108,7 +108,7 @@ def final_elements_tested_running(design: Design) -> Iterator[Finding]:
 
 
 def _missed_targets(function: SafetyFunction, result: FunctionReliability) -> Iterator[Finding]:
-    name, limit, target = function.name, function.pfd_limit, function.target_sil or 0
+    name, limit, target = function.name, function.limit, function.target_sil or 0
     if result.pfd_avg >= limit:
         missed = f"SIL {target}" if result.band_sil < target else "its max_pfd"
         yield finding(
@@ -127,7 +127,7 @@ def _missed_targets(function: SafetyFunction, result: FunctionReliability) -> It
 
 
 def _near_limit(function: SafetyFunction, result: FunctionReliability) -> Iterator[Finding]:
-    limit = function.pfd_limit
+    limit = function.limit
     if (1 - _LITTLE_MARGIN) * limit <= result.pfd_avg < limit:
         yield finding(
             Code.NEAR_LIMIT,

@@ -51,7 +51,7 @@ class Goal:
         for figure, field in CAPS.items():
             if (limit := getattr(case.limits, field)) is not None:
                 limits[figure] = limit
-        limits += [math.nextafter(function.pfd_limit, 0) for function in case.functions]
+        limits += [math.nextafter(function.limit, 0) for function in case.functions]
         return cls((RISK, DOWNTIME, COST), tuple(limits))
 
     @functools.cached_property

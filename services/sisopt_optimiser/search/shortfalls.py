@@ -65,7 +65,7 @@ def missed_pfds(
 ) -> Iterator[Shortfall]:
     """The limits that `nearest` misses. `lowest_pfds` has each function's best in any design."""
     for index, (function, result) in enumerate(zip(case.functions, nearest.functions, strict=True)):
-        if result.pfd_avg >= function.pfd_limit:
+        if result.pfd_avg >= function.limit:
             lowest = min(result.pfd_avg, lowest_pfds[index])
             yield pfd_shortfall(case, index, "PFDavg", result.pfd_avg, lowest, is_proven=is_proven)
 
@@ -74,7 +74,7 @@ def pfd_shortfall(
     case: Case, index: int, quantity: str, nearest: float, lowest: float, *, is_proven: bool
 ) -> Shortfall:
     function = case.functions[index]
-    limit, sil = function.pfd_limit, function.target_sil or 0
+    limit, sil = function.limit, function.target_sil or 0
     by_band = limit == band_limit(sil)
     field, target = ("target_sil", f"SIL {sil}") if by_band else ("max_pfd", "its max_pfd")
     sentence = f"{function.name} needs its {quantity} below {limit_text(limit)} for {target}. "

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
-from sisopt.model.design import Choice, Design
+from sisopt.model.design import Choice, Design, with_shared_start_weeks
 from sisopt.model.equipment import Device, Separation
 from sisopt.model.experience import DEFAULT_CONFIDENCE
 from sisopt.model.plant import Lifecycle, Plant, SafetyFunction, Subsystem
+from sisopt.model.sil import FaultToleranceRule
 from sisopt.model.specification import FunctionSheet, Specification, SubsystemSheet
 from sisopt.model.units import ROUNDING
 from sisopt.model.workforce import Workforce
@@ -21,12 +22,6 @@ INSTALLED = "installed"
 class Method(StrEnum):
     STANDARD = "standard"
     PUBLISHED = "published"
-
-
-class FaultToleranceRule(StrEnum):
-    IEC61511_2016 = "iec61511-2016"
-    IEC61511_2003 = "iec61511-2003"
-    NONE = "none"
 
 
 @dataclass(frozen=True)
@@ -79,7 +74,21 @@ class Case:
     @property
     def minimises_expected_loss(self) -> bool:
         """Whether safety counts in money, as the programme has it, and not as a mean PFDavg."""
-        return self.revision > 1 and not self.books_crews_by_the_week
+        is_in_hours = self.revision > 1 and not self.books_crews_by_the_week
+        return is_in_hours or self.has_high_demand
+
+    @cached_property
+    def has_high_demand(self) -> bool:
+        """Whether any function is outside low demand."""
+        return any(function.mode.uses_pfh for function in self.functions)
+
+    @cached_property
+    def voting_sets(self) -> list[tuple[Subsystem, ...]]:
+        """The subsystems in the case's order, with those that votes link gathered in one set."""
+        sets: dict[int | str, list[Subsystem]] = {}
+        for subsystem in self.subsystems:
+            sets.setdefault(subsystem.voting_set or subsystem.name, []).append(subsystem)
+        return list(map(tuple, sets.values()))
 
     @property
     def todays_design(self) -> Design | None:
@@ -125,6 +134,7 @@ class Case:
         self, name: str, choices: Sequence[Choice], overhaul_interval_hours: float | None = None
     ) -> Design:
         """A design of this case, with what it leaves out filled in, unless a calendar does so."""
+        choices = with_shared_start_weeks(choices)
         if self.revision > 1 and not (self.has_calendar or self._follows_papers_calendar(choices)):
             choices = [each if each.start_week else each._replace(start_week=1) for each in choices]
         overhaul = overhaul_interval_hours or self._default_overhaul_interval(choices)

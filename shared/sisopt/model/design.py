@@ -1,24 +1,25 @@
 """A design: how each subsystem is built and tested, and how often the plant is overhauled."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from sisopt.model.calendar import SubsystemWork, WorkPlan
-from sisopt.model.equipment import Architecture, Device, Separation
+from sisopt.model.equipment import Architecture, DetectedFaultAction, Device, Separation
 from sisopt.model.plant import SafetyFunction, Subsystem
 from sisopt.model.schedule import (
     PartialTest,
     Policy,
     ProofTestSchedule,
     extra_stops_per_hour,
+    first_week_meeting,
     partial_test_count,
 )
-from sisopt.model.structure import Block, Vote, expanded
+from sisopt.model.structure import Series, Vote, expanded
 from sisopt.model.units import HOURS_PER_WEEK, HOURS_PER_YEAR
-from sisopt.model.voting_group import VotingGroup
+from sisopt.model.voting_group import Switchover, VotingGroup
 from sisopt.model.workforce import CrewLoad, crew_load
 
 
@@ -60,7 +61,7 @@ class Choice(NamedTuple):
     def is_installed(self) -> bool:
         """Whether it keeps the equipment that is already there, unchanged."""
         there = self.subsystem.installed
-        return (
+        return self.subsystem.certified is not None or (
             there is not None
             and (self.device, self.architecture) == (there.device, there.architecture)
             and (self.separation == there.separation or self.architecture.channels == 1)
@@ -84,6 +85,11 @@ class Choice(NamedTuple):
     def tests_fit(self) -> bool:
         bypass, interval = self.subsystem.test_time_hours, self.test_interval_hours
         return self.policy.fits(self.architecture.channels, bypass, interval)
+
+    @property
+    def keeps_certificate(self) -> bool:
+        certified = self.subsystem.certified
+        return not certified or certified.holds_for(self.test_interval_hours)
 
     @property
     def partial_tests(self) -> int:
@@ -128,6 +134,7 @@ class Choice(NamedTuple):
             if partial
             else 0,
             repair_hours_per_week=HOURS_PER_WEEK * channels * failures * repair,
+            start_group=subsystem.voting_set,
         )
 
     @property
@@ -166,20 +173,29 @@ class Choice(NamedTuple):
             proof_test_coverage=coverage,
             # Perfect tests leave nothing for a renewal to mend, so such groups stay equal.
             mission_time=subsystem.mission_hours(overhaul_interval_hours) if coverage < 1 else 0.0,
-            partial_coverage=partial.coverage if partial else 0.0,
+            partial_coverage=device.partial_coverage(partial.coverage) if partial else 0.0,
             partial_interval=partial.interval_hours if partial else math.inf,
             cross_check=subsystem.cross_check,
             spurious_rate=device.spurious_rate_per_hour,
             role=subsystem.role,
             production_loss=subsystem.production_loss,
+            high_demand=subsystem.high_demand,
+            trips_on_detected=subsystem.on_detected_fault is DetectedFaultAction.TRIP,
+            switchover=Switchover(device.detected_safe_rate, subsystem.switchover_coverage)
+            if self.architecture.diagnostic
+            else None,
+            rule=subsystem.fault_tolerance,
+            elements=device.elements,
+            certified=subsystem.certified,
         )
 
     def equipment(self, overhaul_interval_hours: float) -> Equipment:
+        own = self.separation.cost_factor if self.separation else None
         return Equipment(
             device=self.device,
             channels=self.architecture.channels,
             test_interval_hours=self.test_interval_hours,
-            cost_factor=self.separation.cost_factor if self.separation else 1.0,
+            cost_factor=max(filter(None, (own, self.subsystem.vote_cost_factor)), default=1.0),
             mission_time_hours=self.subsystem.mission_hours(overhaul_interval_hours),
             partial_test=self.subsystem.partial_test,
             installed=self.is_installed,
@@ -231,6 +247,23 @@ class Design:
         stops = ProofTestSchedule(Policy.PARALLEL, 1, self.overhaul_interval_hours, start_week)
         return stops.proof_test_weeks(weeks)
 
-    def structure_of(self, function: SafetyFunction) -> Block:
+    def structure_of(self, function: SafetyFunction) -> Series:
         """The function's block diagram, down to its channels."""
-        return expanded(function.structure, lambda name: self.by_subsystem[name].structure)
+        chosen = self.by_subsystem
+        return Series(
+            tuple(expanded(b, lambda name: chosen[name].structure) for b in function.blocks)
+        )
+
+
+def with_shared_start_weeks(choices: Sequence[Choice]) -> Sequence[Choice]:
+    """Subsystems that vote together are all tested in the start week that any of them states."""
+    weeks: dict[int, int] = {}
+    for choice in choices:
+        if choice.start_week and (number := choice.subsystem.voting_set):
+            weeks[number] = max(choice.start_week, weeks.get(number, 1))
+    return [
+        each._replace(start_week=first_week_meeting(week, each.test_interval_hours))
+        if (week := weeks.get(each.subsystem.voting_set))
+        else each
+        for each in choices
+    ]

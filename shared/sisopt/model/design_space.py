@@ -43,7 +43,8 @@ def is_within_stretch(case: Case, subsystem: Subsystem, interval_hours: float) -
 def is_allowed(case: Case, choice: Choice) -> bool:
     """Whether a search may test this choice at its interval."""
     hours = choice.test_interval_hours
-    return choice.tests_fit and is_within_stretch(case, choice.subsystem, hours)
+    is_short_enough = choice.keeps_certificate and is_within_stretch(case, choice.subsystem, hours)
+    return choice.tests_fit and is_short_enough
 
 
 def can_share(case: Case, choice: Choice) -> bool:

@@ -1,5 +1,6 @@
 """What a subsystem is built from: a device, its voting, and the separation of its channels."""
 
+from collections.abc import Callable
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -12,6 +13,8 @@ from sisopt.model.experience import (
     RateDistribution,
     rate_to_use,
 )
+from sisopt.model.totals import total_if_known
+from sisopt.model.units import ROUNDING
 
 
 class Role(StrEnum):
@@ -25,16 +28,81 @@ class Architecture(NamedTuple):
 
     required: int
     channels: int
+    diagnostic: bool = False
+    """True for 1oo2D."""
 
     def __str__(self) -> str:
-        return f"{self.required}oo{self.channels}"
+        return f"{self.required}oo{self.channels}{'D' * self.diagnostic}"
 
     @property
     def fault_tolerance(self) -> int:
         return self.channels - self.required
 
 
+class DetectedFaultAction(StrEnum):
+    REPAIR = "repair"
+    TRIP = "trip"
+
+
+class DeviceType(StrEnum):
+    A = "A"
+    B = "B"
+
+
+class SystematicCapability(StrEnum):
+    SC1 = "1"
+    SC2 = "2"
+    SC3 = "3"
+    SC4 = "4"
+    PRIOR_USE = "prior-use"
+
+    @property
+    def sil(self) -> int | None:
+        return None if self is SystematicCapability.PRIOR_USE else int(self)
+
+
+class Element(NamedTuple):
+    """What the architectural constraints ask of one part of a channel."""
+
+    safe_failure_fraction: float
+    diagnostic_coverage: float
+    type: DeviceType | None = None
+    systematic_capability: SystematicCapability | None = None
+
+    @classmethod
+    def of_rates(cls, du_rate: float, dd_rate: float, spurious_rate: float | None) -> "Element":
+        """An unknown λS counts as 0, which can only lower the safe failure fraction."""
+        harmless = (spurious_rate or 0.0) + dd_rate
+        return cls(
+            harmless / (harmless + du_rate) if harmless else 0.0,
+            dd_rate / (dd_rate + du_rate) if dd_rate else 0.0,
+        )
+
+
+class Certificate(NamedTuple):
+    pfd_avg: float
+    test_interval_hours: float
+    sil: int
+    pfh: float | None = None
+    spurious_rate_per_hour: float | None = None
+
+    def holds_for(self, test_interval_hours: float) -> bool:
+        return test_interval_hours <= self.test_interval_hours * (1 + ROUNDING)
+
+
+SUMMED_COSTS = (
+    "purchase_cost",
+    "design_cost",
+    "yearly_cost",
+    "repair_cost",
+    "test_cost",
+    "renewal_cost",
+)
+
+
 class Device(NamedTuple):
+    """A device, or an assembly with the sums of its parts' figures."""
+
     name: str
     du_rate_per_hour: float
     """The one that figures use. In a case, the device's history has updated it."""
@@ -54,6 +122,12 @@ class Device(NamedTuple):
     prior_strength: float = 1.0
     error_factor: float | None = None
     rate_before_update: float | None = None
+    partial_test_coverage: float | None = None
+    sd_rate_per_hour: float | None = None
+    type: DeviceType | None = None
+    systematic_capability: SystematicCapability | None = None
+    parts: "tuple[Device, ...]" = ()
+    """Of an assembly: the plain devices in it, with any assemblies among its parts opened up."""
 
     @property
     def stated_du_rate_per_hour(self) -> float:
@@ -95,6 +169,57 @@ class Device(NamedTuple):
         return self._replace(du_rate_per_hour=used, rate_before_update=stated)
 
     @property
+    def plain_parts(self) -> "tuple[Device, ...]":
+        return self.parts or (self,)
+
+    def made_of(self, parts: "tuple[Device, ...]") -> "Device":
+        """The assembly of these plain devices. It keeps its own name, vendor and costs."""
+        du_rate = sum(part.du_rate_per_hour for part in parts)
+        missed = sum(part.du_rate_per_hour * (1 - part.proof_test_coverage) for part in parts)
+        return self._replace(
+            du_rate_per_hour=du_rate,
+            dd_rate_per_hour=sum(part.dd_rate_per_hour for part in parts),
+            spurious_rate_per_hour=total_if_known([p.spurious_rate_per_hour for p in parts]),
+            sd_rate_per_hour=sum(part.detected_safe_rate for part in parts),
+            proof_test_coverage=1 - missed / du_rate if du_rate else 1.0,
+            coverage_is_assumed=any(part.coverage_is_assumed for part in parts),
+            parts=parts,
+        )
+
+    def with_parts_changed(self, change: "Callable[[Device], Device]") -> "Device":
+        """For other failure data: `change` gets each plain device, and sums follow."""
+        return self.made_of(tuple(map(change, self.parts))) if self.parts else change(self)
+
+    def partial_coverage(self, subsystems_coverage: float) -> float:
+        """The share of λDU that a partial test reveals."""
+        if not self.parts:
+            own = self.partial_test_coverage
+            return subsystems_coverage if own is None else own
+        found = sum(
+            p.du_rate_per_hour * p.partial_coverage(subsystems_coverage) for p in self.parts
+        )
+        return min(found / self.du_rate_per_hour, self.proof_test_coverage) if found else 0.0
+
+    @property
+    def detected_safe_rate(self) -> float:
+        """λSD as stated, or else DC·λS."""
+        if self.sd_rate_per_hour is not None:
+            return self.sd_rate_per_hour
+        return self.element.diagnostic_coverage * (self.spurious_rate_per_hour or 0.0)
+
+    @property
+    def element(self) -> Element:
+        rates = self.du_rate_per_hour, self.dd_rate_per_hour, self.spurious_rate_per_hour
+        return Element(*Element.of_rates(*rates)[:2], self.type, self.systematic_capability)
+
+    @property
+    def elements(self) -> tuple[Element, ...]:
+        """Empty for a plain device of which nothing is known but its rates."""
+        if self.parts or self.type or self.systematic_capability:
+            return tuple(dict.fromkeys(part.element for part in self.plain_parts))
+        return ()
+
+    @property
     def failures_per_hour(self) -> float | None:
         """λD + λS: every failure that takes a repair."""
         if self.spurious_rate_per_hour is None:
@@ -107,6 +232,19 @@ class BetaFactor(NamedTuple):
     factor: float
 
 
+PDS_BETA_FACTORS = tuple(
+    BetaFactor(Architecture(required, channels), factor)
+    for channels, factors in {
+        2: (1.0,),
+        3: (0.5, 2.0),
+        4: (0.3, 1.1, 2.8),
+        5: (0.2, 0.8, 1.6, 3.6),
+    }.items()
+    for required, factor in enumerate(factors, start=1)
+)
+"""Of the PDS method (SINTEF 2021), read second-hand."""
+
+
 class Separation(NamedTuple):
     name: str
     beta: float
@@ -116,6 +254,8 @@ class Separation(NamedTuple):
 
     def common_cause_shares(self, architecture: Architecture) -> tuple[float, float]:
         """β and β_D, scaled by the factor for this architecture."""
-        matches = (each.factor for each in self.beta_factors if each.architecture == architecture)
-        factor = next(matches, 1.0)
+        factor = 1.0
+        if self.beta_factors:
+            factors = dict(self.beta_factors)
+            factor = factors.get(architecture) or factors.get(Architecture(*architecture[:2]), 1.0)
         return self.beta * factor, self.beta_d * factor

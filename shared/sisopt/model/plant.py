@@ -6,10 +6,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 from sisopt.model.discounting import annuity_factor
-from sisopt.model.equipment import Architecture, Device, Role, Separation
+from sisopt.model.equipment import (
+    Architecture,
+    Certificate,
+    DetectedFaultAction,
+    Device,
+    Role,
+    Separation,
+)
 from sisopt.model.schedule import PartialTest, Policy
-from sisopt.model.sil import band_limit, strictly_below
-from sisopt.model.structure import Block, leaves
+from sisopt.model.sil import DemandMode, FaultToleranceRule, band_limit, strictly_below
+from sisopt.model.structure import Series, Vote, in_series, leaves
+from sisopt.model.voting_group import SWITCHOVER_COVERAGE
 
 
 @dataclass(frozen=True)
@@ -37,7 +45,7 @@ class Plant(NamedTuple):
 @dataclass(frozen=True)
 class SafetyFunction:
     name: str
-    structure: Block
+    structure: Series
     demand_rate_per_hour: float
     hazard_cost: float | None = None
     target_sil: int | None = None
@@ -45,20 +53,41 @@ class SafetyFunction:
     production_loss: float = 1.0
     min_confidence: float | None = None
     """Its own, or else the case's if it has a target."""
+    mode: DemandMode = DemandMode.LOW_DEMAND
+    max_pfh: float | None = None
 
     @cached_property
     def subsystems(self) -> tuple[str, ...]:
         return tuple(leaves(self.structure))
 
+    @cached_property
+    def blocks(self) -> tuple[str | Vote, ...]:
+        """The subsystems and votes whose figures add up to its own."""
+        return tuple(in_series(self.structure))
+
+    @cached_property
+    def votes(self) -> tuple[Vote, ...]:
+        """Those among its `blocks`."""
+        return tuple(each for each in self.blocks if isinstance(each, Vote))
+
     @property
-    def pfd_limit(self) -> float:
-        """What PFDavg must stay strictly below; infinite without a target."""
-        by_band = band_limit(self.target_sil) if self.target_sil else math.inf
-        return min(by_band, strictly_below(self.max_pfd or math.inf))
+    def own_limit(self) -> float | None:
+        return self.max_pfh if self.mode.uses_pfh else self.max_pfd
+
+    @property
+    def limit(self) -> float:
+        """What its measure, PFDavg or PFH, must stay strictly below; infinite without a target."""
+        by_band = band_limit(self.target_sil, self.mode) if self.target_sil else math.inf
+        return min(by_band, strictly_below(self.own_limit or math.inf))
+
+    @property
+    def exposure_per_hour(self) -> float:
+        """Accidents per hour for each unit of `FunctionReliability.risk`."""
+        return 1.0 if self.mode.uses_pfh else self.demand_rate_per_hour
 
     @property
     def has_target(self) -> bool:
-        return math.isfinite(self.pfd_limit)
+        return math.isfinite(self.limit)
 
 
 @dataclass(frozen=True)
@@ -99,6 +128,18 @@ class Subsystem:
     test_intervals_hours: tuple[float, ...] = ()
     """Empty where it takes those of the case's maintenance."""
     production_loss: float = 1.0
+    certified: Certificate | None = None
+    """With one, its only device stands for the whole subsystem, as a 1oo1 that costs nothing."""
+    on_detected_fault: DetectedFaultAction = DetectedFaultAction.REPAIR
+    switchover_coverage: float = SWITCHOVER_COVERAGE
+    fault_tolerance: FaultToleranceRule | None = None
+    """Its own rule, in place of the case's."""
+    high_demand: bool = False
+    """Whether any of its functions is outside low demand."""
+    voting_set: int = 0
+    """The same number, from 1, for all subsystems that votes link, directly or through others."""
+    vote_cost_factor: float | None = None
+    """The highest among the separations of its votes."""
 
     def mission_hours(self, overhaul_interval_hours: float) -> float:
         """Hours between renewals. An overhaul renews only the subsystems that say so."""

@@ -10,6 +10,9 @@ from sisopt.model.design import Choice, Design
 from sisopt.model.experience import DeviceRate
 from sisopt.model.findings import Code, Finding, notes_of
 from sisopt.model.plant import SafetyFunction
+from sisopt.model.sil import Constraint, DemandMode
+from sisopt.model.totals import total_if_known
+from sisopt.model.units import HOURS_PER_YEAR
 from sisopt.model.workforce import CrewDemand, Roster
 
 
@@ -21,6 +24,36 @@ class SubsystemReliability(NamedTuple):
     spurious_trips_per_year: float | None = None
     downtime_hours: float | None = None
     safe_failure_fraction: float | None = None
+    capability_sil: int | None = None
+    pfh: float | None = None
+    pfh_iec: float | None = None
+    bypassed_share: float | None = None
+    high_demand_max_sil: int | None = None
+
+    def measure(self, mode: DemandMode) -> float:
+        """What it adds to the PFDavg or PFH of a function that it is in series with."""
+        return _measure(self.pfd_avg, self.pfh, mode)
+
+    def tolerated_sil(self, mode: DemandMode) -> int:
+        sil = self.high_demand_max_sil if mode.uses_pfh else self.max_sil
+        assert sil is not None
+        return sil
+
+
+class VoteReliability(NamedTuple):
+    name: str
+    subsystems: tuple[str, ...]
+    pfd_avg: float
+    common_cause_pfd_avg: float
+    fault_tolerance: int
+    max_sil: int
+    detected_stops_per_year: float
+    spurious_trips_per_year: float | None = None
+    pfh: float | None = None
+    pfh_iec: float | None = None
+
+    def measure(self, mode: DemandMode) -> float:
+        return _measure(self.pfd_avg, self.pfh, mode)
 
 
 class PfdCurve(NamedTuple):
@@ -51,6 +84,38 @@ class FunctionReliability(NamedTuple):
     pfd_avg_90: float | None = None
     pfh_90: float | None = None
     uncertain_devices: tuple[UncertainDevice, ...] = ()
+    mode: DemandMode = DemandMode.LOW_DEMAND
+    pfh: float | None = None
+    pfh_iec: float | None = None
+    accidents_per_year: float | None = None
+    capability_sil: int | None = None
+    detected_stops_per_year: float | None = None
+    votes: tuple[VoteReliability, ...] = ()
+
+    @property
+    def measure(self) -> float:
+        """What its SIL rests on: PFDavg in low demand, else PFH."""
+        return _measure(self.pfd_avg, self.pfh, self.mode)
+
+    @property
+    def measure_name(self) -> str:
+        return self.mode.measure_name
+
+    @property
+    def risk(self) -> float:
+        """What its hazard cost applies to: PFDavg in low demand, else accidents per hour."""
+        yearly = self.accidents_per_year
+        return self.pfd_avg if yearly is None else min(1.0, yearly / HOURS_PER_YEAR)
+
+    @property
+    def hardware_sil(self) -> int:
+        """The highest SIL that its architecture and capability allow, however it is tested."""
+        return min(self.fault_tolerance_sil, self.capability_sil or self.fault_tolerance_sil)
+
+    @property
+    def limited_by(self) -> tuple[Constraint, ...]:
+        allowed = self.band_sil, self.fault_tolerance_sil, self.capability_sil
+        return tuple(each for each, sil in zip(Constraint, allowed, strict=True) if sil == self.sil)
 
     @property
     def misses_target(self) -> bool:
@@ -63,6 +128,8 @@ class SystemReliability(NamedTuple):
     downtime_hours: float | None = None
     spurious_trips_per_year: float | None = None
     accident_probability: float | None = None
+    detected_stops_per_year: float = 0.0
+    failure_downtime_hours: float | None = None
 
 
 class EquipmentCosts(NamedTuple):
@@ -132,6 +199,7 @@ class DesignResult:
     downtime_hours: float | None = None
     spurious_trips_per_year: float | None = None
     accident_probability: float | None = None
+    detected_stops_per_year: float | None = None
     costs: Costs | None = None
     staff: int | None = None
     crew_demand: CrewDemand = ()
@@ -206,17 +274,33 @@ class DesignResult:
         return [each.message for each in self.findings if each.code in codes]
 
     def subsystem_shares(self, function: SafetyFunction) -> dict[str, float]:
-        """Each subsystem's share of the function's PFDavg, in the function's order."""
-        pfds = {name: self.by_subsystem[name].reliability.pfd_avg for name in function.subsystems}
-        total = sum(pfds[name] for name in function.subsystems)
-        return {name: pfds[name] / total if total else 0.0 for name in function.subsystems}
+        """Each subsystem's share of the function's measure, in the function's order.
+
+        A vote's share is divided among its members as their own measures stand to one another.
+        """
+        own = {
+            name: self.by_subsystem[name].reliability.measure(function.mode)
+            for name in function.subsystems
+        }
+        for vote in self._functions[function.name].votes:
+            together, joint = (
+                sum(own[name] for name in vote.subsystems),
+                vote.measure(function.mode),
+            )
+            own |= {name: joint * own[name] / together for name in vote.subsystems if together}
+        total = sum(own.values())
+        return {name: each / total if total else 0.0 for name, each in own.items()}
 
     @cached_property
     def by_subsystem(self) -> dict[str, SubsystemResult]:
         return {each.choice.name: each for each in self.subsystems}
 
+    @cached_property
+    def _functions(self) -> dict[str, FunctionReliability]:
+        return {each.name: each for each in self.functions}
 
-def total_if_known(figures: list[float | None]) -> float | None:
-    """The sum, or None if any figure is: a part that is not known never counts as 0."""
-    known = [each for each in figures if each is not None]
-    return sum(known) if len(known) == len(figures) else None
+
+def _measure(pfd_avg: float, pfh: float | None, mode: DemandMode) -> float:
+    measure = pfh if mode.uses_pfh else pfd_avg
+    assert measure is not None
+    return measure

@@ -137,6 +137,11 @@ def planned_weeks(interval_hours: float) -> int:
     return quarters if quarters > weeks * (1 - _MOST_SHORTENING) else int(weeks)
 
 
+def first_week_meeting(week: int, interval_hours: float) -> int:
+    """The start week of the tests at this interval that include one in `week`."""
+    return (week - 1) % planned_weeks(interval_hours) + 1
+
+
 def week_of(hours: float) -> int:
     """The week, from 1, that holds a moment. The end of a week belongs to it."""
     return math.ceil(round(hours / HOURS_PER_WEEK, 9))

@@ -9,6 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
+from sisopt.model.equipment import Architecture, Separation
+
 
 @dataclass(frozen=True)
 class Series:
@@ -23,7 +25,18 @@ class Vote:
 
     members: tuple[Block, ...]
     required: int
-    name: str
+    name: str = ""
+    """Of the subsystem whose channels these are. Empty for a vote between subsystems."""
+    separation: Separation | None = None
+    """Of a vote between subsystems."""
+
+    @property
+    def architecture(self) -> Architecture:
+        return Architecture(self.required, len(self.members))
+
+    @property
+    def common_cause_shares(self) -> tuple[float, float]:
+        return self.separation.common_cause_shares(self.architecture) if self.separation else (0, 0)
 
 
 Block = str | Series | Vote
@@ -35,6 +48,32 @@ def leaves(block: Block) -> Iterator[str]:
     else:
         for member in block.members:
             yield from leaves(member)
+
+
+def votes(block: Block) -> Iterator[Vote]:
+    """All of them, each before those inside it."""
+    if isinstance(block, Vote):
+        yield block
+    for member in () if isinstance(block, str) else block.members:
+        yield from votes(member)
+
+
+def in_series(block: Block) -> Iterator[str | Vote]:
+    """The leaves and votes of which each must work."""
+    if isinstance(block, Series):
+        for member in block.members:
+            yield from in_series(member)
+    else:
+        yield block
+
+
+def block_text(block: Block) -> str:
+    """As in "1oo2(inlet-valve, relay + breaker)"."""
+    if isinstance(block, str):
+        return block
+    if isinstance(block, Series):
+        return " + ".join(map(block_text, block.members))
+    return f"{block.architecture}({', '.join(map(block_text, block.members))})"
 
 
 def expanded(block: Block, expand_leaf: Callable[[str], Block]) -> Block:

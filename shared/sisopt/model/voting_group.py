@@ -3,8 +3,18 @@
 import math
 from typing import NamedTuple
 
-from sisopt.model.equipment import Role
+from sisopt.model.equipment import Certificate, Element, Role
 from sisopt.model.schedule import Policy, intervals_in
+from sisopt.model.sil import FaultToleranceRule
+
+SWITCHOVER_COVERAGE = 0.98
+
+
+class Switchover(NamedTuple):
+    """What makes a 1oo2 a 1oo2D."""
+
+    sd_rate: float
+    coverage: float = SWITCHOVER_COVERAGE
 
 
 class VotingGroup(NamedTuple):
@@ -30,16 +40,25 @@ class VotingGroup(NamedTuple):
     production_loss: float = 1.0
     first_test: float | None = None
     """Moves PFD(t) so that the first proof test falls here. No mean depends on it."""
+    high_demand: bool = False
+    """Whether its PFH is wanted too."""
+    trips_on_detected: bool = False
+    switchover: Switchover | None = None
+    rule: FaultToleranceRule | None = None
+    """Its own, in place of the case's."""
+    elements: tuple[Element, ...] = ()
+    """Empty where a channel is one part, of which nothing is known but these rates."""
+    certified: Certificate | None = None
+    """Figures that replace those of the rates, which are then 0."""
 
     @property
     def fault_tolerance(self) -> int:
         return self.channels - self.required
 
     @property
-    def safe_failure_fraction(self) -> float:
-        """(λS + λDD) / (λS + λD). An unknown λS counts as 0, which can only lower it."""
-        harmless = (self.spurious_rate or 0.0) + self.dd_rate
-        return harmless / (harmless + self.du_rate) if harmless else 0.0
+    def channel_element(self) -> Element:
+        """The whole channel as one part."""
+        return Element.of_rates(self.du_rate, self.dd_rate, self.spurious_rate)
 
     @property
     def tests_per_interval(self) -> int:

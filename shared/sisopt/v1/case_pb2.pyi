@@ -96,11 +96,15 @@ class _FaultToleranceRuleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Fa
     FAULT_TOLERANCE_RULE_UNSPECIFIED: _FaultToleranceRule.ValueType  # 0
     """The same as IEC61511_2016."""
     FAULT_TOLERANCE_RULE_IEC61511_2016: _FaultToleranceRule.ValueType  # 1
-    """IEC 61511-1:2016, low demand."""
+    """IEC 61511-1:2016."""
     FAULT_TOLERANCE_RULE_IEC61511_2003: _FaultToleranceRule.ValueType  # 2
     """IEC 61511-1:2003; logic solvers by their safe failure fraction."""
     FAULT_TOLERANCE_RULE_NONE: _FaultToleranceRule.ValueType  # 3
     """No cap."""
+    FAULT_TOLERANCE_RULE_IEC61508_1H: _FaultToleranceRule.ValueType  # 4
+    """IEC 61508-2 Route 1H: by each part's type and safe failure fraction."""
+    FAULT_TOLERANCE_RULE_IEC61508_2H: _FaultToleranceRule.ValueType  # 5
+    """IEC 61508-2 Route 2H: as IEC61511_2016, and type B parts need a diagnostic coverage of 60%."""
 
 class FaultToleranceRule(_FaultToleranceRule, metaclass=_FaultToleranceRuleEnumTypeWrapper):
     """The table that caps a SIL by hardware fault tolerance, N − M."""
@@ -108,12 +112,128 @@ class FaultToleranceRule(_FaultToleranceRule, metaclass=_FaultToleranceRuleEnumT
 FAULT_TOLERANCE_RULE_UNSPECIFIED: FaultToleranceRule.ValueType  # 0
 """The same as IEC61511_2016."""
 FAULT_TOLERANCE_RULE_IEC61511_2016: FaultToleranceRule.ValueType  # 1
-"""IEC 61511-1:2016, low demand."""
+"""IEC 61511-1:2016."""
 FAULT_TOLERANCE_RULE_IEC61511_2003: FaultToleranceRule.ValueType  # 2
 """IEC 61511-1:2003; logic solvers by their safe failure fraction."""
 FAULT_TOLERANCE_RULE_NONE: FaultToleranceRule.ValueType  # 3
 """No cap."""
+FAULT_TOLERANCE_RULE_IEC61508_1H: FaultToleranceRule.ValueType  # 4
+"""IEC 61508-2 Route 1H: by each part's type and safe failure fraction."""
+FAULT_TOLERANCE_RULE_IEC61508_2H: FaultToleranceRule.ValueType  # 5
+"""IEC 61508-2 Route 2H: as IEC61511_2016, and type B parts need a diagnostic coverage of 60%."""
 Global___FaultToleranceRule: _TypeAlias = FaultToleranceRule  # noqa: Y015
+
+class _DemandMode:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _DemandModeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_DemandMode.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    DEMAND_MODE_UNSPECIFIED: _DemandMode.ValueType  # 0
+    """In a case: by the demand rate. In a result: the same as LOW_DEMAND."""
+    DEMAND_MODE_LOW_DEMAND: _DemandMode.ValueType  # 1
+    """At most once a year. The measure is PFDavg."""
+    DEMAND_MODE_HIGH_DEMAND: _DemandMode.ValueType  # 2
+    """The measure is PFH."""
+    DEMAND_MODE_CONTINUOUS: _DemandMode.ValueType  # 3
+    """It keeps the process safe in normal operation. The measure is PFH."""
+
+class DemandMode(_DemandMode, metaclass=_DemandModeEnumTypeWrapper):
+    """How often a function must act, which decides the measure that its SIL rests on."""
+
+DEMAND_MODE_UNSPECIFIED: DemandMode.ValueType  # 0
+"""In a case: by the demand rate. In a result: the same as LOW_DEMAND."""
+DEMAND_MODE_LOW_DEMAND: DemandMode.ValueType  # 1
+"""At most once a year. The measure is PFDavg."""
+DEMAND_MODE_HIGH_DEMAND: DemandMode.ValueType  # 2
+"""The measure is PFH."""
+DEMAND_MODE_CONTINUOUS: DemandMode.ValueType  # 3
+"""It keeps the process safe in normal operation. The measure is PFH."""
+Global___DemandMode: _TypeAlias = DemandMode  # noqa: Y015
+
+class _DeviceType:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _DeviceTypeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_DeviceType.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    DEVICE_TYPE_UNSPECIFIED: _DeviceType.ValueType  # 0
+    """Not stated."""
+    DEVICE_TYPE_A: _DeviceType.ValueType  # 1
+    """All its ways of failing are known."""
+    DEVICE_TYPE_B: _DeviceType.ValueType  # 2
+    """Any other, such as one with software."""
+
+class DeviceType(_DeviceType, metaclass=_DeviceTypeEnumTypeWrapper):
+    """The two types of element in IEC 61508-2."""
+
+DEVICE_TYPE_UNSPECIFIED: DeviceType.ValueType  # 0
+"""Not stated."""
+DEVICE_TYPE_A: DeviceType.ValueType  # 1
+"""All its ways of failing are known."""
+DEVICE_TYPE_B: DeviceType.ValueType  # 2
+"""Any other, such as one with software."""
+Global___DeviceType: _TypeAlias = DeviceType  # noqa: Y015
+
+class _SystematicCapability:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _SystematicCapabilityEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_SystematicCapability.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    SYSTEMATIC_CAPABILITY_UNSPECIFIED: _SystematicCapability.ValueType  # 0
+    """Not stated."""
+    SYSTEMATIC_CAPABILITY_SC1: _SystematicCapability.ValueType  # 1
+    """SIL 1."""
+    SYSTEMATIC_CAPABILITY_SC2: _SystematicCapability.ValueType  # 2
+    """SIL 2."""
+    SYSTEMATIC_CAPABILITY_SC3: _SystematicCapability.ValueType  # 3
+    """SIL 3."""
+    SYSTEMATIC_CAPABILITY_SC4: _SystematicCapability.ValueType  # 4
+    """SIL 4."""
+    SYSTEMATIC_CAPABILITY_PRIOR_USE: _SystematicCapability.ValueType  # 5
+    """The user's record of prior use justifies it. That caps no SIL."""
+
+class SystematicCapability(_SystematicCapability, metaclass=_SystematicCapabilityEnumTypeWrapper):
+    """The highest SIL for which a device's design and software are shown fit."""
+
+SYSTEMATIC_CAPABILITY_UNSPECIFIED: SystematicCapability.ValueType  # 0
+"""Not stated."""
+SYSTEMATIC_CAPABILITY_SC1: SystematicCapability.ValueType  # 1
+"""SIL 1."""
+SYSTEMATIC_CAPABILITY_SC2: SystematicCapability.ValueType  # 2
+"""SIL 2."""
+SYSTEMATIC_CAPABILITY_SC3: SystematicCapability.ValueType  # 3
+"""SIL 3."""
+SYSTEMATIC_CAPABILITY_SC4: SystematicCapability.ValueType  # 4
+"""SIL 4."""
+SYSTEMATIC_CAPABILITY_PRIOR_USE: SystematicCapability.ValueType  # 5
+"""The user's record of prior use justifies it. That caps no SIL."""
+Global___SystematicCapability: _TypeAlias = SystematicCapability  # noqa: Y015
+
+class _DetectedFaultAction:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _DetectedFaultActionEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_DetectedFaultAction.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    DETECTED_FAULT_ACTION_UNSPECIFIED: _DetectedFaultAction.ValueType  # 0
+    """The same as REPAIR."""
+    DETECTED_FAULT_ACTION_REPAIR: _DetectedFaultAction.ValueType  # 1
+    """It counts as failed until it is repaired."""
+    DETECTED_FAULT_ACTION_TRIP: _DetectedFaultAction.ValueType  # 2
+    """It votes to trip, so λDD counts with λS. Not for final elements or 1oo2D."""
+
+class DetectedFaultAction(_DetectedFaultAction, metaclass=_DetectedFaultActionEnumTypeWrapper):
+    """What a channel does when diagnostics find a dangerous fault in it."""
+
+DETECTED_FAULT_ACTION_UNSPECIFIED: DetectedFaultAction.ValueType  # 0
+"""The same as REPAIR."""
+DETECTED_FAULT_ACTION_REPAIR: DetectedFaultAction.ValueType  # 1
+"""It counts as failed until it is repaired."""
+DETECTED_FAULT_ACTION_TRIP: DetectedFaultAction.ValueType  # 2
+"""It votes to trip, so λDD counts with λS. Not for final elements or 1oo2D."""
+Global___DetectedFaultAction: _TypeAlias = DetectedFaultAction  # noqa: Y015
 
 class _Method:
     ValueType = _typing.NewType("ValueType", _builtins.int)
@@ -487,7 +607,7 @@ Global___Plant: _TypeAlias = Plant  # noqa: Y015
 
 @_typing.final
 class SafetyFunction(_message.Message):
-    """A safety instrumented function in low-demand mode. It works when all its subsystems do."""
+    """A safety instrumented function. It works when all its subsystems do."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -498,6 +618,9 @@ class SafetyFunction(_message.Message):
     TARGET_SIL_FIELD_NUMBER: _builtins.int
     MAX_PFD_FIELD_NUMBER: _builtins.int
     PRODUCTION_LOSS_FIELD_NUMBER: _builtins.int
+    BLOCKS_FIELD_NUMBER: _builtins.int
+    MODE_FIELD_NUMBER: _builtins.int
+    MAX_PFH_FIELD_NUMBER: _builtins.int
     MIN_CONFIDENCE_FIELD_NUMBER: _builtins.int
     DESCRIPTION_FIELD_NUMBER: _builtins.int
     SAFE_STATE_FIELD_NUMBER: _builtins.int
@@ -515,7 +638,7 @@ class SafetyFunction(_message.Message):
     name: _builtins.str
     """Unique among the functions."""
     demand_rate_per_hour: _builtins.float
-    """Demands per hour. More than one a year is high-demand mode and is refused."""
+    """Demands per hour. May be 0 in continuous mode."""
     hazard_cost: _builtins.float
     """Money lost in one accident. Needed for cost."""
     target_sil: _builtins.int
@@ -524,6 +647,10 @@ class SafetyFunction(_message.Message):
     """A probability that PFDavg must stay below, tighter than the SIL's band."""
     production_loss: _builtins.float
     """The share of production that a demand stops. Default 1."""
+    mode: Global___DemandMode.ValueType
+    """Default: high demand above one demand a year, else low demand."""
+    max_pfh: _builtins.float
+    """Outside low demand: failures per hour that PFH must stay below, tighter than the SIL's band."""
     min_confidence: _builtins.float
     """The least probability, up to 0.999, with which it must meet its target when rates are
     uncertain. Only the optimiser applies it: the other services take each rate as exact.
@@ -554,7 +681,11 @@ class SafetyFunction(_message.Message):
     """Most spurious trips a year. Designs are checked against it, but a search is not bound by it."""
     @_builtins.property
     def subsystems(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Names of its subsystems. Functions may share subsystems."""
+        """Names of its subsystems, in series. Functions may share subsystems. Empty with `blocks`."""
+
+    @_builtins.property
+    def blocks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Block]:
+        """In place of `subsystems`, where some of them vote together: its blocks, in series."""
 
     @_builtins.property
     def fields(self) -> _containers.RepeatedCompositeFieldContainer[Global___FreeField]:
@@ -570,6 +701,9 @@ class SafetyFunction(_message.Message):
         target_sil: _builtins.int | None = ...,
         max_pfd: _builtins.float | None = ...,
         production_loss: _builtins.float | None = ...,
+        blocks: _abc.Iterable[Global___Block] | None = ...,
+        mode: Global___DemandMode.ValueType = ...,
+        max_pfh: _builtins.float | None = ...,
         min_confidence: _builtins.float | None = ...,
         description: _builtins.str = ...,
         safe_state: _builtins.str = ...,
@@ -585,14 +719,16 @@ class SafetyFunction(_message.Message):
         max_spurious_trips_per_year: _builtins.float | None = ...,
         fields: _abc.Iterable[Global___FreeField] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_max_spurious_trips_per_year", b"_max_spurious_trips_per_year", "_min_confidence", b"_min_confidence", "_process_safety_time_hours", b"_process_safety_time_hours", "_production_loss", b"_production_loss", "_response_time_hours", b"_response_time_hours", "_target_sil", b"_target_sil", "hazard_cost", b"hazard_cost", "max_pfd", b"max_pfd", "max_spurious_trips_per_year", b"max_spurious_trips_per_year", "min_confidence", b"min_confidence", "process_safety_time_hours", b"process_safety_time_hours", "production_loss", b"production_loss", "response_time_hours", b"response_time_hours", "target_sil", b"target_sil"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_max_pfh", b"_max_pfh", "_max_spurious_trips_per_year", b"_max_spurious_trips_per_year", "_min_confidence", b"_min_confidence", "_process_safety_time_hours", b"_process_safety_time_hours", "_production_loss", b"_production_loss", "_response_time_hours", b"_response_time_hours", "_target_sil", b"_target_sil", "hazard_cost", b"hazard_cost", "max_pfd", b"max_pfd", "max_pfh", b"max_pfh", "max_spurious_trips_per_year", b"max_spurious_trips_per_year", "min_confidence", b"min_confidence", "process_safety_time_hours", b"process_safety_time_hours", "production_loss", b"production_loss", "response_time_hours", b"response_time_hours", "target_sil", b"target_sil"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_max_spurious_trips_per_year", b"_max_spurious_trips_per_year", "_min_confidence", b"_min_confidence", "_process_safety_time_hours", b"_process_safety_time_hours", "_production_loss", b"_production_loss", "_response_time_hours", b"_response_time_hours", "_target_sil", b"_target_sil", "action", b"action", "bypass", b"bypass", "demand_rate_per_hour", b"demand_rate_per_hour", "demand_sources", b"demand_sources", "description", b"description", "fields", b"fields", "hazard_cost", b"hazard_cost", "manual_shutdown", b"manual_shutdown", "max_pfd", b"max_pfd", "max_spurious_trips_per_year", b"max_spurious_trips_per_year", "min_confidence", b"min_confidence", "name", b"name", "process_safety_time_hours", b"process_safety_time_hours", "production_loss", b"production_loss", "reset", b"reset", "response_time_hours", b"response_time_hours", "safe_state", b"safe_state", "subsystems", b"subsystems", "target_sil", b"target_sil", "trip_mode", b"trip_mode", "trip_points", b"trip_points"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost", "_max_pfd", b"_max_pfd", "_max_pfh", b"_max_pfh", "_max_spurious_trips_per_year", b"_max_spurious_trips_per_year", "_min_confidence", b"_min_confidence", "_process_safety_time_hours", b"_process_safety_time_hours", "_production_loss", b"_production_loss", "_response_time_hours", b"_response_time_hours", "_target_sil", b"_target_sil", "action", b"action", "blocks", b"blocks", "bypass", b"bypass", "demand_rate_per_hour", b"demand_rate_per_hour", "demand_sources", b"demand_sources", "description", b"description", "fields", b"fields", "hazard_cost", b"hazard_cost", "manual_shutdown", b"manual_shutdown", "max_pfd", b"max_pfd", "max_pfh", b"max_pfh", "max_spurious_trips_per_year", b"max_spurious_trips_per_year", "min_confidence", b"min_confidence", "mode", b"mode", "name", b"name", "process_safety_time_hours", b"process_safety_time_hours", "production_loss", b"production_loss", "reset", b"reset", "response_time_hours", b"response_time_hours", "safe_state", b"safe_state", "subsystems", b"subsystems", "target_sil", b"target_sil", "trip_mode", b"trip_mode", "trip_points", b"trip_points"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__hazard_cost: _TypeAlias = _typing.Literal["hazard_cost"]  # noqa: Y015
     _WhichOneofArgType__hazard_cost: _TypeAlias = _typing.Literal["_hazard_cost", b"_hazard_cost"]  # noqa: Y015
     _WhichOneofReturnType__max_pfd: _TypeAlias = _typing.Literal["max_pfd"]  # noqa: Y015
     _WhichOneofArgType__max_pfd: _TypeAlias = _typing.Literal["_max_pfd", b"_max_pfd"]  # noqa: Y015
+    _WhichOneofReturnType__max_pfh: _TypeAlias = _typing.Literal["max_pfh"]  # noqa: Y015
+    _WhichOneofArgType__max_pfh: _TypeAlias = _typing.Literal["_max_pfh", b"_max_pfh"]  # noqa: Y015
     _WhichOneofReturnType__max_spurious_trips_per_year: _TypeAlias = _typing.Literal["max_spurious_trips_per_year"]  # noqa: Y015
     _WhichOneofArgType__max_spurious_trips_per_year: _TypeAlias = _typing.Literal["_max_spurious_trips_per_year", b"_max_spurious_trips_per_year"]  # noqa: Y015
     _WhichOneofReturnType__min_confidence: _TypeAlias = _typing.Literal["min_confidence"]  # noqa: Y015
@@ -610,6 +746,8 @@ class SafetyFunction(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_pfd) -> _WhichOneofReturnType__max_pfd | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_pfh) -> _WhichOneofReturnType__max_pfh | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_spurious_trips_per_year) -> _WhichOneofReturnType__max_spurious_trips_per_year | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__min_confidence) -> _WhichOneofReturnType__min_confidence | None: ...
@@ -625,6 +763,44 @@ class SafetyFunction(_message.Message):
 Global___SafetyFunction: _TypeAlias = SafetyFunction  # noqa: Y015
 
 @_typing.final
+class Block(_message.Message):
+    """A part of a function's block diagram: a subsystem, a series, or a vote between members."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SUBSYSTEM_FIELD_NUMBER: _builtins.int
+    MEMBERS_FIELD_NUMBER: _builtins.int
+    VOTE_FIELD_NUMBER: _builtins.int
+    SEPARATION_FIELD_NUMBER: _builtins.int
+    subsystem: _builtins.str
+    """Name of a subsystem, which a function may hold once. The other fields are then empty."""
+    separation: _builtins.str
+    """Name of the separation between a vote's members. Needed where M is below N."""
+    @_builtins.property
+    def members(self) -> _containers.RepeatedCompositeFieldContainer[Global___Block]:
+        """The members of a series or a vote."""
+
+    @_builtins.property
+    def vote(self) -> Global___Architecture:
+        """M of the N members must work. Left out for a series."""
+
+    def __init__(
+        self,
+        *,
+        subsystem: _builtins.str = ...,
+        members: _abc.Iterable[Global___Block] | None = ...,
+        vote: Global___Architecture | None = ...,
+        separation: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["vote", b"vote"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["members", b"members", "separation", b"separation", "subsystem", b"subsystem", "vote", b"vote"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Block: _TypeAlias = Block  # noqa: Y015
+
+@_typing.final
 class Separation(_message.Message):
     """A way of keeping redundant channels apart, and the common cause that it leaves."""
 
@@ -635,6 +811,7 @@ class Separation(_message.Message):
     BETA_D_FIELD_NUMBER: _builtins.int
     COST_FACTOR_FIELD_NUMBER: _builtins.int
     BETA_FACTORS_FIELD_NUMBER: _builtins.int
+    PDS_BETA_FACTORS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Unique among the separations."""
     beta: _builtins.float
@@ -643,6 +820,8 @@ class Separation(_message.Message):
     """β_D: the same share of detected dangerous failures. Default: beta."""
     cost_factor: _builtins.float
     """Multiplies the purchase and design cost of the channels. Default 1."""
+    pds_beta_factors: _builtins.bool
+    """True: in place of beta_factors, those of the PDS method (SINTEF 2021), up to five channels."""
     @_builtins.property
     def beta_factors(self) -> _containers.RepeatedCompositeFieldContainer[Global___BetaFactor]:
         """Multipliers of β and β_D by architecture. Default 1 for each."""
@@ -655,10 +834,11 @@ class Separation(_message.Message):
         beta_d: _builtins.float | None = ...,
         cost_factor: _builtins.float | None = ...,
         beta_factors: _abc.Iterable[Global___BetaFactor] | None = ...,
+        pds_beta_factors: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_beta_d", b"_beta_d", "_cost_factor", b"_cost_factor", "beta_d", b"beta_d", "cost_factor", b"cost_factor"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_beta_d", b"_beta_d", "_cost_factor", b"_cost_factor", "beta", b"beta", "beta_d", b"beta_d", "beta_factors", b"beta_factors", "cost_factor", b"cost_factor", "name", b"name"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_beta_d", b"_beta_d", "_cost_factor", b"_cost_factor", "beta", b"beta", "beta_d", b"beta_d", "beta_factors", b"beta_factors", "cost_factor", b"cost_factor", "name", b"name", "pds_beta_factors", b"pds_beta_factors"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__beta_d: _TypeAlias = _typing.Literal["beta_d"]  # noqa: Y015
     _WhichOneofArgType__beta_d: _TypeAlias = _typing.Literal["_beta_d", b"_beta_d"]  # noqa: Y015
@@ -707,19 +887,23 @@ class Architecture(_message.Message):
 
     REQUIRED_FIELD_NUMBER: _builtins.int
     CHANNELS_FIELD_NUMBER: _builtins.int
+    DIAGNOSTIC_FIELD_NUMBER: _builtins.int
     required: _builtins.int
     """M, a count of channels from 1 to N."""
     channels: _builtins.int
     """N, a count of channels from 1 to 16."""
+    diagnostic: _builtins.bool
+    """True for 1oo2D, in which diagnostics switch a failed channel out of the vote."""
     def __init__(
         self,
         *,
         required: _builtins.int = ...,
         channels: _builtins.int = ...,
+        diagnostic: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["channels", b"channels", "required", b"required"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["channels", b"channels", "diagnostic", b"diagnostic", "required", b"required"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -727,7 +911,7 @@ Global___Architecture: _TypeAlias = Architecture  # noqa: Y015
 
 @_typing.final
 class Device(_message.Message):
-    """A device that can serve as one channel."""
+    """A device that can serve as one channel, or an assembly of such devices."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -743,6 +927,11 @@ class Device(_message.Message):
     REPAIR_COST_FIELD_NUMBER: _builtins.int
     TEST_COST_FIELD_NUMBER: _builtins.int
     RENEWAL_COST_FIELD_NUMBER: _builtins.int
+    PARTS_FIELD_NUMBER: _builtins.int
+    PARTIAL_TEST_COVERAGE_FIELD_NUMBER: _builtins.int
+    SD_RATE_PER_HOUR_FIELD_NUMBER: _builtins.int
+    TYPE_FIELD_NUMBER: _builtins.int
+    SYSTEMATIC_CAPABILITY_FIELD_NUMBER: _builtins.int
     HISTORY_FIELD_NUMBER: _builtins.int
     PRIOR_STRENGTH_FIELD_NUMBER: _builtins.int
     ERROR_FACTOR_FIELD_NUMBER: _builtins.int
@@ -751,9 +940,9 @@ class Device(_message.Message):
     vendor: _builtins.str
     """Who supplies it."""
     du_rate_per_hour: _builtins.float
-    """λDU: dangerous failures per hour that diagnostics miss. Required."""
+    """λDU: dangerous failures per hour that diagnostics miss. Required unless it has parts."""
     dd_rate_per_hour: _builtins.float
-    """λDD: dangerous failures per hour that diagnostics detect. Required."""
+    """λDD: dangerous failures per hour that diagnostics detect. Required unless it has parts."""
     spurious_rate_per_hour: _builtins.float
     """λS: safe failures per hour. Needed for spurious trips, downtime and cost."""
     proof_test_coverage: _builtins.float
@@ -770,12 +959,26 @@ class Device(_message.Message):
     """Money for one proof test. Needed for cost."""
     renewal_cost: _builtins.float
     """Money to renew one at the end of its mission time. Default: purchase_cost."""
+    partial_test_coverage: _builtins.float
+    """The share of its λDU that a partial test reveals. Default: the subsystem's coverage."""
+    sd_rate_per_hour: _builtins.float
+    """λSD: the part of λS that diagnostics detect, per hour. Only 1oo2D uses it. Default: DC·λS."""
+    type: Global___DeviceType.ValueType
+    """Needed under Route 1H, and under Route 2H where its diagnostic coverage is below 60%."""
+    systematic_capability: Global___SystematicCapability.ValueType
+    """Caps the SIL of its functions. Default: not assessed."""
     prior_strength: _builtins.float
     """The weight of the stated λDU against the history, in failures. From 1, the default."""
     error_factor: _builtins.float
     """Without a history: λDU is lognormal, with the stated rate as its median and this many times
     that as its 95th percentile. From 1 to 100. Default: the rate is taken as exact.
     """
+    @_builtins.property
+    def parts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Names of the devices in series that make it an assembly; they may repeat. It then has no
+        failure data of its own, and each cost that it leaves out is the sum of theirs.
+        """
+
     @_builtins.property
     def history(self) -> Global___History:
         """Its record in this plant. The optimiser updates λDU with it before it asks other services."""
@@ -795,13 +998,18 @@ class Device(_message.Message):
         repair_cost: _builtins.float | None = ...,
         test_cost: _builtins.float | None = ...,
         renewal_cost: _builtins.float | None = ...,
+        parts: _abc.Iterable[_builtins.str] | None = ...,
+        partial_test_coverage: _builtins.float | None = ...,
+        sd_rate_per_hour: _builtins.float | None = ...,
+        type: Global___DeviceType.ValueType = ...,
+        systematic_capability: Global___SystematicCapability.ValueType = ...,
         history: Global___History | None = ...,
         prior_strength: _builtins.float | None = ...,
         error_factor: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_dd_rate_per_hour", b"_dd_rate_per_hour", "_design_cost", b"_design_cost", "_du_rate_per_hour", b"_du_rate_per_hour", "_error_factor", b"_error_factor", "_prior_strength", b"_prior_strength", "_proof_test_coverage", b"_proof_test_coverage", "_purchase_cost", b"_purchase_cost", "_renewal_cost", b"_renewal_cost", "_repair_cost", b"_repair_cost", "_spurious_rate_per_hour", b"_spurious_rate_per_hour", "_test_cost", b"_test_cost", "_yearly_cost", b"_yearly_cost", "dd_rate_per_hour", b"dd_rate_per_hour", "design_cost", b"design_cost", "du_rate_per_hour", b"du_rate_per_hour", "error_factor", b"error_factor", "history", b"history", "prior_strength", b"prior_strength", "proof_test_coverage", b"proof_test_coverage", "purchase_cost", b"purchase_cost", "renewal_cost", b"renewal_cost", "repair_cost", b"repair_cost", "spurious_rate_per_hour", b"spurious_rate_per_hour", "test_cost", b"test_cost", "yearly_cost", b"yearly_cost"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_dd_rate_per_hour", b"_dd_rate_per_hour", "_design_cost", b"_design_cost", "_du_rate_per_hour", b"_du_rate_per_hour", "_error_factor", b"_error_factor", "_partial_test_coverage", b"_partial_test_coverage", "_prior_strength", b"_prior_strength", "_proof_test_coverage", b"_proof_test_coverage", "_purchase_cost", b"_purchase_cost", "_renewal_cost", b"_renewal_cost", "_repair_cost", b"_repair_cost", "_sd_rate_per_hour", b"_sd_rate_per_hour", "_spurious_rate_per_hour", b"_spurious_rate_per_hour", "_test_cost", b"_test_cost", "_yearly_cost", b"_yearly_cost", "dd_rate_per_hour", b"dd_rate_per_hour", "design_cost", b"design_cost", "du_rate_per_hour", b"du_rate_per_hour", "error_factor", b"error_factor", "history", b"history", "partial_test_coverage", b"partial_test_coverage", "prior_strength", b"prior_strength", "proof_test_coverage", b"proof_test_coverage", "purchase_cost", b"purchase_cost", "renewal_cost", b"renewal_cost", "repair_cost", b"repair_cost", "sd_rate_per_hour", b"sd_rate_per_hour", "spurious_rate_per_hour", b"spurious_rate_per_hour", "test_cost", b"test_cost", "yearly_cost", b"yearly_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dd_rate_per_hour", b"_dd_rate_per_hour", "_design_cost", b"_design_cost", "_du_rate_per_hour", b"_du_rate_per_hour", "_error_factor", b"_error_factor", "_prior_strength", b"_prior_strength", "_proof_test_coverage", b"_proof_test_coverage", "_purchase_cost", b"_purchase_cost", "_renewal_cost", b"_renewal_cost", "_repair_cost", b"_repair_cost", "_spurious_rate_per_hour", b"_spurious_rate_per_hour", "_test_cost", b"_test_cost", "_yearly_cost", b"_yearly_cost", "dd_rate_per_hour", b"dd_rate_per_hour", "design_cost", b"design_cost", "du_rate_per_hour", b"du_rate_per_hour", "error_factor", b"error_factor", "history", b"history", "name", b"name", "prior_strength", b"prior_strength", "proof_test_coverage", b"proof_test_coverage", "purchase_cost", b"purchase_cost", "renewal_cost", b"renewal_cost", "repair_cost", b"repair_cost", "spurious_rate_per_hour", b"spurious_rate_per_hour", "test_cost", b"test_cost", "vendor", b"vendor", "yearly_cost", b"yearly_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dd_rate_per_hour", b"_dd_rate_per_hour", "_design_cost", b"_design_cost", "_du_rate_per_hour", b"_du_rate_per_hour", "_error_factor", b"_error_factor", "_partial_test_coverage", b"_partial_test_coverage", "_prior_strength", b"_prior_strength", "_proof_test_coverage", b"_proof_test_coverage", "_purchase_cost", b"_purchase_cost", "_renewal_cost", b"_renewal_cost", "_repair_cost", b"_repair_cost", "_sd_rate_per_hour", b"_sd_rate_per_hour", "_spurious_rate_per_hour", b"_spurious_rate_per_hour", "_test_cost", b"_test_cost", "_yearly_cost", b"_yearly_cost", "dd_rate_per_hour", b"dd_rate_per_hour", "design_cost", b"design_cost", "du_rate_per_hour", b"du_rate_per_hour", "error_factor", b"error_factor", "history", b"history", "name", b"name", "partial_test_coverage", b"partial_test_coverage", "parts", b"parts", "prior_strength", b"prior_strength", "proof_test_coverage", b"proof_test_coverage", "purchase_cost", b"purchase_cost", "renewal_cost", b"renewal_cost", "repair_cost", b"repair_cost", "sd_rate_per_hour", b"sd_rate_per_hour", "spurious_rate_per_hour", b"spurious_rate_per_hour", "systematic_capability", b"systematic_capability", "test_cost", b"test_cost", "type", b"type", "vendor", b"vendor", "yearly_cost", b"yearly_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__dd_rate_per_hour: _TypeAlias = _typing.Literal["dd_rate_per_hour"]  # noqa: Y015
     _WhichOneofArgType__dd_rate_per_hour: _TypeAlias = _typing.Literal["_dd_rate_per_hour", b"_dd_rate_per_hour"]  # noqa: Y015
@@ -811,6 +1019,8 @@ class Device(_message.Message):
     _WhichOneofArgType__du_rate_per_hour: _TypeAlias = _typing.Literal["_du_rate_per_hour", b"_du_rate_per_hour"]  # noqa: Y015
     _WhichOneofReturnType__error_factor: _TypeAlias = _typing.Literal["error_factor"]  # noqa: Y015
     _WhichOneofArgType__error_factor: _TypeAlias = _typing.Literal["_error_factor", b"_error_factor"]  # noqa: Y015
+    _WhichOneofReturnType__partial_test_coverage: _TypeAlias = _typing.Literal["partial_test_coverage"]  # noqa: Y015
+    _WhichOneofArgType__partial_test_coverage: _TypeAlias = _typing.Literal["_partial_test_coverage", b"_partial_test_coverage"]  # noqa: Y015
     _WhichOneofReturnType__prior_strength: _TypeAlias = _typing.Literal["prior_strength"]  # noqa: Y015
     _WhichOneofArgType__prior_strength: _TypeAlias = _typing.Literal["_prior_strength", b"_prior_strength"]  # noqa: Y015
     _WhichOneofReturnType__proof_test_coverage: _TypeAlias = _typing.Literal["proof_test_coverage"]  # noqa: Y015
@@ -821,6 +1031,8 @@ class Device(_message.Message):
     _WhichOneofArgType__renewal_cost: _TypeAlias = _typing.Literal["_renewal_cost", b"_renewal_cost"]  # noqa: Y015
     _WhichOneofReturnType__repair_cost: _TypeAlias = _typing.Literal["repair_cost"]  # noqa: Y015
     _WhichOneofArgType__repair_cost: _TypeAlias = _typing.Literal["_repair_cost", b"_repair_cost"]  # noqa: Y015
+    _WhichOneofReturnType__sd_rate_per_hour: _TypeAlias = _typing.Literal["sd_rate_per_hour"]  # noqa: Y015
+    _WhichOneofArgType__sd_rate_per_hour: _TypeAlias = _typing.Literal["_sd_rate_per_hour", b"_sd_rate_per_hour"]  # noqa: Y015
     _WhichOneofReturnType__spurious_rate_per_hour: _TypeAlias = _typing.Literal["spurious_rate_per_hour"]  # noqa: Y015
     _WhichOneofArgType__spurious_rate_per_hour: _TypeAlias = _typing.Literal["_spurious_rate_per_hour", b"_spurious_rate_per_hour"]  # noqa: Y015
     _WhichOneofReturnType__test_cost: _TypeAlias = _typing.Literal["test_cost"]  # noqa: Y015
@@ -836,6 +1048,8 @@ class Device(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__error_factor) -> _WhichOneofReturnType__error_factor | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__partial_test_coverage) -> _WhichOneofReturnType__partial_test_coverage | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__prior_strength) -> _WhichOneofReturnType__prior_strength | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__proof_test_coverage) -> _WhichOneofReturnType__proof_test_coverage | None: ...
@@ -845,6 +1059,8 @@ class Device(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__renewal_cost) -> _WhichOneofReturnType__renewal_cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__repair_cost) -> _WhichOneofReturnType__repair_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__sd_rate_per_hour) -> _WhichOneofReturnType__sd_rate_per_hour | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__spurious_rate_per_hour) -> _WhichOneofReturnType__spurious_rate_per_hour | None: ...
     @_typing.overload
@@ -910,6 +1126,10 @@ class Subsystem(_message.Message):
     TEST_INTERVALS_HOURS_FIELD_NUMBER: _builtins.int
     TEST_EFFORT_HOURS_FIELD_NUMBER: _builtins.int
     PRODUCTION_LOSS_FIELD_NUMBER: _builtins.int
+    CERTIFIED_FIELD_NUMBER: _builtins.int
+    ON_DETECTED_FAULT_FIELD_NUMBER: _builtins.int
+    SWITCHOVER_COVERAGE_FIELD_NUMBER: _builtins.int
+    FAULT_TOLERANCE_FIELD_NUMBER: _builtins.int
     TAGS_FIELD_NUMBER: _builtins.int
     RESPONSE_TIME_HOURS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
@@ -932,6 +1152,12 @@ class Subsystem(_message.Message):
     """Hours of one crew's work for one channel's proof test. Default: test_time_hours."""
     production_loss: _builtins.float
     """The share of production that its trip stops. Default 1."""
+    on_detected_fault: Global___DetectedFaultAction.ValueType
+    """What a channel does when diagnostics find a dangerous fault. Default: it is repaired."""
+    switchover_coverage: _builtins.float
+    """K of 1oo2D: the share of switch-overs that succeed. Default 0.98."""
+    fault_tolerance: Global___FaultToleranceRule.ValueType
+    """Its own rule, in place of the case's."""
     response_time_hours: _builtins.float
     """Most hours that it takes to do its part of a trip."""
     @_builtins.property
@@ -965,6 +1191,12 @@ class Subsystem(_message.Message):
         """
 
     @_builtins.property
+    def certified(self) -> Global___Certificate:
+        """For a subsystem known only by its certificate. It has no devices, architectures or partial
+        tests, needs no repair time, and is a member of no vote. Designs may leave it out.
+        """
+
+    @_builtins.property
     def tags(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The tags of its instruments, in the order of its channels."""
 
@@ -988,12 +1220,16 @@ class Subsystem(_message.Message):
         test_intervals_hours: _abc.Iterable[_builtins.float] | None = ...,
         test_effort_hours: _builtins.float | None = ...,
         production_loss: _builtins.float | None = ...,
+        certified: Global___Certificate | None = ...,
+        on_detected_fault: Global___DetectedFaultAction.ValueType = ...,
+        switchover_coverage: _builtins.float | None = ...,
+        fault_tolerance: Global___FaultToleranceRule.ValueType = ...,
         tags: _abc.Iterable[_builtins.str] | None = ...,
         response_time_hours: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss", "_repair_effort_hours", b"_repair_effort_hours", "_repair_time_hours", b"_repair_time_hours", "_response_time_hours", b"_response_time_hours", "_test_effort_hours", b"_test_effort_hours", "_test_time_hours", b"_test_time_hours", "installed", b"installed", "mission_time", b"mission_time", "mission_time_hours", b"mission_time_hours", "partial_test", b"partial_test", "production_loss", b"production_loss", "renewed_at_overhaul", b"renewed_at_overhaul", "repair_effort_hours", b"repair_effort_hours", "repair_time_hours", b"repair_time_hours", "response_time_hours", b"response_time_hours", "test_effort_hours", b"test_effort_hours", "test_time_hours", b"test_time_hours"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss", "_repair_effort_hours", b"_repair_effort_hours", "_repair_time_hours", b"_repair_time_hours", "_response_time_hours", b"_response_time_hours", "_switchover_coverage", b"_switchover_coverage", "_test_effort_hours", b"_test_effort_hours", "_test_time_hours", b"_test_time_hours", "certified", b"certified", "installed", b"installed", "mission_time", b"mission_time", "mission_time_hours", b"mission_time_hours", "partial_test", b"partial_test", "production_loss", b"production_loss", "renewed_at_overhaul", b"renewed_at_overhaul", "repair_effort_hours", b"repair_effort_hours", "repair_time_hours", b"repair_time_hours", "response_time_hours", b"response_time_hours", "switchover_coverage", b"switchover_coverage", "test_effort_hours", b"test_effort_hours", "test_time_hours", b"test_time_hours"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss", "_repair_effort_hours", b"_repair_effort_hours", "_repair_time_hours", b"_repair_time_hours", "_response_time_hours", b"_response_time_hours", "_test_effort_hours", b"_test_effort_hours", "_test_time_hours", b"_test_time_hours", "architectures", b"architectures", "cross_check", b"cross_check", "devices", b"devices", "installed", b"installed", "mission_time", b"mission_time", "mission_time_hours", b"mission_time_hours", "name", b"name", "partial_test", b"partial_test", "policies", b"policies", "production_loss", b"production_loss", "renewed_at_overhaul", b"renewed_at_overhaul", "repair_effort_hours", b"repair_effort_hours", "repair_time_hours", b"repair_time_hours", "response_time_hours", b"response_time_hours", "role", b"role", "separations", b"separations", "tags", b"tags", "test_effort_hours", b"test_effort_hours", "test_intervals_hours", b"test_intervals_hours", "test_time_hours", b"test_time_hours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss", "_repair_effort_hours", b"_repair_effort_hours", "_repair_time_hours", b"_repair_time_hours", "_response_time_hours", b"_response_time_hours", "_switchover_coverage", b"_switchover_coverage", "_test_effort_hours", b"_test_effort_hours", "_test_time_hours", b"_test_time_hours", "architectures", b"architectures", "certified", b"certified", "cross_check", b"cross_check", "devices", b"devices", "fault_tolerance", b"fault_tolerance", "installed", b"installed", "mission_time", b"mission_time", "mission_time_hours", b"mission_time_hours", "name", b"name", "on_detected_fault", b"on_detected_fault", "partial_test", b"partial_test", "policies", b"policies", "production_loss", b"production_loss", "renewed_at_overhaul", b"renewed_at_overhaul", "repair_effort_hours", b"repair_effort_hours", "repair_time_hours", b"repair_time_hours", "response_time_hours", b"response_time_hours", "role", b"role", "separations", b"separations", "switchover_coverage", b"switchover_coverage", "tags", b"tags", "test_effort_hours", b"test_effort_hours", "test_intervals_hours", b"test_intervals_hours", "test_time_hours", b"test_time_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__production_loss: _TypeAlias = _typing.Literal["production_loss"]  # noqa: Y015
     _WhichOneofArgType__production_loss: _TypeAlias = _typing.Literal["_production_loss", b"_production_loss"]  # noqa: Y015
@@ -1003,6 +1239,8 @@ class Subsystem(_message.Message):
     _WhichOneofArgType__repair_time_hours: _TypeAlias = _typing.Literal["_repair_time_hours", b"_repair_time_hours"]  # noqa: Y015
     _WhichOneofReturnType__response_time_hours: _TypeAlias = _typing.Literal["response_time_hours"]  # noqa: Y015
     _WhichOneofArgType__response_time_hours: _TypeAlias = _typing.Literal["_response_time_hours", b"_response_time_hours"]  # noqa: Y015
+    _WhichOneofReturnType__switchover_coverage: _TypeAlias = _typing.Literal["switchover_coverage"]  # noqa: Y015
+    _WhichOneofArgType__switchover_coverage: _TypeAlias = _typing.Literal["_switchover_coverage", b"_switchover_coverage"]  # noqa: Y015
     _WhichOneofReturnType__test_effort_hours: _TypeAlias = _typing.Literal["test_effort_hours"]  # noqa: Y015
     _WhichOneofArgType__test_effort_hours: _TypeAlias = _typing.Literal["_test_effort_hours", b"_test_effort_hours"]  # noqa: Y015
     _WhichOneofReturnType__test_time_hours: _TypeAlias = _typing.Literal["test_time_hours"]  # noqa: Y015
@@ -1018,6 +1256,8 @@ class Subsystem(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__response_time_hours) -> _WhichOneofReturnType__response_time_hours | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__switchover_coverage) -> _WhichOneofReturnType__switchover_coverage | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__test_effort_hours) -> _WhichOneofReturnType__test_effort_hours | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__test_time_hours) -> _WhichOneofReturnType__test_time_hours | None: ...
@@ -1025,6 +1265,55 @@ class Subsystem(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType_mission_time) -> _WhichOneofReturnType_mission_time | None: ...
 
 Global___Subsystem: _TypeAlias = Subsystem  # noqa: Y015
+
+@_typing.final
+class Certificate(_message.Message):
+    """The figures of a whole subsystem, as its certificate states them."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PFD_AVG_FIELD_NUMBER: _builtins.int
+    TEST_INTERVAL_HOURS_FIELD_NUMBER: _builtins.int
+    SIL_FIELD_NUMBER: _builtins.int
+    PFH_FIELD_NUMBER: _builtins.int
+    SPURIOUS_RATE_PER_HOUR_FIELD_NUMBER: _builtins.int
+    pfd_avg: _builtins.float
+    """PFDavg, a probability. It holds for the test interval or a shorter one, and is never scaled."""
+    test_interval_hours: _builtins.float
+    """The most hours between proof tests."""
+    sil: _builtins.int
+    """The highest SIL that it may be used for, 1 to 4."""
+    pfh: _builtins.float
+    """Dangerous failures per hour. Needed outside low demand."""
+    spurious_rate_per_hour: _builtins.float
+    """Trips per hour. Needed for spurious trips, downtime and cost."""
+    def __init__(
+        self,
+        *,
+        pfd_avg: _builtins.float | None = ...,
+        test_interval_hours: _builtins.float = ...,
+        sil: _builtins.int = ...,
+        pfh: _builtins.float | None = ...,
+        spurious_rate_per_hour: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_pfd_avg", b"_pfd_avg", "_pfh", b"_pfh", "_spurious_rate_per_hour", b"_spurious_rate_per_hour", "pfd_avg", b"pfd_avg", "pfh", b"pfh", "spurious_rate_per_hour", b"spurious_rate_per_hour"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pfd_avg", b"_pfd_avg", "_pfh", b"_pfh", "_spurious_rate_per_hour", b"_spurious_rate_per_hour", "pfd_avg", b"pfd_avg", "pfh", b"pfh", "sil", b"sil", "spurious_rate_per_hour", b"spurious_rate_per_hour", "test_interval_hours", b"test_interval_hours"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__pfd_avg: _TypeAlias = _typing.Literal["pfd_avg"]  # noqa: Y015
+    _WhichOneofArgType__pfd_avg: _TypeAlias = _typing.Literal["_pfd_avg", b"_pfd_avg"]  # noqa: Y015
+    _WhichOneofReturnType__pfh: _TypeAlias = _typing.Literal["pfh"]  # noqa: Y015
+    _WhichOneofArgType__pfh: _TypeAlias = _typing.Literal["_pfh", b"_pfh"]  # noqa: Y015
+    _WhichOneofReturnType__spurious_rate_per_hour: _TypeAlias = _typing.Literal["spurious_rate_per_hour"]  # noqa: Y015
+    _WhichOneofArgType__spurious_rate_per_hour: _TypeAlias = _typing.Literal["_spurious_rate_per_hour", b"_spurious_rate_per_hour"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pfd_avg) -> _WhichOneofReturnType__pfd_avg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pfh) -> _WhichOneofReturnType__pfh | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__spurious_rate_per_hour) -> _WhichOneofReturnType__spurious_rate_per_hour | None: ...
+
+Global___Certificate: _TypeAlias = Certificate  # noqa: Y015
 
 @_typing.final
 class PartialTest(_message.Message):
@@ -1123,7 +1412,7 @@ class Maintenance(_message.Message):
     """A search gives no subsystem more than this many times its installed interval. At least 1."""
     @_builtins.property
     def test_intervals_hours(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """Proof-test intervals, in hours, each from one week to ten years."""
+        """Proof-test intervals, in hours, each from one week to 25 years."""
 
     def __init__(
         self,
@@ -1544,7 +1833,7 @@ class SubsystemChoice(_message.Message):
     name: _builtins.str
     """Name of the subsystem."""
     device: _builtins.str
-    """Name of the device."""
+    """Name of the device. Empty for a certified subsystem."""
     separation: _builtins.str
     """Name of the separation. May be empty for 1oo1."""
     policy: Global___TestPolicy.ValueType
@@ -1557,7 +1846,7 @@ class SubsystemChoice(_message.Message):
     """
     @_builtins.property
     def architecture(self) -> Global___Architecture:
-        """Its voting."""
+        """Its voting. Left out for a certified subsystem."""
 
     def __init__(
         self,

@@ -187,7 +187,9 @@ class DesignQuantities(_message.Message):
 
     @_builtins.property
     def function_pfds(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """The probability that a demand ends in an accident, for each of the basis's functions."""
+        """The probability that a demand ends in an accident, for each of the basis's functions.
+        For one outside low demand, its accidents per hour.
+        """
 
     def __init__(
         self,
@@ -413,7 +415,9 @@ class PricePartsResponse(_message.Message):
 
     @_builtins.property
     def cost_per_pfd(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """Money, as a present value, that a PFD of 1 would cost, for each of the basis's functions."""
+        """Money, as a present value, that a PFD of 1 would cost, for each of the basis's functions.
+        For one outside low demand, what one accident an hour would.
+        """
 
     def __init__(
         self,

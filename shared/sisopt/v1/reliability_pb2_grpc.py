@@ -63,7 +63,7 @@ class ReliabilityServiceServicer:
     """
 
     def EvaluateSubsystems(self, request, context):
-        """Evaluates voting groups one by one. A system's PFDavg and downtime are sums of these.
+        """Evaluates voting groups one by one. Without votes between them, a system's figures are sums.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -145,6 +145,7 @@ class DesignResult(_message.Message):
     WORK_HOURS_PER_YEAR_FIELD_NUMBER: _builtins.int
     PLANNED_STOPS_PER_YEAR_FIELD_NUMBER: _builtins.int
     CALENDAR_FIELD_NUMBER: _builtins.int
+    DETECTED_STOPS_PER_YEAR_FIELD_NUMBER: _builtins.int
     DEVICE_RATES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The design's own name, or "D1", "D2", … from the cheapest up in a search's result."""
@@ -168,6 +169,8 @@ class DesignResult(_message.Message):
     """Hours of one crew's work a year, for tests and expected repairs."""
     planned_stops_per_year: _builtins.float
     """Stops a year for overhauls and parallel tests. Those that coincide count once."""
+    detected_stops_per_year: _builtins.float
+    """Plant stops a year because diagnostics show that a function has failed."""
     @_builtins.property
     def subsystems(self) -> _containers.RepeatedCompositeFieldContainer[Global___SubsystemResult]:
         """In the case's order."""
@@ -228,14 +231,17 @@ class DesignResult(_message.Message):
         work_hours_per_year: _builtins.float | None = ...,
         planned_stops_per_year: _builtins.float = ...,
         calendar: _calendar_pb2.Calendar | None = ...,
+        detected_stops_per_year: _builtins.float | None = ...,
         device_rates: _abc.Iterable[Global___DeviceRate] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_downtime_hours", b"_downtime_hours", "_lifecycle_cost", b"_lifecycle_cost", "_spurious_trips_per_year", b"_spurious_trips_per_year", "_staff", b"_staff", "_work_hours_per_year", b"_work_hours_per_year", "accident_probability", b"accident_probability", "calendar", b"calendar", "costs", b"costs", "downtime_hours", b"downtime_hours", "lifecycle_cost", b"lifecycle_cost", "roster", b"roster", "spurious_trips_per_year", b"spurious_trips_per_year", "staff", b"staff", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_detected_stops_per_year", b"_detected_stops_per_year", "_downtime_hours", b"_downtime_hours", "_lifecycle_cost", b"_lifecycle_cost", "_spurious_trips_per_year", b"_spurious_trips_per_year", "_staff", b"_staff", "_work_hours_per_year", b"_work_hours_per_year", "accident_probability", b"accident_probability", "calendar", b"calendar", "costs", b"costs", "detected_stops_per_year", b"detected_stops_per_year", "downtime_hours", b"downtime_hours", "lifecycle_cost", b"lifecycle_cost", "roster", b"roster", "spurious_trips_per_year", b"spurious_trips_per_year", "staff", b"staff", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_downtime_hours", b"_downtime_hours", "_lifecycle_cost", b"_lifecycle_cost", "_spurious_trips_per_year", b"_spurious_trips_per_year", "_staff", b"_staff", "_work_hours_per_year", b"_work_hours_per_year", "accident_probability", b"accident_probability", "calendar", b"calendar", "costs", b"costs", "crew_demand", b"crew_demand", "device_rates", b"device_rates", "downtime_hours", b"downtime_hours", "findings", b"findings", "functions", b"functions", "lifecycle_cost", b"lifecycle_cost", "name", b"name", "notes", b"notes", "overhaul_interval_hours", b"overhaul_interval_hours", "pfd_avg", b"pfd_avg", "planned_stops_per_year", b"planned_stops_per_year", "roster", b"roster", "spurious_trips_per_year", b"spurious_trips_per_year", "staff", b"staff", "subsystems", b"subsystems", "test_interval_hours", b"test_interval_hours", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability", "_detected_stops_per_year", b"_detected_stops_per_year", "_downtime_hours", b"_downtime_hours", "_lifecycle_cost", b"_lifecycle_cost", "_spurious_trips_per_year", b"_spurious_trips_per_year", "_staff", b"_staff", "_work_hours_per_year", b"_work_hours_per_year", "accident_probability", b"accident_probability", "calendar", b"calendar", "costs", b"costs", "crew_demand", b"crew_demand", "detected_stops_per_year", b"detected_stops_per_year", "device_rates", b"device_rates", "downtime_hours", b"downtime_hours", "findings", b"findings", "functions", b"functions", "lifecycle_cost", b"lifecycle_cost", "name", b"name", "notes", b"notes", "overhaul_interval_hours", b"overhaul_interval_hours", "pfd_avg", b"pfd_avg", "planned_stops_per_year", b"planned_stops_per_year", "roster", b"roster", "spurious_trips_per_year", b"spurious_trips_per_year", "staff", b"staff", "subsystems", b"subsystems", "test_interval_hours", b"test_interval_hours", "work_hours_per_year", b"work_hours_per_year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__accident_probability: _TypeAlias = _typing.Literal["accident_probability"]  # noqa: Y015
     _WhichOneofArgType__accident_probability: _TypeAlias = _typing.Literal["_accident_probability", b"_accident_probability"]  # noqa: Y015
+    _WhichOneofReturnType__detected_stops_per_year: _TypeAlias = _typing.Literal["detected_stops_per_year"]  # noqa: Y015
+    _WhichOneofArgType__detected_stops_per_year: _TypeAlias = _typing.Literal["_detected_stops_per_year", b"_detected_stops_per_year"]  # noqa: Y015
     _WhichOneofReturnType__downtime_hours: _TypeAlias = _typing.Literal["downtime_hours"]  # noqa: Y015
     _WhichOneofArgType__downtime_hours: _TypeAlias = _typing.Literal["_downtime_hours", b"_downtime_hours"]  # noqa: Y015
     _WhichOneofReturnType__lifecycle_cost: _TypeAlias = _typing.Literal["lifecycle_cost"]  # noqa: Y015
@@ -248,6 +254,8 @@ class DesignResult(_message.Message):
     _WhichOneofArgType__work_hours_per_year: _TypeAlias = _typing.Literal["_work_hours_per_year", b"_work_hours_per_year"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__accident_probability) -> _WhichOneofReturnType__accident_probability | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__detected_stops_per_year) -> _WhichOneofReturnType__detected_stops_per_year | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__downtime_hours) -> _WhichOneofReturnType__downtime_hours | None: ...
     @_typing.overload

@@ -4,27 +4,33 @@ import math
 from collections.abc import Sequence
 
 from sisopt.model.case import INSTALLED
-from sisopt.model.schedule import intervals_in
+from sisopt.model.schedule import first_week_meeting, intervals_in
 from sisopt.v1 import case_pb2
 from sisopt.validation import limits, parts
+from sisopt.validation.assemblies import Catalogue
+from sisopt.validation.channels import ChannelRules
 from sisopt.validation.fields import check_enum, check_known, check_unique, quoted
 from sisopt.validation.violations import Checks
 from sisopt.wire.cases import given
 from sisopt.wire.enums import POLICIES
+from sisopt.wire.functions import voting_sets
 from sisopt.wire.installed import completed_choices, installed_design, installed_policy
 from sisopt.wire.revisions import revision_of
 from sisopt.wording import listed
 
 _NAMES_LISTED = 5
+NOT_FOR_CERTIFIED = "has no use in a subsystem that is known only by its certificate; remove it"
 
 
 class DesignRules:
     """`checks` is at the case's own path. Nothing else in the case need be valid."""
 
-    def __init__(self, case: case_pb2.Case, checks: Checks) -> None:
+    def __init__(self, case: case_pb2.Case, checks: Checks, catalogue: Catalogue) -> None:
         self._case = case
         self._checks = checks
-        self._devices = {device.name: device for device in case.devices}
+        self._devices = catalogue.by_name
+        self._channels = ChannelRules(case, checks, catalogue)
+        self._voting_sets = voting_sets(case.functions)
         self._separations = {separation.name: separation for separation in case.separations}
         self._subsystems = {subsystem.name: subsystem for subsystem in case.subsystems}
         self._has_installed_design = installed_design(case) is not None
@@ -35,13 +41,21 @@ class DesignRules:
         self, checks: Checks, subsystem: case_pb2.Subsystem, search_intervals: Sequence[float]
     ) -> None:
         offered: Sequence[str] = subsystem.devices
+        architectures: Sequence[case_pb2.Architecture] = subsystem.architectures
         intervals = list(search_intervals)
         if subsystem.HasField("installed"):
-            offered = [subsystem.installed.device]
+            offered, architectures = (
+                [subsystem.installed.device],
+                [subsystem.installed.architecture],
+            )
             intervals += self._check_installed(checks.at("installed"), subsystem)
-        if devices := [self._devices[name] for name in offered if name in self._devices]:
-            weakest = min(devices, key=_coverage)
-            _check_partial_coverage(checks, "partial_test.coverage", subsystem, weakest)
+        else:
+            for name in self._separations.keys() & set(subsystem.separations or self._separations):
+                for each in architectures[: limits.MAX_CHANNELS**2]:
+                    parts.check_beta_factor(checks, "architectures", self._separations[name], each)
+        if offered := [name for name in offered if name in self._devices]:
+            self._channels.check(checks, "partial_test.coverage", subsystem, offered, architectures)
+            weakest = min(offered, key=self._channels.coverage)
             self._check_test_count(checks, subsystem, weakest, intervals, 0.0)
 
     def check_design(self, checks: Checks, design: case_pb2.Design) -> None:
@@ -68,6 +82,27 @@ class DesignRules:
                 )
             elif is_timed:
                 self._check_unchanged(checks, design, choice)
+        self._check_start_weeks(checks, choices)
+
+    def _check_start_weeks(
+        self, checks: Checks, choices: Sequence[case_pb2.SubsystemChoice]
+    ) -> None:
+        """The figures of a vote are for tests that coincide."""
+        fixed = [
+            (each, self._voting_sets[each.name], each.start_week or 1)
+            for each in choices
+            if each.name in self._voting_sets and _is_interval(each.test_interval_hours)
+            if each.start_week or each.policy == case_pb2.TEST_POLICY_PARALLEL
+        ]
+        latest = {number: (each, week) for each, number, week in sorted(fixed, key=lambda e: e[2])}
+        for choice, number, own in fixed:
+            other, week = latest[number]
+            if own != first_week_meeting(week, choice.test_interval_hours):
+                checks.at("subsystems", choices.index(other)).fail(
+                    "start_week",
+                    f"is not that of {quoted(choice.name)}, week {own}; subsystems that vote "
+                    "together are tested in the same week",
+                )
 
     def _check_installed(self, checks: Checks, subsystem: case_pb2.Subsystem) -> list[float]:
         """Return today's interval, if it is given and valid."""
@@ -87,7 +122,10 @@ class DesignRules:
         check_known(checks, "device", equipment.device, self._devices, "device")
         parts.check_architecture(checks.at("architecture"), equipment.architecture)
         if equipment.separation:
-            check_known(checks, "separation", equipment.separation, self._separations, "separation")
+            name = equipment.separation
+            if check_known(checks, "separation", name, self._separations, "separation"):
+                separation = self._separations[name]
+                parts.check_beta_factor(checks, "separation", separation, equipment.architecture)
         elif equipment.architecture.channels > 1:
             checks.fail("separation", "is required with more than one channel, since it gives β")
 
@@ -102,7 +140,7 @@ class DesignRules:
         elif not (is_timed := bool(choices) and not untimed):
             some = 0 < len(untimed) < len(choices)
             lacking = f" for {listed(untimed, _NAMES_LISTED)}" if some else ""
-            checks.fail(name, f"is required{lacking}, from 1 week to 10 years")
+            checks.fail(name, f"is required{lacking}, from 1 week to 25 years")
         name, overhaul = "overhaul_interval_hours", given(design, "overhaul_interval_hours")
         if overhaul is not None and self._overhauls_at_tests and is_timed:
             parts.check_overhaul_interval(checks, name, overhaul, hours)
@@ -118,7 +156,12 @@ class DesignRules:
         is_timed: bool,
         has_own_interval: bool,
     ) -> None:
-        self._check_equipment(checks, choice)
+        if choice.name in self._subsystems and self._subsystems[choice.name].HasField("certified"):
+            for field, _ in choice.ListFields():
+                is_equipment = field.name in ("device", "architecture", "separation")
+                checks.require(not is_equipment, field.name, NOT_FOR_CERTIFIED)
+        else:
+            self._check_equipment(checks, choice)
         hours = choice.test_interval_hours
         if has_own_interval:
             is_timed = parts.check_test_interval(checks, "test_interval_hours", hours)
@@ -127,8 +170,8 @@ class DesignRules:
         if not (is_known and is_timed and has_policy and _is_interval(hours)):
             return
         self._check_tests(checks, design, choice)
-        if device := self._devices.get(choice.device):
-            _check_partial_coverage(checks, "device", self._subsystems[choice.name], device)
+        subsystem = self._subsystems[choice.name]
+        self._channels.check(checks, "device", subsystem, [choice.device], [choice.architecture])
         if choice.HasField("start_week") and POLICIES[choice.policy].stops_plant:
             cause = "must be 1 for parallel tests, which fall in the plant's stops"
             checks.require(choice.start_week == 1, "start_week", cause)
@@ -151,10 +194,12 @@ class DesignRules:
         self, checks: Checks, design: case_pb2.Design, choice: case_pb2.SubsystemChoice
     ) -> None:
         subsystem, hours = self._subsystems[choice.name], choice.test_interval_hours
-        self._check_fit(checks, subsystem, choice.architecture.channels, choice.policy, hours)
-        if device := self._devices.get(choice.device):
+        self._check_fit(checks, subsystem, choice.architecture.channels or 1, choice.policy, hours)
+        if cause := parts.outlasts_certificate(subsystem.certified, hours):
+            checks.fail("test_interval_hours", cause)
+        if choice.device in self._devices:
             overhaul = design.overhaul_interval_hours
-            self._check_test_count(checks, subsystem, device, [hours], overhaul)
+            self._check_test_count(checks, subsystem, choice.device, [hours], overhaul)
 
     def _check_fit(
         self,
@@ -164,7 +209,7 @@ class DesignRules:
         policy: int,
         hours: float,
     ) -> None:
-        bypass = given(subsystem, "test_time_hours")
+        bypass = given(subsystem, "test_time_hours", 0 if subsystem.HasField("certified") else None)
         if POLICIES[policy].fits(channels, bypass, hours):
             return
         if bypass is None:
@@ -178,7 +223,7 @@ class DesignRules:
         self,
         checks: Checks,
         subsystem: case_pb2.Subsystem,
-        device: case_pb2.Device,
+        device: str,
         test_intervals_hours: Sequence[float],
         overhaul_interval_hours: float,
     ) -> None:
@@ -191,7 +236,7 @@ class DesignRules:
         if subsystem.renewed_at_overhaul:
             longest = maintenance.overhaul_interval_hours or maintenance.max_overhaul_interval_hours
             mission = overhaul_interval_hours or longest or life
-        spans_mission = _coverage(device) < 1 and 0 < mission < math.inf
+        spans_mission = self._channels.coverage(device) < 1 and 0 < mission < math.inf
         tests = max(
             intervals_in(hours, partial) * (intervals_in(mission, hours) if spans_mission else 1)
             for hours in test_intervals_hours
@@ -207,20 +252,3 @@ class DesignRules:
 def _is_interval(hours: float) -> bool:
     """For an interval taken over from elsewhere, where any fault in it is reported."""
     return parts.check_test_interval(Checks(), "", hours)
-
-
-def _coverage(device: case_pb2.Device) -> float:
-    return float(given(device, "proof_test_coverage", 1.0))
-
-
-def _check_partial_coverage(
-    checks: Checks, name: str, subsystem: case_pb2.Subsystem, device: case_pb2.Device
-) -> None:
-    partial, proof = subsystem.partial_test.coverage, _coverage(device)
-    if 0 <= proof < partial <= 1:
-        checks.fail(
-            name,
-            f"partial tests would reveal {partial * 100:g}% of failures, more than the "
-            f"{proof * 100:g}% that a proof test of {quoted(device.name)} does; "
-            "lower their coverage",
-        )

@@ -5,7 +5,7 @@ from sisopt.v1 import case_pb2
 from sisopt.validation import limits
 from sisopt.validation.fields import check_optional, require_fields
 from sisopt.validation.violations import Checks
-from sisopt.wire.cases import read_device
+from sisopt.wire.devices import read_device
 
 
 def check_confidences(checks: Checks, case: case_pb2.Case) -> None:

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from google.protobuf.message import Message
 
+from sisopt.model.equipment import Architecture
 from sisopt.v1 import case_pb2
 from sisopt.validation.limits import MAX_MONEY, MAX_NAME_LENGTH
 from sisopt.validation.violations import Checks
@@ -124,7 +125,7 @@ def quoted(text: str, width: int = 60) -> str:
 
 
 def architecture_name(architecture: case_pb2.Architecture) -> str:
-    return f"{architecture.required}oo{architecture.channels}"
+    return str(Architecture(architecture.required, architecture.channels, architecture.diagnostic))
 
 
 def check_no_unknown_fields(checks: Checks, message: Message) -> None:

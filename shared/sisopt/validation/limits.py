@@ -18,6 +18,11 @@ MAX_FUNCTIONS = 2000
 MAX_SEPARATIONS = 50
 MAX_DESIGNS = 200
 MAX_CHANNELS = 16
+MAX_PARTS = 50
+"""Plain devices in one assembly."""
+MAX_NESTING = 8
+"""Levels of assemblies in assemblies, and of votes and series in a function."""
+MAX_SUBSYSTEMS_IN_A_VOTE = 32
 MAX_TEST_INTERVALS = 1000
 MAX_STOP_PATTERNS = 2000
 """Pairs of a shared interval and a shortest parallel one. Each is a programme of its own."""
@@ -27,7 +32,7 @@ MAX_SEARCH_OPTIONS = 5_000_000
 """Ways to build and test one subsystem, summed over the subsystems and test intervals."""
 
 MIN_TEST_INTERVAL_HOURS = HOURS_PER_WEEK
-MAX_TEST_INTERVAL_HOURS = 10 * HOURS_PER_YEAR
+MAX_TEST_INTERVAL_HOURS = 25 * HOURS_PER_YEAR
 MAX_LIFECYCLE_HOURS = 100 * HOURS_PER_YEAR
 """Also bounds mission times and overhaul intervals."""
 MAX_TASK_HOURS = HOURS_PER_YEAR
@@ -36,8 +41,7 @@ MAX_TESTS_PER_CYCLE = 6000
 """Proof and partial tests of one channel in a test interval, or in a mission if tests miss some."""
 
 MAX_RATE_PER_HOUR = 1.0
-MAX_DEMANDS_PER_YEAR = 1.0
-"""IEC 61508-4, 3.5.16: more is high-demand mode."""
+MAX_DEMANDS_PER_HOUR = 3600.0
 MAX_MONEY = 1e15
 MAX_FACTOR = 1000.0
 

@@ -5,11 +5,19 @@ from collections.abc import Sequence
 
 from sisopt.v1 import case_pb2
 from sisopt.validation import limits
+from sisopt.validation.assemblies import Catalogue
 from sisopt.validation.fields import check_enum, require_fields
-from sisopt.validation.parts import DEVICE_COSTS, PLANT_COSTS, PLANT_TIMES, check_workforce
+from sisopt.validation.parts import (
+    DEVICE_COSTS,
+    PLANT_COSTS,
+    PLANT_TIMES,
+    check_workforce,
+    outlasts_certificate,
+)
 from sisopt.validation.violations import Checks
 from sisopt.wire.cases import given
 from sisopt.wire.enums import METHODS, POLICIES
+from sisopt.wire.functions import mode_of
 from sisopt.wire.installed import completed_choices, installed_design
 
 _FOR_SEARCH = "for a search"
@@ -120,17 +128,30 @@ def _check_search(checks: Checks, case: case_pb2.Case) -> None:
         at_function = checks.at("functions", index)
         require_fields(at_function, function, "hazard_cost", "target_sil", reason=_FOR_SEARCH)
     offered = {name for subsystem in case.subsystems for name in _offered_devices(subsystem)}
-    for index, device in enumerate(case.devices):
-        if device.name in offered:
-            figures = ("spurious_rate_per_hour", *DEVICE_COSTS)
-            require_fields(checks.at("devices", index), device, *figures, reason=_FOR_SEARCH)
+    catalogue = Catalogue(case.devices)
+    for name in (each.name for each in case.devices if each.name in offered):
+        for figure in ("spurious_rate_per_hour", *DEVICE_COSTS):
+            for part in catalogue.plain_parts(name, stopping_at=figure):
+                at_part = checks.at("devices", catalogue.index_of[part.name])
+                require_fields(at_part, part, figure, reason=_FOR_SEARCH)
     for index, subsystem in enumerate(case.subsystems):
         _check_subsystem_for_search(checks.at("subsystems", index), case, subsystem)
+    for index, function in enumerate(case.functions):
+        if function.blocks or mode_of(function).uses_pfh:
+            cause = "a search cannot yet take votes between subsystems, or high demand"
+            checks.at("functions", index).fail("", cause)
 
 
 def _check_subsystem_for_search(
     checks: Checks, case: case_pb2.Case, subsystem: case_pb2.Subsystem
 ) -> None:
+    if subsystem.HasField("certified"):
+        certificate, intervals = subsystem.certified, _offered_intervals(case, subsystem)
+        at_certificate = checks.at("certified")
+        require_fields(at_certificate, certificate, "spurious_rate_per_hour", reason=_FOR_SEARCH)
+        if cause := outlasts_certificate(certificate, min(intervals, default=0)):
+            checks.fail("", f"{cause}, so offer it a shorter test_interval")
+        return
     if case.HasField("workforce"):
         require_fields(checks, subsystem, "repair_effort_hours", reason=_FOR_SEARCH)
     in_hours = case.HasField("workforce") and not _books_crews_by_the_week(case)
@@ -205,7 +226,30 @@ def _check_published(checks: Checks, case: case_pb2.Case, purpose: Purpose) -> N
                 _not_published(
                     checks.at(name, index), "production_loss", "a partial loss of production"
                 )
+    catalogue = Catalogue(case.devices)
+    devices = {part.name for name in devices for part in catalogue.plain_parts(name)}
     _check_published_parts(checks, case, devices, separations)
+    _check_published_loops(checks, case, chosen, purpose)
+
+
+def _check_published_loops(
+    checks: Checks, case: case_pb2.Case, chosen: list[case_pb2.SubsystemChoice], purpose: Purpose
+) -> None:
+    for index, function in enumerate(case.functions):
+        if function.blocks:
+            _not_published(checks.at("functions", index), "blocks", "votes between subsystems")
+        if mode_of(function).uses_pfh:
+            _not_published(checks.at("functions", index), "", f"{mode_of(function)} mode")
+    switching = {choice.name for choice in chosen if choice.architecture.diagnostic}
+    for index, subsystem in enumerate(case.subsystems):
+        at_subsystem = checks.at("subsystems", index)
+        offered = [] if purpose is Purpose.EVALUATE else _offered_architectures(subsystem)
+        if subsystem.name in switching or any(each.diagnostic for each in offered):
+            _not_published(at_subsystem, "", "1oo2D")
+        if subsystem.HasField("certified"):
+            _not_published(at_subsystem, "certified", "a subsystem known only by its certificate")
+        if subsystem.on_detected_fault == case_pb2.DETECTED_FAULT_ACTION_TRIP:
+            _not_published(at_subsystem, "on_detected_fault", "a trip on a detected fault")
 
 
 def _check_published_parts(
@@ -222,7 +266,7 @@ def _check_published_parts(
             continue
         if separation.HasField("beta_d") and separation.beta_d != separation.beta:
             _not_published(checks.at("separations", index), "beta_d", "a β_D other than β")
-        if any(entry.factor != 1 for entry in separation.beta_factors):
+        if separation.pds_beta_factors or any(e.factor != 1 for e in separation.beta_factors):
             _not_published(
                 checks.at("separations", index), "beta_factors", "a β for each architecture"
             )

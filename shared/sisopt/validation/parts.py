@@ -9,7 +9,9 @@ import math
 from collections.abc import Callable
 from typing import TypeVar
 
+from sisopt.model.equipment import PDS_BETA_FACTORS
 from sisopt.model.schedule import is_multiple, planned_weeks
+from sisopt.model.sil import HIGHEST_SIL, DemandMode
 from sisopt.model.units import (
     HOURS_PER_DAY,
     HOURS_PER_WEEK,
@@ -22,17 +24,29 @@ from sisopt.validation import limits
 from sisopt.validation.experience import check_experience, check_min_confidence
 from sisopt.validation.fields import (
     architecture_name,
+    check_enum,
     check_money,
     check_name,
     check_optional,
     check_text,
     check_unique,
+    quoted,
     require_fields,
 )
 from sisopt.validation.violations import Checks
+from sisopt.wire.cases import given
+from sisopt.wire.enums import CAPABILITIES, DEVICE_TYPES, MODES
+from sisopt.wire.functions import is_high_rate, mode_of
+from sisopt.wording import duration_text
 
 PLANT_TIMES = ("restoration_time_hours", "test_stop_hours", "overhaul_stop_hours")
 PLANT_COSTS = ("startup_cost", "downtime_cost_per_hour")
+DEVICE_RATES = (
+    "du_rate_per_hour",
+    "dd_rate_per_hour",
+    "spurious_rate_per_hour",
+    "sd_rate_per_hour",
+)
 DEVICE_COSTS = ("purchase_cost", "design_cost", "yearly_cost", "repair_cost", "test_cost")
 WORKFORCE_COSTS = (
     "subsidiary_startup_cost",
@@ -65,6 +79,9 @@ def check_architecture(checks: Checks, architecture: case_pb2.Architecture) -> N
         checks.fail("", f"{name} needs no channel to work; in MooN, M is at least 1")
     elif architecture.channels > limits.MAX_CHANNELS:
         checks.fail("", f"{name} has too many channels; at most {limits.MAX_CHANNELS}")
+    elif architecture.diagnostic and name != "1oo2D":
+        cause = "is not modelled, and plain voting is no stand-in for it; only 1oo2D may have a D"
+        checks.fail("", f"{name} {cause}")
 
 
 @_reports_success
@@ -83,27 +100,35 @@ def check_plant(checks: Checks, plant: case_pb2.Plant) -> None:
 @_reports_success
 def check_function(checks: Checks, function: case_pb2.SafetyFunction) -> None:
     """Check its figures. Its name and its subsystems are for the caller, who knows the others."""
-    demands_per_year = function.demand_rate_per_hour * HOURS_PER_YEAR
-    if checks.positive("demand_rate_per_hour", function.demand_rate_per_hour):
+    check_enum(checks, "mode", function.mode, MODES, optional=True)
+    mode, name, rate = mode_of(function), "demand_rate_per_hour", function.demand_rate_per_hour
+    if mode is DemandMode.CONTINUOUS:
+        checks.number(name, rate, high=limits.MAX_DEMANDS_PER_HOUR)
+    elif not rate:
+        checks.fail(name, "is required, above 0, unless the mode is continuous")
+    elif checks.positive(name, rate, high=limits.MAX_DEMANDS_PER_HOUR):
         checks.require(
-            demands_per_year <= limits.MAX_DEMANDS_PER_YEAR * (1 + ROUNDING),
-            "demand_rate_per_hour",
-            f"{demands_per_year:.4g} demands a year is high-demand mode, which is measured by PFH, "
-            "not PFDavg; only low demand, at most one a year, is modelled",
+            mode.uses_pfh or not is_high_rate(function),
+            "mode",
+            f"{rate * HOURS_PER_YEAR:.4g} demands a year is high demand, where PFDavg understates "
+            "the risk; remove the mode, or write high-demand",
         )
     check_money(checks, function, "hazard_cost")
     check_min_confidence(checks, function)
     check_optional(checks, function, "target_sil", low=1, high=4)
     check_optional(checks, function, "production_loss", high=1)
-    if function.HasField("max_pfd"):
-        checks.positive("max_pfd", function.max_pfd, high=1)
+    for name in ("max_pfd", "max_pfh"):
+        limit = given(function, name)
+        if limit is not None and checks.positive(name, limit, high=1):
+            cause = f"in {mode} mode the measure is {mode.measure_name}; give {mode.limit_key}"
+            checks.require(name == mode.limit_key, name, cause)
 
 
 @_reports_success
 def check_device(checks: Checks, device: case_pb2.Device) -> None:
     """Check its figures. Its name is for the caller."""
     require_fields(checks, device, "du_rate_per_hour", "dd_rate_per_hour")
-    for name in ("du_rate_per_hour", "dd_rate_per_hour", "spurious_rate_per_hour"):
+    for name in DEVICE_RATES:
         rate, most = getattr(device, name), limits.MAX_RATE_PER_HOUR
         if rate > most:
             checks.fail(
@@ -111,10 +136,41 @@ def check_device(checks: Checks, device: case_pb2.Device) -> None:
             )
         else:
             checks.number(name, rate, high=most)
-    check_optional(checks, device, "proof_test_coverage", high=1)
+    check_enum(checks, "type", device.type, DEVICE_TYPES, optional=True)
+    capability = device.systematic_capability
+    check_enum(checks, "systematic_capability", capability, CAPABILITIES, optional=True)
+    if check_optional(checks, device, "proof_test_coverage", "partial_test_coverage", high=1):
+        checks.require(
+            not device.HasField("proof_test_coverage")
+            or device.partial_test_coverage <= device.proof_test_coverage,
+            "partial_test_coverage",
+            "is above proof_test_coverage, but a proof test reveals all that a partial test does",
+        )
     check_money(checks, device, *DEVICE_COSTS, "renewal_cost")
     check_text(checks, "vendor", device.vendor)
     check_experience(checks, device)
+
+
+@_reports_success
+def check_certificate(checks: Checks, certificate: case_pb2.Certificate) -> None:
+    if require_fields(checks, certificate, "pfd_avg"):
+        checks.positive("pfd_avg", certificate.pfd_avg, high=1)
+    check_test_interval(checks, "test_interval_hours", certificate.test_interval_hours)
+    checks.number("sil", certificate.sil, 1, HIGHEST_SIL)
+    if certificate.HasField("pfh"):
+        checks.positive("pfh", certificate.pfh, high=limits.MAX_RATE_PER_HOUR)
+    check_optional(checks, certificate, "spurious_rate_per_hour", high=limits.MAX_RATE_PER_HOUR)
+
+
+def outlasts_certificate(certificate: case_pb2.Certificate, test_interval_hours: float) -> str:
+    """Why the certificate does not hold at this interval, if it does not."""
+    longest = certificate.test_interval_hours
+    if not longest or test_interval_hours <= longest * (1 + ROUNDING):
+        return ""
+    return (
+        f"its certificate holds for proof tests every {duration_text(longest)} or more often, not "
+        f"every {duration_text(test_interval_hours)}; a certified figure is never scaled"
+    )
 
 
 @_reports_success
@@ -131,6 +187,14 @@ def check_separation(checks: Checks, separation: case_pb2.Separation) -> None:
     shares_hold &= check_optional(checks, separation, "beta_d", high=1)
     if separation.HasField("cost_factor"):
         checks.positive("cost_factor", separation.cost_factor, high=limits.MAX_FACTOR)
+    if separation.pds_beta_factors:
+        cause = "gives both the PDS table and factors of its own; keep one"
+        checks.require(not separation.beta_factors, "beta_factors", cause)
+        scaled = max(each.factor for each in PDS_BETA_FACTORS) * max(
+            separation.beta, separation.beta_d
+        )
+        cause = f"the PDS table takes β to {scaled:.0%} for 4oo5; at most 100%"
+        checks.require(scaled <= 1 or not shares_hold, "beta_factors", cause)
     if not checks.count("beta_factors", separation.beta_factors, limits.MAX_CHANNELS**2):
         return
     for index, entry in enumerate(separation.beta_factors):
@@ -141,6 +205,19 @@ def check_separation(checks: Checks, separation: case_pb2.Separation) -> None:
             at_entry.require(scaled <= 1, "factor", f"takes β to {scaled:.0%}; at most 100%")
     voted = (architecture_name(entry.architecture) for entry in separation.beta_factors)
     check_unique(checks, "beta_factors", voted, "architecture")
+
+
+def check_beta_factor(
+    checks: Checks, name: str, separation: case_pb2.Separation, architecture: case_pb2.Architecture
+) -> None:
+    """A factor of 1 beyond the PDS table would flatter most of the larger votes."""
+    is_beyond = architecture.channels > max(f.architecture.channels for f in PDS_BETA_FACTORS)
+    if separation.pds_beta_factors and is_beyond and architecture.required < architecture.channels:
+        checks.fail(
+            name,
+            f"the PDS table of {quoted(separation.name)} has no factor for "
+            f"{architecture_name(architecture)}; give that separation beta_factors of its own",
+        )
 
 
 @_reports_success
@@ -199,7 +276,7 @@ def check_crew_sizing(checks: Checks, workforce: case_pb2.Workforce) -> None:
 
 def check_test_interval(checks: Checks, name: str, hours: float) -> bool:
     holds = limits.MIN_TEST_INTERVAL_HOURS <= hours <= limits.MAX_TEST_INTERVAL_HOURS
-    return checks.require(holds, name, f"must be from 1 week to 10 years, not {hours:g} h")
+    return checks.require(holds, name, f"must be from 1 week to 25 years, not {hours:g} h")
 
 
 def tests_do_not_fit(channels: int, test_time_hours: float, test_interval_hours: float) -> str:

@@ -7,6 +7,8 @@ from sisopt.model.design import Choice, Design
 from sisopt.model.equipment import Device, Role, Separation
 from sisopt.model.plant import SafetyFunction, Subsystem
 from sisopt.model.schedule import are_nested
+from sisopt.model.sil import band_limit, strictly_below
+from sisopt.model.structure import votes
 from sisopt.model.units import HOURS_PER_MONTH, HOURS_PER_YEAR
 from sisopt.v1 import case_pb2
 from sisopt.validation.fields import quoted
@@ -32,8 +34,9 @@ def implausible_figures(message: case_pb2.Case) -> list[Violation]:
     _doubt_lifecycle(doubts.at("lifecycle"), case)
     in_the_field = _field_devices(case)
     for index, device in enumerate(case.devices):
-        _doubt_device(doubts.at("devices", index), device)
-        if device.name in in_the_field:
+        if not device.parts:
+            _doubt_device(doubts.at("devices", index), device)
+        if device.name in in_the_field and not device.parts:
             _doubt_field_device(doubts.at("devices", index), device)
     redundant = _separations_with_redundancy(case)
     for index, separation in enumerate(case.separations):
@@ -109,7 +112,8 @@ def _choices(case: Case) -> list[Choice]:
 def _field_devices(case: Case) -> set[str]:
     used = [(each.subsystem, each.device) for each in _choices(case)]
     used += [(each, device) for each in case.subsystems for device in each.devices]
-    return {device.name for subsystem, device in used if subsystem.role is not Role.LOGIC_SOLVER}
+    in_field = (d for s, d in used if s.role is not Role.LOGIC_SOLVER and not s.certified)
+    return {device.name for device in in_field}
 
 
 def _doubt_field_device(doubts: Checks, device: Device) -> None:
@@ -131,6 +135,10 @@ def _separations_with_redundancy(case: Case) -> set[str]:
     for subsystem in case.subsystems:
         if any(architecture.fault_tolerance for architecture in subsystem.architectures):
             names.update(each.name for each in subsystem.separations)
+    between = (vote for function in case.functions for vote in votes(function.structure))
+    names.update(
+        v.separation.name for v in between if v.separation and v.architecture.fault_tolerance
+    )
     return names
 
 
@@ -159,16 +167,14 @@ def _doubt_separation(doubts: Checks, separation: Separation, has_beta_d: bool) 
 
 def _doubt_function(doubts: Checks, function: SafetyFunction) -> None:
     demands_per_year = function.demand_rate_per_hour * HOURS_PER_YEAR
-    doubts.require(
-        demands_per_year >= _FEWEST_USUAL_DEMANDS_PER_YEAR * 0.999,
-        "demand_rate_per_hour",
-        f"is one demand in {1 / demands_per_year:,.0f} years; check the unit",
-    )
-    if function.target_sil and function.max_pfd:
-        edge = 10.0**-function.target_sil
+    if 0 < demands_per_year < _FEWEST_USUAL_DEMANDS_PER_YEAR * 0.999:
+        cause = f"is one demand in {1 / demands_per_year:,.0f} years; check the unit"
+        doubts.fail("demand_rate_per_hour", cause)
+    if function.target_sil and function.own_limit:
+        edge = band_limit(function.target_sil, function.mode)
         doubts.require(
-            function.max_pfd <= edge,
-            "max_pfd",
+            strictly_below(function.own_limit) <= edge,
+            function.mode.limit_key,
             f"has no effect, since SIL {function.target_sil} already needs less than {edge:g}",
         )
 
@@ -180,6 +186,8 @@ def _doubt_subsystem(doubts: Checks, subsystem: Subsystem) -> None:
         doubts.require(
             hours <= HOURS_PER_MONTH or is_repeat, name, "is over a month; check the unit"
         )
+    if subsystem.certified and subsystem.certified.pfd_avg >= band_limit(subsystem.certified.sil):
+        doubts.fail("certified.pfd_avg", f"lies outside the band of its SIL; {_PERCENT_HINT}")
     if subsystem.partial_test:
         _doubt_coverage(doubts, "partial_test.coverage", subsystem.partial_test.coverage)
 
@@ -218,6 +226,8 @@ def _doubt_design(
         if each.HasField("test_interval_hours")
     }
     for position, choice in enumerate(design.choices):
+        if choice.subsystem.certified:
+            continue
         if written is None:
             _doubt_interval(doubts.at("subsystems", position).at("installed"), case, choice)
         elif choice.name in own:

@@ -1,11 +1,14 @@
 """What makes a whole case valid. The client and the optimiser apply the same rules."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from sisopt.model.units import ROUNDING
 from sisopt.v1 import case_pb2
 from sisopt.validation import limits, parts, specification
-from sisopt.validation.designs import DesignRules
+from sisopt.validation.assemblies import Catalogue
+from sisopt.validation.channels import NO_TRIP_IN_FINAL_ELEMENTS
+from sisopt.validation.designs import NOT_FOR_CERTIFIED, DesignRules
 from sisopt.validation.experience import check_confidences
 from sisopt.validation.fields import (
     architecture_name,
@@ -19,11 +22,25 @@ from sisopt.validation.fields import (
     require_fields,
 )
 from sisopt.validation.needs import Purpose, check_needs
+from sisopt.validation.structures import check_structure
 from sisopt.validation.violations import Checks, Violation
-from sisopt.wire.cases import read_function
-from sisopt.wire.enums import FAULT_TOLERANCE_RULES, POLICIES, ROLES
+from sisopt.wire.enums import FAULT_ACTIONS, FAULT_TOLERANCE_RULES, POLICIES, ROLES
+from sisopt.wire.functions import mode_of, read_function, subsystem_names
 
-__all__ = ["Purpose", "check_case"]
+__all__ = ["EQUIPMENT_FIELDS", "Purpose", "check_case"]
+
+EQUIPMENT_FIELDS = (
+    "devices",
+    "architectures",
+    "separations",
+    "installed",
+    "partial_test",
+    "cross_check",
+    "on_detected_fault",
+    "switchover_coverage",
+    "fault_tolerance",
+)
+"""Those of a subsystem that a certificate replaces."""
 
 _MOST_ENTRIES = {
     "functions": limits.MAX_FUNCTIONS,
@@ -81,17 +98,25 @@ class _Consistency:
     def __init__(self, case: case_pb2.Case, checks: Checks) -> None:
         self.case = case
         self.checks = checks
-        self.devices = {device.name: device for device in case.devices}
+        self.catalogue = Catalogue(case.devices)
+        self.devices = self.catalogue.by_name
+        self.certified = {each.name for each in case.subsystems if each.HasField("certified")}
+        self.high_demand = {
+            name
+            for each in case.functions
+            if mode_of(each).uses_pfh
+            for name in subsystem_names(each)
+        }
         self.separations = {separation.name: separation for separation in case.separations}
         self.subsystems = {subsystem.name: subsystem for subsystem in case.subsystems}
-        self.designs = DesignRules(case, checks)
+        self.designs = DesignRules(case, checks, self.catalogue)
         self.search_intervals: list[float] = []
 
     def check(self) -> None:
         self._check_settings()
         for name, check_entry in (
             ("separations", parts.check_separation),
-            ("devices", parts.check_device),
+            ("devices", self.catalogue.check_device),
             ("functions", self._check_function),
             ("subsystems", self._check_subsystem),
             ("designs", self.designs.check_design),
@@ -156,13 +181,13 @@ class _Consistency:
         if function.HasField("min_confidence") and not read_function(function).has_target:
             checks.fail("min_confidence", "needs a target to be sure of; give a target_sil")
         specification.check_function_sheet(checks, function)
-        checks.require(bool(function.subsystems), "subsystems", "needs at least one subsystem")
-        _check_references(checks, "subsystem", function.subsystems, self.subsystems)
+        check_structure(checks, function, self.subsystems, self.separations, self.certified)
 
     def _check_subsystems_are_used(self) -> None:
-        if not self.case.functions or not all(each.subsystems for each in self.case.functions):
+        names = list(map(subsystem_names, self.case.functions))
+        if not names or not all(names):
             return
-        used = {name for function in self.case.functions for name in function.subsystems}
+        used = {name for some in names for name in some}
         for index, subsystem in enumerate(self.case.subsystems):
             self.checks.at("subsystems", index).require(
                 subsystem.name in used,
@@ -174,7 +199,11 @@ class _Consistency:
         check_enum(checks, "role", subsystem.role, ROLES)
         self._check_choices(checks, subsystem)
         specification.check_subsystem_sheet(checks, subsystem)
-        require_fields(checks, subsystem, "repair_time_hours")
+        if subsystem.HasField("certified"):
+            self._check_certified(checks, subsystem)
+        else:
+            require_fields(checks, subsystem, "repair_time_hours")
+        _check_fault_handling(checks, subsystem)
         for task in ("repair_time", "repair_effort", "test_time", "test_effort"):
             parts.check_task_time(checks, f"{task}_hours", getattr(subsystem, f"{task}_hours"))
         check_optional(checks, subsystem, "production_loss", high=1)
@@ -184,6 +213,17 @@ class _Consistency:
             parts.check_partial_test(checks.at("partial_test"), subsystem.partial_test)
         intervals = _checked_intervals(checks, subsystem.test_intervals_hours)
         self.designs.check_subsystem(checks, subsystem, intervals or self.search_intervals)
+
+    def _check_certified(self, checks: Checks, subsystem: case_pb2.Subsystem) -> None:
+        certificate = subsystem.certified
+        parts.check_certificate(checks.at("certified"), certificate)
+        if subsystem.name in self.high_demand:
+            require_fields(checks.at("certified"), certificate, "pfh", reason="outside low demand")
+        for field, _ in subsystem.ListFields():
+            checks.require(field.name not in EQUIPMENT_FIELDS, field.name, NOT_FOR_CERTIFIED)
+        if own := [hours for hours in subsystem.test_intervals_hours if math.isfinite(hours)]:
+            cause = parts.outlasts_certificate(certificate, min(own))
+            checks.require(not cause, "test_intervals_hours", cause)
 
     def _check_choices(self, checks: Checks, subsystem: case_pb2.Subsystem) -> None:
         _check_references(checks, "device", subsystem.devices, self.devices)
@@ -196,6 +236,16 @@ class _Consistency:
             for index, policy in enumerate(subsystem.policies):
                 check_enum(checks.at("policies", index), "", policy, POLICIES)
             check_unique(checks, "policies", (POLICIES.get(p, "") for p in subsystem.policies))
+
+
+def _check_fault_handling(checks: Checks, subsystem: case_pb2.Subsystem) -> None:
+    action, rule = subsystem.on_detected_fault, subsystem.fault_tolerance
+    check_enum(checks, "on_detected_fault", action, FAULT_ACTIONS, optional=True)
+    check_enum(checks, "fault_tolerance", rule, FAULT_TOLERANCE_RULES, optional=True)
+    check_optional(checks, subsystem, "switchover_coverage", high=1)
+    if action == case_pb2.DETECTED_FAULT_ACTION_TRIP:
+        is_final = subsystem.role == case_pb2.ROLE_FINAL_ELEMENT
+        checks.require(not is_final, "on_detected_fault", NO_TRIP_IN_FINAL_ELEMENTS)
 
 
 def _checked_intervals(checks: Checks, intervals: Sequence[float]) -> list[float]:

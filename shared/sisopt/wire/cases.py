@@ -2,31 +2,40 @@
 
 import dataclasses
 import functools
+from collections.abc import Sequence
 from typing import Any
 
 from google.protobuf.message import Message
 
 from sisopt.model.case import Case
 from sisopt.model.design import Choice, Design
-from sisopt.model.equipment import Architecture, Device, Separation
+from sisopt.model.equipment import Architecture, Certificate, Device, Separation
 from sisopt.model.experience import DEFAULT_CONFIDENCE
 from sisopt.model.plant import Installed, Plant, SafetyFunction, Subsystem
 from sisopt.model.schedule import Policy
 from sisopt.model.specification import FunctionSheet, SubsystemSheet
-from sisopt.model.structure import Series
+from sisopt.model.structure import leaves, votes
 from sisopt.model.workforce import Workforce
 from sisopt.v1 import case_pb2
 from sisopt.wire.codec import enum_number, read, write
+from sisopt.wire.devices import certified_device, read_devices, read_separation
 from sisopt.wire.enums import POLICIES
-from sisopt.wire.installed import completed_choices, installed_design, installed_policy
+from sisopt.wire.functions import read_function, voting_sets
+from sisopt.wire.installed import (
+    certified_policies,
+    completed_choices,
+    installed_design,
+    installed_policy,
+)
 from sisopt.wire.revisions import revision_of
 
 
 def read_case(message: case_pb2.Case, *, searched: bool = False) -> Case:
     """`searched` is for the case of a job."""
-    confidence = given(message, "confidence", DEFAULT_CONFIDENCE)
-    devices = {each.name: read_device(each).updated(confidence) for each in message.devices}
-    separations = {each.name: _read_separation(each) for each in message.separations}
+    devices = read_devices(message.devices, given(message, "confidence", DEFAULT_CONFIDENCE))
+    separations = {each.name: read_separation(each) for each in message.separations}
+    functions = tuple(_read_function_of(message, each, separations) for each in message.functions)
+    uses = _uses(message, functions)
     life = message.lifecycle.duration_hours
     hourly_cost = given(message.workforce, "hourly_cost")
     is_rostered = message.HasField("workforce") and hourly_cost is None
@@ -34,11 +43,11 @@ def read_case(message: case_pb2.Case, *, searched: bool = False) -> Case:
         Case,
         message,
         {Plant: read_plant},
-        functions=tuple(_read_function_of(message, each) for each in message.functions),
+        functions=functions,
         devices=tuple(devices.values()),
         separations=tuple(separations.values()),
         subsystems=tuple(
-            _read_subsystem(s, devices, separations, life) for s in message.subsystems
+            _read_subsystem(s, devices, separations, life, uses[s.name]) for s in message.subsystems
         ),
         designs=(),
         revision=revision_of(message, searched=searched),
@@ -55,22 +64,9 @@ def given(message: Message, name: str, default: float | None = None) -> Any:
     return getattr(message, name) if message.HasField(name) else default
 
 
-def read_device(message: case_pb2.Device) -> Device:
-    return read(
-        Device,
-        message,
-        coverage_is_assumed=not message.HasField("proof_test_coverage"),
-        renewal_cost=given(message, "renewal_cost", given(message, "purchase_cost")),
-    )
-
-
 def read_plant(message: case_pb2.Plant) -> Plant:
     restart = given(message, "trip_restart_time_hours", given(message, "restoration_time_hours"))
     return read(Plant, message, trip_restart_time_hours=restart)
-
-
-def read_function(message: case_pb2.SafetyFunction) -> SafetyFunction:
-    return read(SafetyFunction, message, structure=Series(tuple(message.subsystems)))
 
 
 def workforce_message(case: Case) -> case_pb2.Workforce | None:
@@ -94,10 +90,12 @@ class ChoiceReader:
         self._separations = {each.name: each for each in case.separations}
 
     def __call__(self, message: case_pb2.SubsystemChoice, design_interval_hours: float) -> Choice:
+        subsystem = self._subsystems[message.name]
+        is_open = not subsystem.certified
         return Choice(
-            self._subsystems[message.name],
-            self._devices[message.device],
-            read(Architecture, message.architecture),
+            subsystem,
+            self._devices[message.device] if is_open else subsystem.devices[0],
+            read(Architecture, message.architecture) if is_open else subsystem.architectures[0],
             self._separations.get(message.separation),
             POLICIES[message.policy],
             message.test_interval_hours or design_interval_hours,
@@ -111,11 +109,11 @@ def choice_message(choice: Choice, design_interval_hours: float) -> case_pb2.Sub
 
     A program may then change a design's one interval without looking at its subsystems.
     """
-    hours = choice.test_interval_hours
+    hours, is_open = choice.test_interval_hours, not choice.subsystem.certified
     return case_pb2.SubsystemChoice(
         name=choice.name,
-        device=choice.device.name,
-        architecture=write(case_pb2.Architecture, choice.architecture),
+        device=choice.device.name if is_open else "",
+        architecture=write(case_pb2.Architecture, choice.architecture) if is_open else None,
         separation=choice.separation.name if choice.separation else "",
         policy=enum_number(case_pb2.TestPolicy.DESCRIPTOR, choice.policy),
         test_interval_hours=None if hours == design_interval_hours else hours,
@@ -133,15 +131,42 @@ def design_message(design: Design) -> case_pb2.Design:
     )
 
 
-def _read_function_of(case: case_pb2.Case, message: case_pb2.SafetyFunction) -> SafetyFunction:
-    function = read_function(message)
+def _read_function_of(
+    case: case_pb2.Case, message: case_pb2.SafetyFunction, separations: dict[str, Separation]
+) -> SafetyFunction:
+    function = read_function(message, separations)
     if case.min_confidence and function.has_target and not function.min_confidence:
         return dataclasses.replace(function, min_confidence=case.min_confidence)
     return function
 
 
-def _read_separation(message: case_pb2.Separation) -> Separation:
-    return read(Separation, message, beta_d=given(message, "beta_d", message.beta))
+def _uses(case: case_pb2.Case, functions: Sequence[SafetyFunction]) -> dict[str, dict[str, Any]]:
+    """By subsystem, those of its fields that follow from its functions."""
+    uses: dict[str, dict[str, Any]] = {each.name: {} for each in case.subsystems}
+    for name, number in voting_sets(case.functions).items():
+        uses[name]["voting_set"] = number
+    for function in functions:
+        for name in function.subsystems if function.mode.uses_pfh else ():
+            uses[name]["high_demand"] = True
+        for vote in votes(function.structure):
+            for name in leaves(vote) if vote.separation else ():
+                assert vote.separation is not None
+                factor = max(vote.separation.cost_factor, uses[name].get("vote_cost_factor", 0))
+                uses[name]["vote_cost_factor"] = factor
+    return uses
+
+
+def _read_certified(message: case_pb2.Subsystem) -> dict[str, Any]:
+    certificate = read(Certificate, message.certified)
+    return {
+        "devices": (certified_device(message.name, certificate),),
+        "architectures": (Architecture(1, 1),),
+        "separations": (),
+        "policies": tuple(POLICIES[each] for each in certified_policies(message)),
+        "repair_effort_hours": message.repair_effort_hours,
+        "test_time_hours": message.test_time_hours,
+        "test_effort_hours": given(message, "test_effort_hours", message.test_time_hours),
+    }
 
 
 def _read_subsystem(
@@ -149,6 +174,7 @@ def _read_subsystem(
     devices: dict[str, Device],
     separations: dict[str, Separation],
     lifecycle_hours: float,
+    uses: dict[str, Any],
 ) -> Subsystem:
     listed = [POLICIES[each] for each in message.policies]
     offers: dict[str, Any] = {
@@ -170,14 +196,17 @@ def _read_subsystem(
             "architectures": (installed.architecture,),
             "separations": (installed.separation,) if installed.separation else (),
         }
+    effort = given(message, "test_effort_hours", given(message, "test_time_hours"))
+    offers |= {"policies": tuple(listed or Policy), "test_effort_hours": effort}
+    if message.HasField("certified"):
+        offers |= _read_certified(message)
     return read(
         Subsystem,
         message,
         **offers,
-        policies=tuple(listed or Policy),
+        **uses,
         stated_policies=(*listed, *([installed.policy] if installed and installed.policy else [])),
         mission_time_hours=given(message, "mission_time_hours", lifecycle_hours),
-        test_effort_hours=given(message, "test_effort_hours", given(message, "test_time_hours")),
         installed=installed,
     )
 

@@ -2,14 +2,16 @@
 
 import functools
 import math
+from collections.abc import Iterable
 
 from sisopt.model.design import Equipment
-from sisopt.model.equipment import Device
-from sisopt.model.voting_group import VotingGroup
+from sisopt.model.equipment import Certificate, Device, Element
+from sisopt.model.voting_group import SWITCHOVER_COVERAGE, Switchover, VotingGroup
 from sisopt.v1 import case_pb2, costing_pb2, reliability_pb2
-from sisopt.wire.cases import given, read_device
+from sisopt.wire.cases import given
 from sisopt.wire.codec import enum_number, read, write
-from sisopt.wire.enums import POLICIES, ROLES
+from sisopt.wire.devices import read_device
+from sisopt.wire.enums import FAULT_TOLERANCE_RULES, POLICIES, ROLES
 
 _KINDS_KEPT = 4096
 
@@ -45,6 +47,27 @@ def read_group(message: reliability_pb2.SubsystemModel) -> VotingGroup:
         role=ROLES.get(message.role),
         production_loss=given(message, "production_loss", 1.0),
         first_test=given(message, "first_test_hours"),
+        high_demand=message.high_demand,
+        trips_on_detected=message.on_detected_fault == case_pb2.DETECTED_FAULT_ACTION_TRIP,
+        switchover=_read_switchover(message) if message.architecture.diagnostic else None,
+        rule=FAULT_TOLERANCE_RULES.get(message.fault_tolerance),
+        elements=tuple(read(Element, each) for each in message.elements),
+        certified=read(Certificate, message.certified) if message.HasField("certified") else None,
+    )
+
+
+def _read_switchover(message: reliability_pb2.SubsystemModel) -> Switchover:
+    channel = Element.of_rates(message.du_rate_per_hour, message.dd_rate_per_hour, None)
+    by_coverage = channel.diagnostic_coverage * message.spurious_rate_per_hour
+    coverage = given(message, "switchover_coverage", SWITCHOVER_COVERAGE)
+    return Switchover(given(message, "sd_rate_per_hour", by_coverage), coverage)
+
+
+def system_result_bytes(functions: Iterable[case_pb2.SafetyFunction]) -> int:
+    """The most that one system's figures take. A vote's result names its subsystems again."""
+    return 70 + sum(
+        190 + each.ByteSize() + sum(100 + 2 * block.ByteSize() for block in each.blocks)
+        for each in functions
     )
 
 
@@ -58,7 +81,7 @@ def read_equipment(message: costing_pb2.Equipment) -> Equipment:
 
 @functools.lru_cache(maxsize=_KINDS_KEPT)
 def _device_message(device: Device) -> case_pb2.Device:
-    return write(case_pb2.Device, device)
+    return write(case_pb2.Device, device, parts=())
 
 
 @functools.lru_cache(maxsize=_KINDS_KEPT)
@@ -68,11 +91,14 @@ def _read_device(encoded: bytes) -> Device:
 
 @functools.lru_cache(maxsize=_KINDS_KEPT)
 def _untimed_group_message(group: VotingGroup) -> reliability_pb2.SubsystemModel:
+    switchover, rules = group.switchover, case_pb2.FaultToleranceRule.DESCRIPTOR
     partial = case_pb2.PartialTest(
         coverage=group.partial_coverage, interval_hours=group.partial_interval
     )
     return reliability_pb2.SubsystemModel(
-        architecture=case_pb2.Architecture(required=group.required, channels=group.channels),
+        architecture=case_pb2.Architecture(
+            required=group.required, channels=group.channels, diagnostic=bool(switchover)
+        ),
         du_rate_per_hour=group.du_rate,
         dd_rate_per_hour=group.dd_rate,
         spurious_rate_per_hour=group.spurious_rate,
@@ -90,4 +116,15 @@ def _untimed_group_message(group: VotingGroup) -> reliability_pb2.SubsystemModel
         else case_pb2.ROLE_UNSPECIFIED,
         production_loss=group.production_loss,
         first_test_hours=group.first_test,
+        high_demand=group.high_demand,
+        on_detected_fault=case_pb2.DETECTED_FAULT_ACTION_TRIP
+        if group.trips_on_detected
+        else case_pb2.DETECTED_FAULT_ACTION_UNSPECIFIED,
+        sd_rate_per_hour=switchover.sd_rate if switchover else None,
+        switchover_coverage=switchover.coverage if switchover else None,
+        fault_tolerance=enum_number(rules, group.rule)
+        if group.rule
+        else case_pb2.FAULT_TOLERANCE_RULE_UNSPECIFIED,
+        elements=[write(reliability_pb2.Element, each) for each in group.elements],
+        certified=write(case_pb2.Certificate, group.certified) if group.certified else None,
     )

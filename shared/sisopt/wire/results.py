@@ -33,10 +33,16 @@ class ResultReader:
 
     def design(self, message: results_pb2.DesignResult) -> DesignResult:
         hours = message.test_interval_hours
+        subsystems = tuple([self._subsystem(each, hours) for each in message.subsystems])
+        stops = message.detected_stops_per_year
+        if not message.HasField("detected_stops_per_year"):
+            # The first release had no total, and no votes that would make it less than the sum.
+            stops = sum(each.reliability.detected_stops_per_year for each in subsystems)
         return read(
             DesignResult,
             message,
-            subsystems=tuple([self._subsystem(each, hours) for each in message.subsystems]),
+            subsystems=subsystems,
+            detected_stops_per_year=stops,
             findings=read_findings(message),
             minimises_expected_loss=self._case.minimises_expected_loss,
         )

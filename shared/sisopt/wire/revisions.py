@@ -10,6 +10,7 @@ from google.protobuf.message import Message
 from google.protobuf.unknown_fields import UnknownFieldSet
 
 from sisopt.v1 import case_pb2
+from sisopt.wire.functions import is_high_rate
 
 NEWEST_REVISION = 2
 FIRST_SPECIFICATION_FIELD = 100
@@ -36,11 +37,19 @@ _LAST_FIELD_OF_REVISION_1 = {
     "Design": 4,
     "SubsystemChoice": 5,
 }
+_IDLE_ALONE = ("sisopt.v1.Device.sd_rate_per_hour", "sisopt.v1.Device.type")
+"""Catalogues had these in the first release too. Only other later fields give them an effect."""
 
 
 def revision_of(case: case_pb2.Case, *, searched: bool = False) -> int:
     """1 if the first release could do the same with it. That had no search without a workforce."""
-    return 2 if (searched and not case.HasField("workforce")) or _has_later_field(case) else 1
+    is_later = (
+        (searched and not case.HasField("workforce"))
+        or case.fault_tolerance > case_pb2.FAULT_TOLERANCE_RULE_NONE
+        or any(map(is_high_rate, case.functions))
+        or _has_later_field(case)
+    )
+    return 2 if is_later else 1
 
 
 def _has_later_field(part: Message) -> bool:
@@ -52,7 +61,7 @@ def _has_later_field(part: Message) -> bool:
             and any(map(_has_later_field, value if field.is_repeated else [value]))
         )
         for field, value in part.ListFields()
-        if field.number < FIRST_SPECIFICATION_FIELD
+        if field.number < FIRST_SPECIFICATION_FIELD and field.full_name not in _IDLE_ALONE
     )
 
 

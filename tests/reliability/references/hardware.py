@@ -3,6 +3,7 @@
 The joint chain and the simulation both run it. None of them shares code with the service.
 """
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -63,16 +64,25 @@ class Hardware:
         for member in block.members if isinstance(block, Between) else block:
             yield from self._causes(member)
         if isinstance(block, Between) and block.required < len(block.members):
-            hit = tuple(c for place in self._places(block) for c in self.channels_of[place])
             du, dd = (self._channel_rate(block, name) for name in ("du_rate", "dd_rate"))
-            shares = _rates(self.group_of[hit[0]], block.beta * du, block.beta_d * dd)
-            yield from ((kind, rate, hit) for kind, rate in shares)
+            for kind, rate in _rates(self.groups[0], block.beta * du, block.beta_d * dd):
+                hits = self._hits(block, "dd_rate" if kind == DETECTED else "du_rate")
+                yield from ((kind, rate * share, channels) for share, channels in hits)
 
-    def _places(self, block):
+    def _hits(self, block, name):
+        """Whom a common cause hits, with chances: all members of a vote, and one of a series."""
         if isinstance(block, int):
-            return [block]
-        members = block.members if isinstance(block, Between) else block
-        return [place for member in members for place in self._places(member)]
+            return [(1, tuple(self.channels_of[block]))]
+        if isinstance(block, Between):
+            ways = itertools.product(*(self._hits(each, name) for each in block.members))
+            return [(math.prod(s for s, _ in way), sum((c for _, c in way), ())) for way in ways]
+        total = self._channel_rate(block, name)
+        return [
+            (share * self._channel_rate(each, name) / total, channels)
+            for each in block
+            for share, channels in self._hits(each, name)
+            if total
+        ]
 
     def _channel_rate(self, block, name):
         if isinstance(block, int):

@@ -6,6 +6,7 @@ simulate. A channel works, holds the hidden fault that takes longest to find, or
 
 import functools
 import itertools
+import math
 
 import numpy as np
 from scipy.linalg import expm
@@ -20,7 +21,10 @@ def hardware_pfd(group):
 
 
 def chain_figures(hardware, *, with_pfh=True):
-    chain = _Chain(hardware, with_pfh)
+    return _solved(_Chain(hardware, with_pfh), hardware)
+
+
+def _solved(chain, hardware):
     passage, totals = np.eye(chain.size), np.zeros((chain.size, 3))
     events = hardware.events
     ends = [time for time, _, _ in events[1:]] + [hardware.cycle + events[0][0]]
@@ -105,3 +109,14 @@ def _hit(state, kind, channels):
 
 def _with(state, channel, fault):
     return (*state[:channel], fault, *state[channel + 1 :])
+
+
+def worst_order_figures(groups, tree):
+    """Each figure at the order of tests that is worst for it. Tests in a stop are all at once."""
+    running = [place for place, group in enumerate(groups) if group.policy.value != "parallel"]
+    stop = tuple(place for place in range(len(groups)) if place not in running)
+    turns = [(place,) for place in running] + [stop] * bool(stop)
+    cycle = math.lcm(*(int(Hardware([group]).cycle) for group in groups))
+    plans = [Hardware(groups, tree, sum(each, ()), cycle) for each in itertools.permutations(turns)]
+    chain = _Chain(plans[0], with_pfh=True)
+    return Figures(*map(max, zip(*(_solved(chain, each) for each in plans), strict=True)))

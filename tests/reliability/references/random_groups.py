@@ -5,6 +5,7 @@ import random
 
 from sisopt.model.schedule import Policy
 from sisopt.model.voting_group import VotingGroup
+from tests.reliability.references.hardware import Between
 
 
 def random_groups(count, seed, most_channels=16):
@@ -72,3 +73,43 @@ def plant_like_groups(count, seed):
             group = group._replace(partial_coverage=0.6, partial_interval=interval / 2.6)
         groups.append(group)
     return groups
+
+
+TREES = {
+    "1oo2(a, b)": (2, lambda *shares: Between(1, (0, 1), *shares)),
+    "2oo3(a, b, c)": (3, lambda *shares: Between(2, (0, 1, 2), *shares)),
+    "1oo3(a, b, c)": (3, lambda *shares: Between(1, (0, 1, 2), *shares)),
+    "1oo2(a, b + c)": (3, lambda *shares: Between(1, (0, [1, 2]), *shares)),
+    "1oo2(a, 2oo2(b, c))": (3, lambda *shares: Between(1, (0, Between(2, (1, 2))), *shares)),
+    "1oo2(a, 1oo2(b, c))": (3, lambda *s: Between(1, (0, Between(1, (1, 2), 0.1, 0.05)), *s)),
+}
+"""Each with its count of subsystems, and a maker that takes the outer vote's β and β_D."""
+
+
+def random_vote(shape, seed):
+    """Unlike subsystems with their own intervals and policies, and three channels in all."""
+    rng = random.Random(f"{shape} {seed}")
+    count, make = TREES[shape]
+    beta, base = rng.choice([0, 0.02, 0.1]), rng.choice([2190, 4380, 8760])
+    # The chain's common cause is one fault in all members, so they share their tests' coverage.
+    imperfect = rng.random() < 0.25
+    groups = []
+    for place in range(count):
+        interval = base * rng.choice([1, 1, 2, 3])
+        channels = rng.choice([1, 2]) if count == 2 and place == 0 else 1
+        group = VotingGroup(
+            required=rng.randint(1, channels),
+            channels=channels,
+            du_rate=math.exp(rng.uniform(math.log(1e-3), math.log(0.1))) / interval,
+            dd_rate=rng.choice([1e-7, 2e-6, 3e-5]),
+            test_interval=interval,
+            policy=rng.choice(list(Policy)),
+            beta=0.05,
+            beta_d=0.02,
+            repair_time=rng.choice([4, 8, 24]),
+            test_time=rng.choice([1, 4]),
+        )
+        if imperfect:
+            group = group._replace(proof_test_coverage=0.8, mission_time=6 * base)
+        groups.append(group)
+    return groups, make(beta, beta / 2)

@@ -64,7 +64,7 @@ class Sampler:
 
     def spread(self, function: SafetyFunction, blocks: Blocks) -> Spread:
         total = self.total(blocks)
-        below, high = share_below(total, function.pfd_limit), min(1.0, quantile(total, 0.9))
+        below, high = share_below(total, function.limit), min(1.0, quantile(total, 0.9))
         return Spread(below, high, _by_importance(total, blocks))
 
     def _sample(self, block: BuiltBlock) -> Sample:

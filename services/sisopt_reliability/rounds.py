@@ -1,0 +1,83 @@
+"""When the members of a vote are tested: together, with bypasses that follow one another."""
+
+import math
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from sisopt.model.schedule import common_cycle, repeat_ratio
+from sisopt.model.structure import Block, Vote
+from sisopt.model.voting_group import VotingGroup
+from sisopt_reliability.arrays import Floats, Indices, Mask
+from sisopt_reliability.batch import Slot
+from sisopt_reliability.exposure import round_hours
+
+MOST_ORDERS = 24
+
+
+def rounds(vote: Vote, groups: Mapping[str, VotingGroup]) -> list[dict[str, Slot]]:
+    """Each order of the bypasses that could be the worst, or one timing that is worse than all.
+
+    Tests that need no bypass come last, so that their channels are at their worst meanwhile. For
+    PFH they are also tried first, since only a channel that works can fail.
+    """
+    alike: dict[Hashable, list[str]] = {}
+    for parent, name in _with_parents(vote):
+        if groups[name].test_time:
+            alike.setdefault((parent, groups[name]), []).append(name)
+    kinds = list(alike.values())
+    running = [name for names in kinds for name in names]
+    orders = math.factorial(len(running)) // math.prod(math.factorial(len(k)) for k in kinds)
+    end = sum(round_hours(groups[name]) for name in running)
+    found = []
+    for order in _orders(kinds) if orders <= MOST_ORDERS else [running]:
+        slots, start = dict.fromkeys(groups, Slot(end)), 0.0
+        for name in order:
+            slots[name] = Slot(start, None if orders <= MOST_ORDERS else end)
+            start += round_hours(groups[name])
+        found.append(slots)
+    if running and len(running) < len(groups) and all(g.high_demand for g in groups.values()):
+        first = dict.fromkeys(groups.keys() - running, Slot(0.0))
+        found += [slots | first for slots in found]
+    return found
+
+
+def horizon_hours(groups: Sequence[VotingGroup], lifecycle_hours: float) -> float:
+    """Until the members' PFD(t) repeat together, or the lifecycle if they do not within it."""
+    unit = min(group.test_interval for group in groups)
+    missions = [repeat_ratio(g.test_interval, unit) * g.intervals_per_mission for g in groups]
+    cycle = common_cycle(missions)
+    if cycle == max(missions) or cycle * unit <= lifecycle_hours:
+        return float(cycle * unit)
+    return max(lifecycle_hours, *(group.test_interval for group in groups))
+
+
+def without_overlaps(bypassed: Mask) -> tuple[Indices, Mask, Floats]:
+    """Intervals that drift apart can make bypasses meet. A site would do one after the other.
+
+    `bypassed` is by member and phase. Such a phase is counted once with each bypass alone, less
+    the surplus times with none. Returns which phase each row is, its bypasses and its weight.
+    """
+    counts = bypassed.sum(axis=0)
+    members, shared = np.nonzero(bypassed & (counts > 1))
+    alone = np.arange(len(bypassed))[:, None] == members
+    return (
+        np.concatenate([np.arange(len(counts)), shared]),
+        np.hstack([bypassed & (counts == 1), alone]),
+        np.concatenate([np.where(counts > 1, 1.0 - counts, 1.0), np.ones(len(shared))]),
+    )
+
+
+def _with_parents(block: Block) -> Iterator[tuple[int, str]]:
+    assert not isinstance(block, str)
+    for member in block.members:
+        yield from [(id(block), member)] if isinstance(member, str) else _with_parents(member)
+
+
+def _orders(kinds: list[list[str]]) -> Iterator[list[str]]:
+    """Members of one kind can change places with no effect, so they keep their order."""
+    if not any(kinds):
+        yield []
+    for index, names in enumerate(kinds):
+        for rest in _orders([*kinds[:index], names[1:], *kinds[index + 1 :]]) if names else ():
+            yield [names[0], *rest]

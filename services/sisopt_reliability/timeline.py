@@ -1,0 +1,64 @@
+"""PFD(t) and failure frequency through time, of one subsystem."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sisopt.model.voting_group import VotingGroup
+from sisopt_reliability.arrays import Floats
+from sisopt_reliability.batch import Batch, Panels, Slot
+from sisopt_reliability.failures import Failures
+from sisopt_reliability.groups import as_plain_vote, means_of
+from sisopt_reliability.pfd import average_pfds
+
+_PROBE_RATE = 1e-15
+"""So low that a channel's PFD(t) is this rate times the hours for which a fault has lasted."""
+
+
+class Signal(NamedTuple):
+    """A block's figures at some moments."""
+
+    pfd: Floats
+    failures: Failures | None = None
+
+
+class Timeline:
+    """One subsystem through time, by itself or in its slot of a vote's round of tests."""
+
+    def __init__(self, group: VotingGroup, slot: Slot | None = None) -> None:
+        self._group, self._slot = group, slot
+        plain = as_plain_vote(group)
+        self.batch = Batch([plain], slot)
+        self._probe: Batch | None = None
+        self._scale = 1.0
+        self._added_pfd = group.certified.pfd_avg if group.certified else 0.0
+        self._added_pfh = self._added_pfh_iec = 0.0
+        if group.switchover:
+            # Its formulas give only means, so it takes the shape of a plain 1oo2.
+            chains = average_pfds([plain])[plain]
+            means = means_of(group, chains)
+            self._scale = means.pfd_avg / chains.pfd_avg if chains.pfd_avg else 1.0
+            self._added_pfh_iec = (means.pfh_iec or 0.0) - (chains.pfh_iec or 0.0)
+            self._added_pfh = max(0.0, (means.pfh or 0.0) - (chains.pfh or 0.0))
+
+    def at(self, panels: Panels) -> Signal:
+        (moments,) = self.batch.moments(panels, [np.zeros(len(panels.rows))])
+        pfd = np.minimum(self._scale * moments.pfd + self._added_pfd, 1)
+        failures = moments.failures
+        if failures and self._group.switchover:
+            undetected = failures.undetected + self._added_pfh_iec * (1 - pfd)
+            more = max(0.0, self._added_pfh - self._added_pfh_iec) * (1 - pfd)
+            failures = Failures(undetected, failures.detected + more, failures.sound)
+        return Signal(pfd, failures)
+
+    def detected_only(self) -> Signal:
+        moments = self.batch.detected_only()
+        return Signal(moments.pfd, moments.failures)
+
+    def fault_hours(self, panels: Panels) -> Floats:
+        """One channel's PFD(t) from undetected faults, over their rate."""
+        if self._probe is None:
+            group = self._group._replace(required=1, channels=1, du_rate=_PROBE_RATE, dd_rate=0.0)
+            self._probe = Batch([group._replace(test_time=0.0, high_demand=False)], self._slot)
+        (moments,) = self._probe.moments(panels, [np.zeros(len(panels.rows))])
+        return moments.hardware / _PROBE_RATE
