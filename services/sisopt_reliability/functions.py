@@ -7,7 +7,7 @@ from sisopt.model import sil
 from sisopt.model.plant import SafetyFunction
 from sisopt.model.results import FunctionReliability, SubsystemReliability, VoteReliability
 from sisopt.model.sil import DemandMode, FaultToleranceRule
-from sisopt.model.structure import Block, Vote, block_text, leaves
+from sisopt.model.structure import Vote, block_text, leaves, single_points
 from sisopt.model.totals import total_if_known
 from sisopt.model.units import HOURS_PER_YEAR
 from sisopt.model.voting_group import VotingGroup
@@ -51,7 +51,10 @@ def function_figures(
     if mode.uses_pfh:
         pfh = sum(each.measure(mode) for each in blocks)
         pfh_iec = total_if_known([each.pfh_iec for each in blocks])
-        bypassed = min(1.0, _defeated_share(function.structure, subsystems))
+        shares = (
+            subsystems[name].bypassed_share or 0.0 for name in single_points(function.structure)
+        )
+        bypassed = min(1.0, sum(shares))
         accidents = HOURS_PER_YEAR * (pfh + function.demand_rate_per_hour * bypassed)
     measure = pfd if pfh is None else pfh
     band = sil.band_sil(measure, mode)
@@ -84,12 +87,3 @@ def function_figures(
         detected_stops_per_year=sum(each.detected_stops_per_year for each in blocks),
         votes=votes,
     )
-
-
-def _defeated_share(block: Block, subsystems: Mapping[str, SubsystemReliability]) -> float:
-    """The share of time for which a bypass alone defeats the block."""
-    if isinstance(block, str):
-        return subsystems[block].bypassed_share or 0.0
-    if isinstance(block, Vote) and block.architecture.fault_tolerance:
-        return 0.0
-    return sum(_defeated_share(each, subsystems) for each in block.members)

@@ -1,9 +1,11 @@
 """Internal: figures and lists as people read them. Rounding never flatters a design."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from sisopt.model.results import DesignResult
+from sisopt.model.equipment import Device
+from sisopt.model.plant import SafetyFunction
+from sisopt.model.results import DesignResult, FunctionReliability
 from sisopt.model.sil import DemandMode, band_sil
 from sisopt.model.units import (
     HOURS_PER_DAY,
@@ -29,6 +31,16 @@ def pfd_text(pfd: float, limit: float | None = None) -> str:
             break
     mantissa, exponent = text.split("e")
     return f"{mantissa}e{int(exponent)}" if int(exponent) else mantissa
+
+
+def measure_text(function: FunctionReliability, limit: float | None = None) -> str:
+    """Its PFDavg, or its PFH with the unit that tells the two apart."""
+    return pfd_text(function.measure, limit) + " /h" * function.mode.uses_pfh
+
+
+def measures_heading(functions: Iterable[SafetyFunction | FunctionReliability]) -> str:
+    """For a column of `measure_text`."""
+    return " or ".join(sorted({each.mode.measure_name for each in functions}))
 
 
 def limit_text(limit: float) -> str:
@@ -87,6 +99,18 @@ def gap_percent(gap: float) -> float:
 def percent_text(share: float) -> str:
     """An input such as β or a coverage, with the digits that it was given."""
     return f"{input_text(share * 100)}%"
+
+
+def coverage_text(device: Device, share: float) -> str:
+    """An assembly's is derived, so it is rounded down to three digits."""
+    return percent_text(math.floor(round(1000 * share, 6)) / 1000 if device.parts else share)
+
+
+def parts_text(assembly: Device) -> str:
+    """As in "solenoid (32% of λDU) and valve (68%)"."""
+    (first, share), *rest = assembly.part_shares
+    others = (f"{name} ({share_text(each)})" for name, each in rest)
+    return listed([f"{first} ({share_text(share)} of λDU)", *others])
 
 
 def input_text(value: float) -> str:

@@ -31,7 +31,7 @@ def evaluate(
     ] = None,
     method: MethodOption = MethodName.standard,
     check: Annotated[
-        bool, typer.Option("--check", help="Exit 3 if a design misses a target_sil or max_pfd.")
+        bool, typer.Option("--check", help="Exit 3 if a design misses a function's target.")
     ] = False,
     check_limits: Annotated[
         bool, typer.Option("--check-limits", help="Exit 3 if a design exceeds the case's limits.")

@@ -15,17 +15,26 @@ from sisctl.views.layout import GOOD, print_heading, print_paragraph, print_poin
 from sisopt.model.case import Method
 from sisopt.model.design import Design
 from sisopt.model.design_space import design_space_size
+from sisopt.model.structure import block_text
 from sisopt.model.units import HOURS_PER_YEAR
 from sisopt.v1 import case_pb2
 from sisopt.validation.fields import architecture_name
 from sisopt.validation.parts import DEVICE_COSTS
-from sisopt.wire.enums import FAULT_TOLERANCE_RULES, POLICIES, ROLES
+from sisopt.wire.enums import (
+    CAPABILITIES,
+    DEVICE_TYPES,
+    FAULT_ACTIONS,
+    FAULT_TOLERANCE_RULES,
+    POLICIES,
+    ROLES,
+)
+from sisopt.wire.functions import mode_of, read_function
 from sisopt.wording import counted, duration_text, limit_text, listed, percent_text
 
 _MOST_ROWS_SHOWN = 60
 _MOST_DEVICES_SHOWN = 100
 _MOST_NAMES_LISTED = 12
-_SHARES = ("rest_after_trip", "production_loss")
+_SHARES = ("switchover_coverage", "rest_after_trip", "production_loss")
 
 
 def print_summary(console: Console, loaded: LoadedCase, method: Method, *, full: bool) -> None:
@@ -79,10 +88,15 @@ def _settings(case: case_pb2.Case) -> Iterator[str]:
 
 
 def _function(function: case_pb2.SafetyFunction) -> str:
+    blocks = read_function(function, {}).blocks
     parts = [
-        listed(function.subsystems),
+        listed([block_text(each) for each in blocks]),
         f"{function.demand_rate_per_hour * HOURS_PER_YEAR:.4g} demands a year",
     ]
+    if (mode := mode_of(function)).uses_pfh:
+        parts = [*parts[: 1 + bool(function.demand_rate_per_hour)], f"{mode} mode"]
+    if function.HasField("max_pfh"):
+        parts.append(f"PFH below {limit_text(function.max_pfh)} /h")
     if function.HasField("target_sil"):
         parts.append(f"target SIL {function.target_sil}")
     if function.HasField("max_pfd"):
@@ -102,6 +116,8 @@ def _separation(separation: case_pb2.Separation) -> str:
         f"β × {each.factor:g} for {architecture_name(each.architecture)}"
         for each in separation.beta_factors
     ]
+    if separation.pds_beta_factors:
+        parts.append("β by architecture as in the PDS table")
     if separation.HasField("cost_factor"):
         parts.append(f"cost × {separation.cost_factor:g}")
     return f"{separation.name}: {'; '.join(parts)}"
@@ -143,7 +159,10 @@ def _print_devices(console: Console, case: case_pb2.Case) -> None:
     detail = f"{shown if len(devices) < len(case.devices) else ''}rates per hour"
     print_heading(console, "Devices", detail)
     headings = ["Device", "λDU", "λDD", "λS", "DC", "Test coverage"]
-    print_table(console, headings, [map(_rates, devices)], align="lrrrrr", indent=2)
+    if plain := [_rates(each) for each in devices if not each.parts]:
+        print_table(console, headings, [plain], align="lrrrrr", indent=2)
+    if facts := list(filter(None, map(_device_facts, devices))):
+        print_points(console, map(printable, facts[:_MOST_NAMES_LISTED]))
     names = (*DEVICE_COSTS, "renewal_cost")
     if costs := [name for name in names if any(_is_set(each, name) for each in devices)]:
         rows = [
@@ -153,6 +172,17 @@ def _print_devices(console: Console, case: case_pb2.Case) -> None:
         print_heading(console, "Device costs", case.currency)
         headings = ["Device", *(name.removesuffix("_cost").capitalize() for name in costs)]
         print_table(console, headings, [rows], align="l" + "r" * len(costs), indent=2)
+
+
+def _device_facts(device: case_pb2.Device) -> str:
+    facts = [f"{' + '.join(device.parts)} in series"] if device.parts else []
+    if device.type:
+        facts.append(f"type {DEVICE_TYPES[device.type]}")
+    if device.systematic_capability:
+        facts.append(f"systematic capability {CAPABILITIES[device.systematic_capability]}")
+    if device.HasField("partial_test_coverage"):
+        facts.append(f"partial tests reveal {percent_text(device.partial_test_coverage)}")
+    return f"{device.name}: {'; '.join(facts)}" if facts else ""
 
 
 def _rates(device: case_pb2.Device) -> list[str]:
@@ -170,7 +200,17 @@ def _rates(device: case_pb2.Device) -> list[str]:
 
 def _subsystem(case: case_pb2.Case, subsystem: case_pb2.Subsystem) -> str:
     parts = [ROLES[subsystem.role], *_choices(subsystem), *_figures(subsystem)]
-    if subsystem.renewed_at_overhaul:
+    if subsystem.on_detected_fault:
+        parts.append(f"on a detected fault, {FAULT_ACTIONS[subsystem.on_detected_fault]}")
+    if subsystem.fault_tolerance:
+        parts.append(f"fault tolerance by {FAULT_TOLERANCE_RULES[subsystem.fault_tolerance]}")
+    if subsystem.HasField("certified"):
+        certified = subsystem.certified
+        parts.append(
+            f"certified for SIL {certified.sil}, with a PFDavg of {limit_text(certified.pfd_avg)} "
+            f"when tested every {duration_text(certified.test_interval_hours)}"
+        )
+    elif subsystem.renewed_at_overhaul:
         parts.append("renewed at each overhaul")
     elif not subsystem.HasField("mission_time_hours"):
         parts.append(f"mission time {duration_text(case.lifecycle.duration_hours)}")

@@ -20,10 +20,10 @@ from sisopt.wording import (
     factor_text,
     limit_text,
     listed,
+    measure_text,
     money_text,
     number_text,
     people_text,
-    pfd_text,
     share_text,
     sil_text,
 )
@@ -49,13 +49,13 @@ def tally_words(tally: Tally, most: int = 3) -> list[str]:
 
 
 def margin_text(function: FunctionReliability, limit: float) -> str:
-    """How PFDavg stands to its limit, as in "2.31 times below the limit of 1e-3"."""
+    """How its measure stands to its limit, as in "2.31 times below the limit of 1e-3"."""
     bound = f"the limit of {limit_text(limit)}"
-    if function.pfd_avg >= limit:
-        return f"{number_text(function.pfd_avg / limit)} times {bound}"
-    if function.pfd_avg == 0:
+    if function.measure >= limit:
+        return f"{number_text(function.measure / limit)} times {bound}"
+    if function.measure == 0:
         return f"below {bound}"
-    return f"a factor of {factor_text(limit / function.pfd_avg)} below {bound}"
+    return f"a factor of {factor_text(limit / function.measure)} below {bound}"
 
 
 def margin_sentences(margin: Margin) -> list[str]:
@@ -63,14 +63,12 @@ def margin_sentences(margin: Margin) -> list[str]:
     function = margin.function
     standing = f", {margin_text(function, margin.limit)}" if margin.limit else ""
     summary = (
-        f"{function.name} reaches {sil_text(function.sil)} with a PFDavg of "
-        f"{pfd_text(function.pfd_avg, margin.limit)}{standing}."
+        f"{function.name} reaches {sil_text(function.sil)} with a {function.measure_name} of "
+        f"{measure_text(function, margin.limit)}{standing}."
     )
-    if function.pfd_avg:
-        summary += (
-            f" {weakest_text(margin)}; common causes make up "
-            f"{share_text(function.common_cause_share)}."
-        )
+    if function.measure:
+        common = f"; common causes make up {share_text(function.common_cause_share)}"
+        summary += f" {weakest_text(margin)}{common * (not function.mode.uses_pfh)}."
     return [
         summary,
         _stress_sentence(margin, "failure rates", margin.doubled_rates),
@@ -110,7 +108,8 @@ def step_text(step: Step, currency: str) -> str:
         words += f", with {listed(effects)}"
     # A sum over functions, or the indicator, can fall while one function gets worse.
     if (rise := step.worst_function_change) > max(step.hazard_change or 0, 0) + _ROUNDING:
-        words += f"; {step.worst_function} gets {_hazard_change(rise, 'PFDavg')}"
+        worst = next(each for each in step.design.functions if each.name == step.worst_function)
+        words += f"; {worst.name} gets {_hazard_change(rise, worst.measure_name)}"
     return words
 
 
@@ -184,7 +183,7 @@ def _stress_sentence(margin: Margin, what: str, stress: Stress) -> str:
         verdict = "is no worse off in SIL"
     return (
         f"With {what} doubled, {stressed.name} {verdict}: "
-        f"PFDavg {pfd_text(stressed.pfd_avg, margin.limit)}, {sil_text(stressed.sil)}."
+        f"{stressed.measure_name} {measure_text(stressed, margin.limit)}, {sil_text(stressed.sil)}."
     )
 
 

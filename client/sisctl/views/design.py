@@ -34,6 +34,7 @@ from sisopt.model.results import DesignResult
 from sisopt.wording import (
     amount_text,
     duration_text,
+    measures_heading,
     number_text,
     pfd_text,
     share_text,
@@ -82,7 +83,15 @@ def _print_functions(console: Console, functions: Sequence[Standing]) -> None:
         ]
         for row in functions
     ]
-    headings = ["Function", "Target", "Reaches", "PFDavg", "Peak", "Margin", "Limited by"]
+    headings = [
+        "Function",
+        "Target",
+        "Reaches",
+        measures_heading(row.function for row in functions),
+        "Peak",
+        "Margin",
+        "Limited by",
+    ]
     _print_rows(console, headings, rows, "lllrrrl")
 
 
@@ -166,6 +175,8 @@ def _plant_rows(case: Case, design: DesignResult) -> Iterator[Row]:
             yield ["Mean PFDavg", pfd_text(design.pfd_avg), "weighted by demand rate"]
         if design.spurious_trips_per_year is not None:
             yield ["Spurious trips", number_text(design.spurious_trips_per_year), "a year"]
+        if design.detected_stops_per_year:
+            yield ["Detected-fault stops", number_text(design.detected_stops_per_year), "a year"]
     if design.downtime_hours is not None:
         yield ["Downtime", number_text(design.downtime_hours), "h"]
         yield from _lost_production_rows(case, design)

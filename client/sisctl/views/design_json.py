@@ -30,6 +30,7 @@ def design_json(design: DesignResult, case: Case) -> Json:
         downtime_hours=design.downtime_hours,
         downtime_hours_by_cause=lost and lost._asdict(),
         spurious_trips_per_year=design.spurious_trips_per_year,
+        detected_stops_per_year=design.detected_stops_per_year,
         planned_stops_per_year=design.planned_stops_per_year,
         work_hours_per_year=design.work_hours_per_year,
         lifecycle_cost=design.lifecycle_cost,
@@ -61,18 +62,25 @@ def whole_if_it_is(hours: float) -> float:
 
 def _subsystem_json(subsystem: SubsystemResult) -> Json:
     choice, figures = subsystem
+    certified = choice.subsystem.certified
     return known(
         name=choice.name,
-        device=choice.device.name,
-        architecture=str(choice.architecture),
+        device=None if certified else choice.device.name,
+        parts=[{"name": n, "du_share": share} for n, share in choice.device.part_shares] or None,
+        architecture=None if certified else str(choice.architecture),
+        certified=certified and known(**certified._asdict()),
         separation=choice.separation and choice.separation.name,
         policy=choice.policy,
         test_interval_hours=whole_if_it_is(choice.test_interval_hours),
         start_week=choice.start_week,
         pfd_avg=figures.pfd_avg,
         common_cause_pfd_avg=figures.common_cause_pfd_avg,
+        pfh=figures.pfh,
+        pfh_iec=figures.pfh_iec,
         fault_tolerance_sil=figures.max_sil,
+        capability_sil=figures.capability_sil,
         spurious_trips_per_year=figures.spurious_trips_per_year,
+        detected_stops_per_year=figures.detected_stops_per_year,
         work_hours_per_year=choice.work_hours_per_year,
     )
 
@@ -80,6 +88,8 @@ def _subsystem_json(subsystem: SubsystemResult) -> Json:
 def _function_json(function: FunctionReliability) -> Json:
     trips, curve = function.spurious_trips_per_year, function.curve
     nested = {
+        "limited_by": function.limited_by,
+        "votes": [known(**each._asdict()) for each in function.votes] or None,
         "curve": curve and known(**curve._asdict()),
         "uncertain_devices": [each._asdict() for each in function.uncertain_devices] or None,
     }

@@ -10,7 +10,7 @@ from sisctl.views.shortlist import sil_cell
 from sisopt.model.advice import FEW_FUNCTIONS
 from sisopt.model.case import Case
 from sisopt.model.results import DesignResult
-from sisopt.wording import amount_text, number_text, pfd_text
+from sisopt.wording import amount_text, measure_text, measures_heading, number_text, pfd_text
 
 
 def print_design_table(console: Console, case: Case, designs: Sequence[DesignResult]) -> None:
@@ -34,10 +34,16 @@ def print_design_table(console: Console, case: Case, designs: Sequence[DesignRes
         last = [text(design) or "-" for text in columns.values()]
         for function, result in zip(case.functions, design.functions, strict=True):
             name = [function.name] if several else []
-            pfd = pfd_text(result.pfd_avg, function.limit)
+            pfd = measure_text(result, function.limit)
             rows.append([*first, *name, pfd, sil_cell(result), *last])
             first, last = ["", ""], []
-    headings = ["Design", "Proof test", *["Function"] * several, "PFDavg", "SIL"]
+    headings = [
+        "Design",
+        "Proof test",
+        *["Function"] * several,
+        measures_heading(case.functions),
+        "SIL",
+    ]
     align = "ll" + "l" * several + "rl" + "r" * len(columns)
     print_table(console, [*headings, *columns], [rows], align=align)
 

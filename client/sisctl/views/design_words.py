@@ -7,19 +7,24 @@ from sisctl.views.advice_words import margin_text
 from sisopt.model.advice import FEW_FUNCTIONS
 from sisopt.model.case import Case
 from sisopt.model.design import Choice
+from sisopt.model.equipment import DetectedFaultAction
 from sisopt.model.findings import Code, Finding
 from sisopt.model.lost_production import lost_production
 from sisopt.model.plant import SafetyFunction
 from sisopt.model.results import DesignResult, FunctionReliability
-from sisopt.model.sil import HIGHEST_SIL
+from sisopt.model.sil import HIGHEST_SIL, Constraint
+from sisopt.model.structure import block_text
 from sisopt.wording import (
     amount_text,
+    coverage_text,
     duration_text,
     every_text,
     factor_text,
     limit_text,
     listed,
+    measure_text,
     number_text,
+    parts_text,
     percent_text,
     pfd_text,
     share_text,
@@ -42,8 +47,8 @@ COST_PARTS = {
 def target_text(function: SafetyFunction) -> str:
     """As in "SIL 3 and PFDavg below 5e-4". Empty without a target."""
     targets = [sil_text(function.target_sil)] if function.target_sil is not None else []
-    if function.max_pfd is not None:
-        targets.append(f"PFDavg below {limit_text(function.max_pfd)}")
+    if function.own_limit is not None:
+        targets.append(f"{function.mode.measure_name} below {limit_text(function.own_limit)}")
     return listed(targets)
 
 
@@ -51,8 +56,9 @@ def verdict_text(function: SafetyFunction, result: FunctionReliability) -> str:
     """As in "SIL 2, MISSES its target of SIL 3"."""
     if result.meets_target is None:
         return sil_text(result.sil)
-    if function.max_pfd and not result.meets_target and result.sil >= (function.target_sil or 0):
-        return f"{sil_text(result.sil)}, but MISSES its max_pfd of {limit_text(function.max_pfd)}"
+    most, key = function.own_limit, function.mode.limit_key
+    if most and result.measure >= function.limit and result.sil >= (function.target_sil or 0):
+        return f"{sil_text(result.sil)}, but MISSES its {key} of {limit_text(most)}"
     verb = "meets" if result.meets_target else "MISSES"
     return f"{sil_text(result.sil)}, {verb} its target of {target_text(function)}"
 
@@ -60,19 +66,36 @@ def verdict_text(function: SafetyFunction, result: FunctionReliability) -> str:
 def _what_limits_sil(
     design: DesignResult, function: SafetyFunction, result: FunctionReliability
 ) -> str:
-    if result.band_sil < result.fault_tolerance_sil:
-        return f"PFDavg; fault tolerance would allow {sil_text(result.fault_tolerance_sil)}"
     if result.sil == HIGHEST_SIL:
         return "nothing; no SIL is higher"
-    weakest = [
-        name
-        for name in function.subsystems
-        if design.by_subsystem[name].reliability.max_sil == result.sil
+
+    def weakest(allowed: dict[str, int]) -> str:
+        return listed([name for name, sil in allowed.items() if sil == result.sil], 6)
+
+    tolerance, capability = design.tolerated_sils(function), design.capable_sils(function)
+    constraints = {
+        Constraint.PROBABILITY: (result.measure_name, "", result.band_sil),
+        Constraint.ARCHITECTURE: (
+            "fault tolerance",
+            weakest(tolerance),
+            result.fault_tolerance_sil,
+        ),
+        Constraint.CAPABILITY: (
+            "systematic capability",
+            weakest(capability),
+            result.capability_sil,
+        ),
+    }
+    limiting = [
+        f"the {words} of {names}" if names else words
+        for words, names, _ in map(constraints.__getitem__, result.limited_by)
     ]
-    tolerance = f"the fault tolerance of {listed(weakest, 6)}"
-    if result.band_sil == result.fault_tolerance_sil:
-        return f"both PFDavg and {tolerance}"
-    return f"{tolerance}; PFDavg would allow {sil_text(result.band_sil)}"
+    others = (
+        f"; {words} would allow {sil_text(sil)}"
+        for words, _, sil in constraints.values()
+        if sil and sil > result.sil
+    )
+    return "both " * (len(limiting) == 2) + listed(limiting) + "".join(others)
 
 
 def figure_rows(case: Case, design: DesignResult) -> list[tuple[str, str]]:
@@ -87,11 +110,11 @@ def figure_rows(case: Case, design: DesignResult) -> list[tuple[str, str]]:
         named = []
         rows.append(("Targets met", targets_met_text(design)))
     for function, result in named:
-        pfd, sil = pfd_text(result.pfd_avg, function.limit), sil_standing(result)
+        pfd, sil = measure_text(result, function.limit), sil_standing(result)
         if len(case.functions) == 1:
-            rows += [("PFDavg", pfd), ("Integrity", sil)]
+            rows += [(result.measure_name, pfd), ("Integrity", sil)]
         else:
-            rows.append((f"PFDavg of {function.name}", f"{pfd}, {sil}"))
+            rows.append((f"{result.measure_name} of {function.name}", f"{pfd}, {sil}"))
     overhaul = duration_text(design.overhaul_interval_hours)
     return [
         *rows,
@@ -183,7 +206,9 @@ def policy_text(choice: Choice) -> str:
 
 
 def equipment_text(choice: Choice) -> str:
-    return f"{choice.architecture} {choice.device.name}"
+    return (
+        "certified" if choice.subsystem.certified else f"{choice.architecture} {choice.device.name}"
+    )
 
 
 def plant_stop_sentence(result: DesignResult) -> str:
@@ -248,17 +273,17 @@ def regime_sentences(result: DesignResult, function: SafetyFunction) -> Iterator
     """What the PFDavg of its subsystems assumes of their tests, beyond a perfect proof test."""
     for choice in map(result.design.by_subsystem.__getitem__, function.subsystems):
         subsystem, coverage = choice.subsystem, choice.device.proof_test_coverage
-        facts = []
+        facts = list(_equipment_facts(choice))
         if coverage < 1:
             mission = subsystem.mission_hours(result.overhaul_interval_hours)
             facts.append(
-                f"proof tests cover {percent_text(coverage)}, "
+                f"proof tests cover {coverage_text(choice.device, coverage)}, "
                 f"over a mission time of {duration_text(mission)}"
             )
         if (partial := subsystem.partial_test) and choice.partial_tests:
             facts.append(
                 f"partial tests {every_text(partial.interval_hours)} "
-                f"cover {percent_text(partial.coverage)}"
+                f"cover {coverage_text(choice.device, choice.device.partial_coverage(partial.coverage))}"
             )
         if subsystem.cross_check and choice.architecture.channels > 1:
             facts.append("a failed test gets every channel checked")
@@ -266,18 +291,39 @@ def regime_sentences(result: DesignResult, function: SafetyFunction) -> Iterator
             yield f"{subsystem.name}: {'; '.join(facts)}."
 
 
+def _equipment_facts(choice: Choice) -> Iterator[str]:
+    subsystem = choice.subsystem
+    if choice.device.parts:
+        yield f"{choice.device.name} is {parts_text(choice.device)}"
+    if certified := subsystem.certified:
+        every = every_text(certified.test_interval_hours)
+        yield f"certified for {sil_text(certified.sil)}, if tested at least {every}"
+    if subsystem.on_detected_fault is DetectedFaultAction.TRIP:
+        yield "a channel votes to trip on a detected fault"
+    if choice.architecture.diagnostic:
+        yield f"{percent_text(subsystem.switchover_coverage)} of switch-overs succeed"
+
+
 def function_rows(
     design: DesignResult, function: SafetyFunction, result: FunctionReliability
 ) -> Iterator[list[str]]:
     limit = function.limit
     standing = f", {margin_text(result, limit)}" if math.isfinite(limit) else ""
-    yield ["PFDavg", pfd_text(result.pfd_avg, limit) + standing]
-    if result.risk_reduction_factor is not None:
+    yield [result.measure_name, measure_text(result, limit) + standing]
+    if result.pfh_iec is not None and result.accidents_per_year is not None:
+        yield ["As IEC tables count", f"{pfd_text(result.pfh_iec)} /h, which backs no SIL here"]
+        yield ["Mode", f"{result.mode}; {number_text(result.accidents_per_year)} accidents a year"]
+        yield ["PFDavg", pfd_text(result.pfd_avg)]
+    elif result.risk_reduction_factor is not None:
         yield ["Risk reduction", factor_text(result.risk_reduction_factor)]
+    if function.votes:
+        yield ["Structure", block_text(function.structure)]
     yield ["SIL limited by", _what_limits_sil(design, function, result)]
     yield ["Common cause", f"{share_text(result.common_cause_share)} of PFDavg"]
     if result.spurious_trips_per_year is not None:
         yield ["Spurious trips", _trips(result.spurious_trips_per_year)]
+    if result.detected_stops_per_year:
+        yield ["Detected-fault stops", _trips(result.detected_stops_per_year)]
     if result.curve is not None:
         peak = pfd_text(result.curve.peak_pfd)
         if function.target_sil and result.curve.share_of_time_outside_band is not None:

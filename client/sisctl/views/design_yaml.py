@@ -29,10 +29,9 @@ def design_yaml(design: Design) -> str:
 
 
 def _choice_line(choice: Choice, with_interval: bool, with_start: bool) -> dict[str, str | int]:
-    line: dict[str, str | int] = {
-        "device": choice.device.name,
-        "architecture": str(choice.architecture),
-    }
+    line: dict[str, str | int] = {}
+    if not choice.subsystem.certified:
+        line = {"device": choice.device.name, "architecture": str(choice.architecture)}
     if choice.separation:
         line["separation"] = choice.separation.name
     line["policy"] = choice.policy.value

@@ -3,11 +3,12 @@
 from rich.console import Console
 from rich.text import Text
 
+from sisctl.views.block_rows import BlockRow, block_rows
 from sisctl.views.design_words import function_rows, regime_sentences, verdict_text
 from sisctl.views.layout import BAD, GOOD, Cell, print_paragraph, print_points, print_table
 from sisctl.views.standings import Standing
-from sisopt.model.results import DesignResult, SubsystemResult
-from sisopt.wording import number_text, pfd_text, share_text, sil_text
+from sisopt.model.results import DesignResult
+from sisopt.wording import number_text, pfd_text, share_text
 
 _BAR_CELLS = 10
 
@@ -21,12 +22,19 @@ def print_function(console: Console, design: DesignResult, standing: Standing) -
     print_paragraph(console, title)
     print_table(console, [], [function_rows(design, function, result)], align="ll", indent=2)
     console.print()
-    headings = ["Subsystem", "Separation", "PFDavg", "Share", "Common\ncause", "Fault\ntolerance"]
+    headings = [
+        "Subsystem",
+        "Separation",
+        result.measure_name,
+        "Share",
+        "Common\ncause",
+        "Fault\ntolerance",
+    ]
     if result.spurious_trips_per_year is not None:
         headings.append("Trips\na year")
     rows = [
-        _subsystem_row(design.by_subsystem[name], share, bar=console.is_terminal)[: len(headings)]
-        for name, share in standing.shares.items()
+        _cells(row, bar=console.is_terminal)[: len(headings)]
+        for row in block_rows(design, function, result)
     ]
     print_table(console, headings, [rows], align="llrlrlr"[: len(headings)], indent=2)
     if regimes := list(regime_sentences(design, function)):
@@ -34,15 +42,17 @@ def print_function(console: Console, design: DesignResult, standing: Standing) -
         print_points(console, regimes)
 
 
-def _subsystem_row(subsystem: SubsystemResult, share: float, *, bar: bool) -> list[Cell]:
-    figures, architecture = subsystem.reliability, subsystem.choice.architecture
-    blocks = " " + "■" * round(share * _BAR_CELLS) if bar else ""
+def _cells(row: BlockRow, *, bar: bool) -> list[Cell]:
+    share = Text("")
+    if row.share is not None:
+        blocks = " " + "■" * round(row.share * _BAR_CELLS) if bar else ""
+        share = Text.assemble(share_text(row.share).rjust(4), (blocks, "cyan"))
     return [
-        subsystem.choice.name,
-        subsystem.choice.separation_name or "-",
-        pfd_text(figures.pfd_avg),
-        Text.assemble(share_text(share).rjust(4), (blocks, "cyan")),
-        share_text(figures.common_cause_pfd_avg / figures.pfd_avg if figures.pfd_avg else 0),
-        f"{architecture.fault_tolerance}, {sil_text(figures.max_sil)}",
-        number_text(figures.spurious_trips_per_year or 0),
+        "  " * (row.share is None) + row.name,
+        row.separation or "-",
+        pfd_text(row.measure),
+        share,
+        share_text(row.common_cause_share),
+        row.tolerance,
+        number_text(row.trips_per_year or 0),
     ]

@@ -8,6 +8,7 @@ from rich.text import Text
 
 from sisctl.views.design_words import (
     cost_heading,
+    equipment_text,
     hours_text,
     interval_range_text,
     known_text,
@@ -22,7 +23,7 @@ from sisopt.model.case import Case
 from sisopt.model.design import Choice
 from sisopt.model.results import DesignResult, FunctionReliability
 from sisopt.model.schedule import Policy
-from sisopt.wording import amount_text, duration_text, number_text, pfd_text
+from sisopt.wording import amount_text, duration_text, measure_text, number_text, pfd_text
 
 _WIDTH_FOR_WHOLE_WORDS = 110
 _MOST_FUNCTIONS = 20
@@ -81,13 +82,13 @@ def _figure_rows(case: Case, designs: Sequence[DesignResult]) -> list[Row]:
         rows.append(row("Targets missed", _missed_count))
     for index, function in enumerate(() if is_large else case.functions):
         results = [design.functions[index] for design in designs]
-        pfds = [pfd_text(result.pfd_avg, function.limit) for result in results]
+        pfds = [measure_text(result, function.limit) for result in results]
         sils = [sil_cell(result) for result in results]
         if several:
             cells = (Text.assemble(pfd, " ", sil) for pfd, sil in zip(pfds, sils, strict=True))
             rows.append([f" {function.name}", *cells])
         else:
-            rows += [["PFDavg", *pfds], ["SIL", *sils]]
+            rows += [[function.mode.measure_name, *pfds], ["SIL", *sils]]
     return [
         *rows,
         row("Downtime", lambda design: known_text(design.downtime_hours, hours_text)),
@@ -134,7 +135,7 @@ def _choice_rows(case: Case, designs: Sequence[DesignResult], *, abbreviate: boo
     def cell(choice: Choice) -> Text:
         policy = choice.policy.abbreviation if abbreviate else choice.policy.value
         regime = f"{choice.separation_name} {policy}".lstrip()
-        lines = [Text(f"{choice.architecture} {choice.device.name}"), Text(regime, QUIET)]
+        lines = [Text(equipment_text(choice)), Text(regime, QUIET)]
         if case.chooses_own_interval(choice.subsystem):
             interval = Text(duration_text(choice.test_interval_hours))
             if choice.is_installed:

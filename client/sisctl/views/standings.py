@@ -11,13 +11,13 @@ from sisopt.wording import (
     factor_text,
     limit_text,
     listed,
-    pfd_text,
+    measure_text,
     share_text,
     sil_text,
 )
 
 MARGIN_LEGEND = (
-    "Margin is the highest PFDavg that the target allows, divided by the one achieved: below 1, "
+    "Margin is the highest PFDavg or PFH that the target allows, divided by the one achieved: below 1, "
     "the target is missed. Limited by names the subsystem with the largest share of it."
 )
 TIGHTEST_LEGEND = (
@@ -35,11 +35,12 @@ class Standing(NamedTuple):
     shares: dict[str, float]
     """Each subsystem's share of what it achieves."""
     too_little_redundancy: list[str]
-    """The subsystems whose fault tolerance does not allow the target SIL."""
+    """The subsystems and votes whose fault tolerance does not allow the target SIL."""
+    too_little_capability: list[str]
 
     @property
     def achieved(self) -> float:
-        return self.result.pfd_avg
+        return self.result.measure
 
     @property
     def limit(self) -> float | None:
@@ -53,13 +54,13 @@ class Standing(NamedTuple):
     @property
     def target_text(self) -> str:
         """As in "SIL 2, <5e-3". Empty without a target."""
-        sil, most = self.function.target_sil, self.function.max_pfd
+        sil, most = self.function.target_sil, self.function.own_limit
         parts = (sil_text(sil) if sil else "", f"<{limit_text(most)}" if most else "")
         return ", ".join(filter(None, parts))
 
     @property
     def achieved_text(self) -> str:
-        return pfd_text(self.achieved, self.limit)
+        return measure_text(self.result, self.limit)
 
     @property
     def margin_text(self) -> str:
@@ -69,6 +70,8 @@ class Standing(NamedTuple):
     def limited_by(self) -> str:
         if self.too_little_redundancy:
             return f"fault tolerance of {listed(self.too_little_redundancy, 2)}"
+        if self.too_little_capability:
+            return f"capability of {listed(self.too_little_capability, 2)}"
         name = max(self.shares, key=self.shares.__getitem__)
         return f"{name}, {share_text(self.shares[name])}" if self.achieved else ""
 
@@ -81,13 +84,15 @@ class SubsystemRow(NamedTuple):
 
 def standings(case: Case, design: DesignResult) -> list[Standing]:
     """Worst first: those that miss, then by margin, then those without a target."""
-    allowed = {each.choice.name: each.reliability.max_sil for each in design.subsystems}
     rows = []
     for function, result in zip(case.functions, design.functions, strict=True):
         target = function.target_sil or 0
-        is_capped = result.fault_tolerance_sil < target
-        capping = [name for name in function.subsystems if is_capped and allowed[name] < target]
-        rows.append(Standing(function, result, design.subsystem_shares(function), capping))
+        intolerant, incapable = (
+            [name for name, sil in allowed.items() if sil < target]
+            for allowed in (design.tolerated_sils(function), design.capable_sils(function))
+        )
+        shares = design.subsystem_shares(function)
+        rows.append(Standing(function, result, shares, intolerant, incapable))
     return sorted(
         rows, key=lambda row: (not row.result.misses_target, row.margin or math.inf, -row.achieved)
     )

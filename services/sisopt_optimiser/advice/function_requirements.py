@@ -8,9 +8,17 @@ from sisopt.model.plant import SafetyFunction
 from sisopt.model.response import Response
 from sisopt.model.results import FunctionReliability
 from sisopt.model.sil import band_limit
-from sisopt.model.structure import Block, Series
+from sisopt.model.structure import Block, Series, Vote, block_text, votes
 from sisopt.model.units import HOURS_PER_YEAR
-from sisopt.wording import input_text, limit_text, listed, pfd_text, response_text, sil_text
+from sisopt.wording import (
+    input_text,
+    limit_text,
+    listed,
+    measure_text,
+    percent_text,
+    response_text,
+    sil_text,
+)
 from sisopt_optimiser.advice.checklist import TOPICS
 from sisopt_optimiser.advice.clauses import Clause, blank
 from sisopt_optimiser.evaluation.function_limits import taken_text, trips_text
@@ -55,6 +63,8 @@ class FunctionRequirements:
         return blank(TOPICS[key])
 
     def _demands(self) -> Clause:
+        if not self._function.demand_rate_per_hour:
+            return Clause("Demands", "Continuous")
         return Clause(
             "Demands",
             f"At most {input_text(self._function.demand_rate_per_hour * HOURS_PER_YEAR)} a year",
@@ -64,12 +74,15 @@ class FunctionRequirements:
 
     def _integrity(self) -> Clause:
         result, sil = self._result, self._sil
-        limit = min(self._function.limit, band_limit(sil) if sil else math.inf)
-        reached = f"a PFDavg of {pfd_text(result.pfd_avg, limit)} and {sil_text(result.sil)}"
+        limit = min(self._function.limit, band_limit(sil, result.mode) if sil else math.inf)
+        reached = (
+            f"a {result.measure_name} of {measure_text(result, limit)} and {sil_text(result.sil)}"
+        )
         value = "No SIL shall be claimed"
         if math.isfinite(limit):
             level = f"{sil_text(sil)}, " if sil else ""
-            value = f"{level}PFDavg below {limit_text(limit)}, low demand"
+            bound = limit_text(limit) + " /h" * result.mode.uses_pfh
+            value = f"{level}{result.measure_name} below {bound}, {result.mode.replace('-', ' ')}"
         untargeted = "" if self._function.has_target else " The case gives no target."
         return Clause(
             "Integrity",
@@ -87,7 +100,7 @@ class FunctionRequirements:
                 "",
                 "Every device shall be shown fit for the SIL of each function that it serves, by "
                 "its systematic capability or by prior use.",
-                rule_remark="This calculation does not assess that.",
+                rule_remark="This calculation checks only the capability that the case states.",
             )
 
     def _structure(self) -> Iterator[Clause]:
@@ -102,8 +115,34 @@ class FunctionRequirements:
             "",
             "The subsystems of a function shall be independent of whatever causes its demands, "
             "and of one another.",
-            rule_remark="The PFDavg allows for common causes only where a β is stated.",
+            rule_remark="The figures allow for common causes only where a β is stated.",
         )
+        between = list(votes(self._function.structure))
+        if separations := [_separation_text(each) for each in between if each.separation]:
+            yield Clause(
+                "Separation of votes",
+                "; ".join(separations),
+                "The members of a vote between subsystems shall have the stated separation. Common "
+                "causes shall hit them all at no more than β times the geometric mean of their λDU, "
+                "and β_D times that of their λDD.",
+            )
+        if between:
+            yield Clause(
+                "Tests of votes",
+                "",
+                "Subsystems that vote together shall start their proof tests in the same week, so "
+                "that tests which fall due together coincide. Their bypasses shall follow one "
+                "another, in any order, and shall never overlap.",
+            )
+        if self._function.mode.uses_pfh:
+            yield Clause(
+                "Detected failure",
+                "",
+                "Outside low demand, the process shall be brought to its safe state as soon as "
+                "diagnostics show that a subsystem or vote has failed, within the process safety "
+                "time.",
+                rule_remark="PFH leaves such failures out.",
+            )
 
     def _process_safety_time(self) -> Clause:
         topic, hours = TOPICS["process_safety_time"], self._sheet.process_safety_time_hours
@@ -171,6 +210,12 @@ def structure_text(block: Block) -> str:
     if isinstance(block, Series):
         return listed(members)
     return f"{block.required}oo{len(members)} of ({'; '.join(members)})"
+
+
+def _separation_text(vote: Vote) -> str:
+    assert vote.separation is not None
+    beta, beta_d = map(percent_text, vote.common_cause_shares)
+    return f"{block_text(vote)}: {vote.separation.name}, β {beta}, β_D {beta_d}"
 
 
 def _this(missed: bool) -> str:

@@ -52,9 +52,9 @@ def compare(own: DesignResult, front: Sequence[DesignResult]) -> Comparison:
 
 
 def _largest_rise(start: DesignResult, end: DesignResult) -> tuple[str, float]:
-    """The function that fares worst, and the relative change of its PFDavg."""
+    """The function that fares worst, and the relative change of its PFDavg or PFH."""
     rises = (
-        (old.name, new.pfd_avg / old.pfd_avg - 1 if old.pfd_avg else 0.0)
+        (old.name, new.measure / old.measure - 1 if old.measure else 0.0)
         for old, new in zip(start.functions, end.functions, strict=True)
     )
     return max(rises, key=lambda pair: pair[1])

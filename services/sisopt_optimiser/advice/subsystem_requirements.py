@@ -6,15 +6,19 @@ from typing import assert_never
 
 from sisopt.model.case import Case
 from sisopt.model.design import Choice, Design
-from sisopt.model.equipment import Device, Role
+from sisopt.model.equipment import Certificate, DetectedFaultAction, Device, Role
 from sisopt.model.schedule import Policy
 from sisopt.model.sil import FaultToleranceRule
 from sisopt.wording import (
+    coverage_text,
     duration_text,
     every_text,
     input_text,
+    limit_text,
+    parts_text,
     percent_text,
     response_text,
+    sil_text,
     span_text,
 )
 from sisopt_optimiser.advice.clauses import Clause
@@ -24,6 +28,10 @@ def device_clauses(device: Device) -> Iterator[Clause]:
     detected, undetected = device.dd_rate_per_hour, device.du_rate_per_hour
     if device.vendor:
         yield Clause("Vendor", device.vendor)
+    if device.parts:
+        rule = "Each assembly shall be made of the stated parts, each with its own stated figures."
+        yield Clause("Parts", parts_text(device), rule)
+        return
     yield Clause(
         "Failure rates",
         "",
@@ -50,6 +58,33 @@ def device_clauses(device: Device) -> Iterator[Clause]:
         "undetected dangerous failures.",
         "Assumed, as the case gives none." if device.coverage_is_assumed else "",
     )
+    if device.partial_test_coverage is not None:
+        yield Clause(
+            "Partial-test coverage",
+            percent_text(device.partial_test_coverage),
+            "Where a device has its own partial-test coverage, a partial test shall reveal at "
+            "least that share of its undetected dangerous failures.",
+        )
+    if device.type:
+        yield Clause("Type", device.type, "Each device shall be of its stated IEC 61508-2 type.")
+    if capability := device.systematic_capability:
+        yield Clause(
+            "Systematic capability",
+            f"SC {capability.sil}" if capability.sil else "prior use",
+            "The evidence for each stated systematic capability or prior use shall be on file.",
+        )
+
+
+def _certificate(certificate: Certificate) -> Clause:
+    figures = [sil_text(certificate.sil), f"PFDavg {limit_text(certificate.pfd_avg)}"]
+    if certificate.pfh:
+        figures.append(f"PFH {limit_text(certificate.pfh)} /h")
+    return Clause(
+        "Equipment",
+        f"certified: {', '.join(figures)}, tested {every_text(certificate.test_interval_hours)}",
+        "A certified subsystem shall be built, tested and repaired as its certificate and safety "
+        "manual require for the stated figures.",
+    )
 
 
 class SubsystemRequirements:
@@ -62,10 +97,27 @@ class SubsystemRequirements:
         self._channels = choice.architecture.channels
 
     def clauses(self) -> list[Clause]:
-        return [
+        heading = [
             Clause("Role", self._subsystem.role.replace("-", " ").capitalize()),
             *self._tags(),
+        ]
+        if certificate := self._subsystem.certified:
+            timing = (
+                [self._timing()]
+                if self._choice.policy.stops_plant or self._subsystem.test_time_hours
+                else []
+            )
+            return [
+                *heading,
+                _certificate(certificate),
+                *self._response_time(),
+                self._proof_test(),
+                *timing,
+            ]
+        return [
+            *heading,
             self._equipment(),
+            *self._detected_faults(),
             *self._safe_failure_fraction(),
             *self._separation(),
             *self._response_time(),
@@ -91,10 +143,41 @@ class SubsystemRequirements:
             "on any M of them.",
         )
 
+    def _detected_faults(self) -> Iterator[Clause]:
+        topic = "On a detected fault"
+        if self._subsystem.on_detected_fault is DetectedFaultAction.TRIP:
+            rule = (
+                "Where it says “trip”, a channel shall vote to trip once a fault is detected in it."
+            )
+            yield Clause(topic, "trip", rule)
+        if self._choice.architecture.diagnostic:
+            yield Clause(
+                topic,
+                f"switch over, {percent_text(self._subsystem.switchover_coverage)}",
+                "A 1oo2D subsystem shall switch a channel with a detected fault out of the vote, "
+                "with at least the stated success, and shall trip if both have one.",
+            )
+
     def _safe_failure_fraction(self) -> Iterator[Clause]:
         """Under this rule, fewer safe failures can lower the SIL that may be claimed."""
-        is_2003 = self._case.fault_tolerance is FaultToleranceRule.IEC61511_2003
-        if is_2003 and self._subsystem.role is Role.LOGIC_SOLVER:
+        rule = self._subsystem.fault_tolerance or self._case.fault_tolerance
+        if self._subsystem.fault_tolerance:
+            yield Clause("Fault tolerance rule", rule)
+        if rule is FaultToleranceRule.IEC61508_1H:
+            yield Clause(
+                "Safe failure fraction",
+                "",
+                "Under Route 1H each device shall have at least the safe failure fraction that its "
+                "stated rates give, since its SIL rests on that.",
+            )
+        if rule is FaultToleranceRule.IEC61508_2H:
+            yield Clause(
+                "Failure data",
+                "",
+                "Under Route 2H each device's rates shall come from field experience in like use, "
+                "with the confidence that IEC 61508-2 asks for.",
+            )
+        if rule is FaultToleranceRule.IEC61511_2003 and self._subsystem.role is Role.LOGIC_SOLVER:
             yield Clause(
                 "Safe failure fraction",
                 "",
@@ -164,11 +247,11 @@ class SubsystemRequirements:
         assert_never(policy)
 
     def _partial_test(self) -> Iterator[Clause]:
-        partial = self._subsystem.partial_test
+        partial, device = self._subsystem.partial_test, self._choice.device
         if partial and self._choice.partial_tests:
             yield Clause(
                 "Partial test",
-                f"{every_text(partial.interval_hours)}, reveals {percent_text(partial.coverage)}",
+                f"{every_text(partial.interval_hours)}, reveals {coverage_text(device, device.partial_coverage(partial.coverage))}",
                 "Where a partial test is stated, each channel shall have it at that interval, "
                 "counted from its proof test. It shall reveal at least the stated share of the "
                 "undetected dangerous failures, without taking the channel out of service.",

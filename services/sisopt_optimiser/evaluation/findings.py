@@ -6,22 +6,21 @@ from sisopt.model.case import Case, Limits
 from sisopt.model.design import Design
 from sisopt.model.equipment import Device, Role
 from sisopt.model.findings import DESIGN, DEVICES, Code, Finding, finding
-from sisopt.model.plant import SafetyFunction
-from sisopt.model.results import DesignResult, FunctionReliability
+from sisopt.model.results import DesignResult
 from sisopt.model.workforce import Roster, RosterStatus
 from sisopt.roster_wording import roster_findings, rosters_considered
-from sisopt.wording import limit_text, listed, pfd_text
+from sisopt.wording import listed
 from sisopt_optimiser.evaluation.crew_findings import crew_findings
 from sisopt_optimiser.evaluation.function_limits import FunctionLimits
+from sisopt_optimiser.evaluation.integrity_findings import (
+    doubts,
+    missed_targets,
+    mostly_dangerous_failures,
+    scope,
+)
 from sisopt_optimiser.evaluation.missing_inputs import NAMES_IN_A_FINDING, MissingInputs
 from sisopt_optimiser.evaluation.uncertainty.findings import confidence_findings, contradicted_rates
 
-SCOPE = finding(
-    Code.SIL_SCOPE,
-    DESIGN,
-    "SIL covers PFDavg and hardware fault tolerance. Systematic capability and the quality of "
-    "the failure data are not assessed.",
-)
 INDICATOR = finding(
     Code.PUBLISHED_INDICATOR,
     DESIGN,
@@ -34,7 +33,6 @@ _OVERHAUL_FORCED = finding(
     "The published method overhauls at every parallel test, so the overhaul interval is the test "
     "interval.",
 )
-_LITTLE_MARGIN = 0.1
 
 
 class Auditor:
@@ -60,10 +58,11 @@ class Auditor:
             yield from roster_findings(roster, self._case.currency)
             yield from crew_findings(workforce, result, roster)
         for function, figures in functions:
-            yield from _missed_targets(function, figures)
+            yield from missed_targets(function, figures, result)
         yield from confidence_findings(self._case, result)
         for function, figures in functions:
-            yield from _near_limit(function, figures)
+            yield from doubts(function, figures, result)
+        yield from mostly_dangerous_failures(self._case, result)
         yield from _exceeded_limits(self._case.limits, result)
         yield from self._function_limits.findings(result)
         if result.accident_probability is not None:
@@ -76,7 +75,7 @@ class Auditor:
                 *contradicted_rates(devices),
                 *explained,
                 *perfect_tests(devices),
-                SCOPE,
+                scope(self._case, devices),
             ]
         yield from self._by_devices[devices]
         if self._searched:
@@ -84,7 +83,8 @@ class Auditor:
 
 
 def perfect_tests(devices: Sequence[Device]) -> Iterator[Finding]:
-    if names := [device.name for device in devices if device.coverage_is_assumed]:
+    parts = (part for device in devices for part in device.plain_parts)
+    if names := list({part.name: None for part in parts if part.coverage_is_assumed}):
         yield finding(
             Code.PERFECT_TESTS_ASSUMED,
             DEVICES,
@@ -98,43 +98,17 @@ def final_elements_tested_running(design: Design) -> Iterator[Finding]:
     for choice in design.choices:
         is_final = choice.subsystem.role is Role.FINAL_ELEMENT
         is_stated = choice.policy in choice.subsystem.stated_policies
-        if is_final and not choice.policy.stops_plant and not is_stated:
+        if (
+            is_final
+            and not choice.policy.stops_plant
+            and not (is_stated or choice.subsystem.certified)
+        ):
             yield finding(
                 Code.FINAL_ELEMENT_TESTED_RUNNING,
                 choice.name,
                 f"{choice.name} is tested with the plant running, but a full stroke usually stops "
                 "the process. State its policies to confirm that, or to rule it out.",
             )
-
-
-def _missed_targets(function: SafetyFunction, result: FunctionReliability) -> Iterator[Finding]:
-    name, limit, target = function.name, function.limit, function.target_sil or 0
-    if result.pfd_avg >= limit:
-        missed = f"SIL {target}" if result.band_sil < target else "its max_pfd"
-        yield finding(
-            Code.PFD_TARGET_MISSED,
-            name,
-            f"{name} misses {missed}: its PFDavg of {pfd_text(result.pfd_avg, limit)} "
-            f"is not below {limit_text(limit)}.",
-        )
-    if result.fault_tolerance_sil < target:
-        yield finding(
-            Code.FAULT_TOLERANCE_TOO_LOW,
-            name,
-            f"{name} misses SIL {target}: its hardware fault tolerance "
-            f"allows only SIL {result.fault_tolerance_sil}.",
-        )
-
-
-def _near_limit(function: SafetyFunction, result: FunctionReliability) -> Iterator[Finding]:
-    limit = function.limit
-    if (1 - _LITTLE_MARGIN) * limit <= result.pfd_avg < limit:
-        yield finding(
-            Code.NEAR_LIMIT,
-            function.name,
-            f"{function.name} is within {_LITTLE_MARGIN:.0%} of its limit: its PFDavg of "
-            f"{pfd_text(result.pfd_avg, limit)} must stay below {limit_text(limit)}.",
-        )
 
 
 def _unstaffed(case: Case, roster: Roster) -> Finding:

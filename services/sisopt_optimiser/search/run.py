@@ -9,6 +9,7 @@ from sisopt.model.results import DesignResult
 from sisopt.model.search import SearchOptions, SearchResult
 from sisopt_optimiser.backends import Backends
 from sisopt_optimiser.evaluation import findings
+from sisopt_optimiser.evaluation.integrity_findings import scope
 from sisopt_optimiser.search.left_out import left_out
 from sisopt_optimiser.search.programme.run import search_by_programme
 from sisopt_optimiser.search.progress import Clock, Reporter, Watchers
@@ -58,4 +59,4 @@ def _assumptions(task: SearchTask, designs: Sequence[DesignResult]) -> Iterator[
         yield from (each for each in design.findings if each.code == Code.LABOUR_NOT_PRICED)
     used = {device.name for design in designs for device in design.design.devices}
     yield from findings.perfect_tests([each for each in task.case.devices if each.name in used])
-    yield findings.SCOPE
+    yield scope(task.case, [each for each in task.case.devices if each.name in used])

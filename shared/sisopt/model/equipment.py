@@ -172,6 +172,12 @@ class Device(NamedTuple):
     def plain_parts(self) -> "tuple[Device, ...]":
         return self.parts or (self,)
 
+    @property
+    def part_shares(self) -> list[tuple[str, float]]:
+        """Of an assembly: each part with its share of λDU, as often as it is in it."""
+        whole = self.du_rate_per_hour
+        return [(part.name, part.du_rate_per_hour / whole if whole else 0.0) for part in self.parts]
+
     def made_of(self, parts: "tuple[Device, ...]") -> "Device":
         """The assembly of these plain devices. It keeps its own name, vendor and costs."""
         du_rate = sum(part.du_rate_per_hour for part in parts)

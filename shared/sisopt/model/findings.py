@@ -14,7 +14,12 @@ class Code(StrEnum):
     """Public and stable; docs/results.md lists them with their subjects."""
 
     PFD_TARGET_MISSED = "pfd-target-missed"
+    PFH_TARGET_MISSED = "pfh-target-missed"
     FAULT_TOLERANCE_TOO_LOW = "fault-tolerance-too-low"
+    CAPABILITY_TOO_LOW = "capability-too-low"
+    DEMANDS_OUTPACE_TESTS = "demands-outpace-tests"
+    BYPASS_DEFEATS_FUNCTION = "bypass-defeats-function"
+    MOSTLY_DANGEROUS_FAILURES = "mostly-dangerous-failures"
     CONFIDENCE_TOO_LOW = "confidence-too-low"
     CONFIDENCE_NOT_CHECKED = "confidence-not-checked"
     RATES_TAKEN_AS_EXACT = "rates-taken-as-exact"
@@ -52,6 +57,8 @@ class Code(StrEnum):
 _SEVERITIES = {
     Code.PFD_TARGET_MISSED: Severity.ERROR,
     Code.FAULT_TOLERANCE_TOO_LOW: Severity.ERROR,
+    Code.PFH_TARGET_MISSED: Severity.ERROR,
+    Code.CAPABILITY_TOO_LOW: Severity.ERROR,
     Code.CONFIDENCE_TOO_LOW: Severity.ERROR,
     Code.BETTER_THAN_STATED: Severity.INFO,
     Code.LIMIT_EXCEEDED: Severity.ERROR,
@@ -91,6 +98,8 @@ def notes_of(findings: tuple[Finding, ...]) -> list[str]:
     """
     later = (
         Code.NEAR_LIMIT,
+        Code.DEMANDS_OUTPACE_TESTS,
+        Code.MOSTLY_DANGEROUS_FAILURES,
         Code.FINAL_ELEMENT_TESTED_RUNNING,
         Code.LEANER_ROTATION,
         Code.CREW_OVERSUPPLY,

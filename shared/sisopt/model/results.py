@@ -291,6 +291,17 @@ class DesignResult:
         total = sum(own.values())
         return {name: each / total if total else 0.0 for name, each in own.items()}
 
+    def tolerated_sils(self, function: SafetyFunction) -> dict[str, int]:
+        """What fault tolerance allows each of its subsystems in series, and each vote by name."""
+        alone = (name for name in function.blocks if isinstance(name, str))
+        sils = {n: self.by_subsystem[n].reliability.tolerated_sil(function.mode) for n in alone}
+        return sils | {vote.name: vote.max_sil for vote in self._functions[function.name].votes}
+
+    def capable_sils(self, function: SafetyFunction) -> dict[str, int]:
+        """What systematic capability or a certificate allows those of its subsystems with one."""
+        sils = ((n, self.by_subsystem[n].reliability.capability_sil) for n in function.subsystems)
+        return {name: sil for name, sil in sils if sil}
+
     @cached_property
     def by_subsystem(self) -> dict[str, SubsystemResult]:
         return {each.choice.name: each for each in self.subsystems}

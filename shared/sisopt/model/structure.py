@@ -67,6 +67,15 @@ def in_series(block: Block) -> Iterator[str | Vote]:
         yield block
 
 
+def single_points(block: Block) -> Iterator[str]:
+    """The leaves whose failure alone fails the block."""
+    if isinstance(block, str):
+        yield block
+    elif isinstance(block, Series) or not block.architecture.fault_tolerance:
+        for member in block.members:
+            yield from single_points(member)
+
+
 def block_text(block: Block) -> str:
     """As in "1oo2(inlet-valve, relay + breaker)"."""
     if isinstance(block, str):

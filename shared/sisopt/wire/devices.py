@@ -34,8 +34,10 @@ def read_device(message: case_pb2.Device) -> Device:
 
 
 def certified_device(name: str, certificate: Certificate) -> Device:
-    """Stands for a subsystem known only by its certificate, under the subsystem's name."""
-    device = Device(name, 0.0, 0.0, spurious_rate_per_hour=certificate.spurious_rate_per_hour)
+    """Stands for the whole of a subsystem that is known only by its certificate."""
+    device = Device(
+        f"certified {name}", 0.0, 0.0, spurious_rate_per_hour=certificate.spurious_rate_per_hour
+    )
     return device._replace(**dict.fromkeys(SUMMED_COSTS, 0.0))  # type: ignore[arg-type]
 
 
