@@ -7,9 +7,11 @@ from collections.abc import Iterator, Sequence
 from sisctl.reports.tables import Cell, Kind, Number, Table, facts_table, known, table_of
 from sisopt.model.case import Case
 from sisopt.model.design import Design
-from sisopt.model.equipment import Device, Separation
+from sisopt.model.equipment import DetectedFaultAction, Device, Separation
 from sisopt.model.plant import SafetyFunction, Subsystem
+from sisopt.model.structure import block_text
 from sisopt.model.units import HOURS_PER_YEAR
+from sisopt.model.voting_group import SWITCHOVER_COVERAGE
 from sisopt.model.workforce import (
     DailySchedule,
     TripLength,
@@ -81,17 +83,23 @@ def _intervals(hours: Sequence[float]) -> str:
 def _function(function: SafetyFunction) -> Record:
     return {
         "Function": function.name,
-        "Subsystems": ", ".join(function.subsystems),
+        "Subsystems": ", ".join(map(block_text, function.blocks)),
+        "Mode": function.mode.value if function.mode.uses_pfh else None,
         "Demands a year": Number(function.demand_rate_per_hour * HOURS_PER_YEAR),
         "Hazard cost": known(function.hazard_cost),
         "Target SIL": known(function.target_sil),
         "Highest PFDavg": known(function.max_pfd),
+        "Highest PFH, /h": known(function.max_pfh),
         "Production lost": _partial_loss(function.production_loss),
     }
 
 
 def _subsystem(subsystem: Subsystem) -> Record:
-    partial = subsystem.partial_test
+    partial, certified, switchover = (
+        subsystem.partial_test,
+        subsystem.certified,
+        subsystem.switchover_coverage,
+    )
     mission = "overhaul" if subsystem.renewed_at_overhaul else None
     return {
         "Subsystem": subsystem.name,
@@ -103,6 +111,18 @@ def _subsystem(subsystem: Subsystem) -> Record:
         "Production lost": _partial_loss(subsystem.production_loss),
         "Mission time, h": mission or known(subsystem.mission_time_hours),
         "Cross-check": "yes" if subsystem.cross_check else None,
+        "On a detected fault": "trip"
+        if subsystem.on_detected_fault is DetectedFaultAction.TRIP
+        else None,
+        "Switch-over coverage": Number(switchover, Kind.SHARE)
+        if switchover != SWITCHOVER_COVERAGE
+        else None,
+        "Fault tolerance rule": subsystem.fault_tolerance and subsystem.fault_tolerance.value,
+        "Certified SIL": known(certified and certified.sil),
+        "Certified PFDavg": known(certified and certified.pfd_avg),
+        "Certified PFH, /h": known(certified and certified.pfh),
+        "Certified trips, /h": known(certified and certified.spurious_rate_per_hour),
+        "Certified for tests every, h": known(certified and certified.test_interval_hours),
         "Partial test every, h": Number(partial.interval_hours) if partial else None,
         "Partial coverage": Number(partial.coverage, Kind.SHARE) if partial else None,
         "Partial test cost": Number(partial.cost) if partial else None,
@@ -115,7 +135,7 @@ def _partial_loss(share: float) -> Cell:
 
 
 def _choices(subsystem: Subsystem) -> Record:
-    if not subsystem.devices:
+    if not subsystem.devices or subsystem.certified:
         return {}
     today = subsystem.installed_interval_hours
     return {
@@ -147,12 +167,17 @@ def _device(device: Device) -> Record:
     return {
         "Device": device.name,
         "Vendor": device.vendor,
+        "Parts": " + ".join(part.name for part in device.parts),
+        "Type": device.type and device.type.value,
+        "Systematic capability": device.systematic_capability
+        and device.systematic_capability.value,
         "λDU, /h": known(device.du_rate_per_hour),
         "λDD, /h": known(device.dd_rate_per_hour),
         "λS, /h": known(device.spurious_rate_per_hour),
         "Test coverage": None
         if device.coverage_is_assumed
         else Number(device.proof_test_coverage, Kind.SHARE),
+        "Partial coverage": known(device.partial_test_coverage, Kind.SHARE),
         **{
             f"{item.capitalize()} cost": known(getattr(device, f"{item}_cost"))
             for item in ("purchase", "design", "yearly", "repair", "test", "renewal")
@@ -170,7 +195,7 @@ def _design(design: Design) -> Iterator[Record]:
         yield {
             **(dict.fromkeys(whole) if position else whole),
             "Subsystem": choice.name,
-            "Voting": str(choice.architecture),
+            "Voting": None if choice.subsystem.certified else str(choice.architecture),
             "Device": choice.device.name,
             "Separation": choice.separation and choice.separation.name,
             "Policy": choice.policy.value,

@@ -7,7 +7,9 @@ from sisctl.reports.tables import Cell, Kind, Missed, Number, Table, known, tabl
 from sisctl.views.design_words import equipment_text, policy_text, sil_standing
 from sisctl.views.review import limit_text
 from sisctl.views.standings import Standing, SubsystemRow, subsystem_rows
+from sisopt.model.structure import block_text
 from sisopt.model.units import HOURS_PER_MONTH, HOURS_PER_WEEK
+from sisopt.wording import measures_heading
 
 Record = dict[str, Cell]
 
@@ -15,6 +17,7 @@ Record = dict[str, Cell]
 def functions_table(report: Report, *, in_full: bool = False) -> Table:
     """Worst first. `in_full` adds the columns for which only a spreadsheet has room."""
     margins = {each.function.name: each for each in report.advice.margins}
+    measure = measures_heading(report.case.functions)
 
     def record(row: Standing) -> Record:
         result, reached = row.result, sil_standing(row.result)
@@ -22,7 +25,7 @@ def functions_table(report: Report, *, in_full: bool = False) -> Table:
             "Function": row.function.name,
             "Target": row.target_text,
             "Reaches": Missed(reached) if result.misses_target else reached,
-            "PFDavg": Number(row.achieved, Kind.PROBABILITY, row.achieved_text),
+            measure: Number(row.achieved, Kind.PROBABILITY, row.achieved_text),
             "Margin": Number(row.margin, Kind.RESULT, row.margin_text) if row.margin else None,
             "Limited by": row.limited_by,
             "False trips a year": known(result.spurious_trips_per_year, Kind.RESULT),
@@ -33,11 +36,11 @@ def functions_table(report: Report, *, in_full: bool = False) -> Table:
         return cells | {
             "Risk reduction": known(result.risk_reduction_factor, Kind.RESULT),
             "Common cause": Number(result.common_cause_share, Kind.SHARE),
-            "PFDavg, rates doubled": Number(
-                margin.doubled_rates.function.pfd_avg, Kind.PROBABILITY
+            f"{measure}, rates doubled": Number(
+                margin.doubled_rates.function.measure, Kind.PROBABILITY
             ),
-            "PFDavg, β doubled": Number(margin.doubled_beta.function.pfd_avg, Kind.PROBABILITY),
-            "Subsystems": ", ".join(row.function.subsystems),
+            f"{measure}, β doubled": Number(margin.doubled_beta.function.measure, Kind.PROBABILITY),
+            "Subsystems": ", ".join(map(block_text, row.function.blocks)),
         }
 
     return table_of("Functions", map(record, report.standings))

@@ -22,6 +22,7 @@ from sisctl.reports.summary import CAVEAT, summary
 from sisctl.reports.tables import Missed, cell_text
 from sisctl.reports.work_chart import work_chart
 from sisctl.views import advice_words, design_words, review, standings
+from sisctl.views.block_rows import block_rows
 from sisopt import wording
 from sisopt.model.advice import (
     AGREEMENT,
@@ -82,6 +83,7 @@ def _environment() -> jinja2.Environment:
     environment.tests["missed"] = lambda cell: isinstance(cell, Missed)
     helpers: dict[str, Any] = {
         "advice_words": advice_words,
+        "block_rows": block_rows,
         "design_words": design_words,
         "review_words": review,
         "wording": wording,

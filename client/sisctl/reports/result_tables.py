@@ -169,6 +169,8 @@ def _design_record(design: DesignResult) -> dict[str, Cell]:
     for function in design.functions:
         at = f"functions.{function.name}"
         record[f"{at}.pfd_avg"] = Number(function.pfd_avg, Kind.PROBABILITY)
+        record[f"{at}.pfh"] = known(function.pfh, Kind.PROBABILITY)
+        record[f"{at}.pfh_iec"] = known(function.pfh_iec, Kind.PROBABILITY)
         record[f"{at}.sil"] = Number(function.sil)
         met = "yes" if function.meets_target else "no"
         record[f"{at}.meets_target"] = met if function.meets_target is not None else None
@@ -176,7 +178,9 @@ def _design_record(design: DesignResult) -> dict[str, Cell]:
         choice = subsystem.choice
         at = f"subsystems.{choice.name}"
         record[f"{at}.device"] = choice.device.name
-        record[f"{at}.architecture"] = str(choice.architecture)
+        record[f"{at}.architecture"] = (
+            None if choice.subsystem.certified else str(choice.architecture)
+        )
         record[f"{at}.separation"] = choice.separation and choice.separation.name
         record[f"{at}.policy"] = choice.policy.value
         # Only designs of later cases have a start week, so earlier cases keep their columns.

@@ -107,7 +107,7 @@ def pfd_chart(
     mean = max(result.pfd_avg, _LOWEST_PLOTTED)
     low = max(min(curve.pfd), mean / 10**_DECADES_BELOW_MEAN)
     low = min(low / 1.3, mean / 3)
-    limit = function.limit
+    limit = math.inf if function.mode.uses_pfh else function.limit
     high = 1.6 * max(curve.peak_pfd, mean, limit if math.isfinite(limit) else 0)
     kept = _outline(curve.time_hours, curve.pfd, most_points)
     traces = [
@@ -130,7 +130,7 @@ def pfd_chart(
         xaxis=axis("Years" if in_years else "Weeks", range=[0, span / unit_hours]),
         yaxis=probability_axis("PFD", low, high),
         margin={"l": 60, "r": 44, "t": 28, "b": 40},
-        **sil_bands(low, high),
+        **({} if function.mode.uses_pfh else sil_bands(low, high)),
     )
 
 

@@ -26,6 +26,7 @@ from sisopt.model.lost_production import lost_production
 from sisopt.model.plant import SafetyFunction
 from sisopt.model.results import DesignResult
 from sisopt.model.sil import HIGHEST_SIL
+from sisopt.model.units import HOURS_PER_YEAR
 from sisopt.wording import (
     counted,
     duration_text,
@@ -65,7 +66,10 @@ def _tiles(report: Report) -> list[tuple[str, str]]:
     lost, cost = lost_production(case, design), design.lifecycle_cost
     life = duration_text(case.lifecycle.duration_hours)
     if len(case.functions) == 1:
-        tiles = {"PFDavg": worst.achieved_text, "Integrity": sil_standing(worst.result)}
+        tiles = {
+            worst.result.measure_name: worst.achieved_text,
+            "Integrity": sil_standing(worst.result),
+        }
     else:
         least = min((row.margin for row in report.standings if row.margin), default=None)
         tiles = {
@@ -180,10 +184,15 @@ def _protection(report: Report) -> Iterator[Iterable[str]]:
 def _function(function: SafetyFunction, margin: Margin) -> Iterator[str]:
     result = margin.function
     odds = "is not expected to fail"
-    if result.risk_reduction_factor is not None:
+    if result.pfh:
+        odds = f"fails about once in {factor_text(1 / (HOURS_PER_YEAR * result.pfh))} years"
+    elif result.risk_reduction_factor is not None:
         odds = f"fails about once in {factor_text(result.risk_reduction_factor)} demands"
     target = f"; the target is {target_text(function)}" if target_text(function) else ""
-    held = "but its redundancy allows only" if result.sil < result.band_sil else "and reaches"
+    held = "and reaches"
+    if result.sil < result.band_sil:
+        is_redundancy = result.sil == result.fault_tolerance_sil
+        held = f"but its {'redundancy' if is_redundancy else 'systematic capability'} allows only"
     yield f"The function {function.name} {odds}, {held} {sil_text(result.sil)}{target}."
     if result.sil > (function.target_sil or HIGHEST_SIL):
         yield f"The requirements secure only the target, so do not claim {sil_text(result.sil)}."

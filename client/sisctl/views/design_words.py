@@ -281,9 +281,10 @@ def regime_sentences(result: DesignResult, function: SafetyFunction) -> Iterator
                 f"over a mission time of {duration_text(mission)}"
             )
         if (partial := subsystem.partial_test) and choice.partial_tests:
+            share = choice.device.partial_coverage(partial.coverage)
             facts.append(
                 f"partial tests {every_text(partial.interval_hours)} "
-                f"cover {coverage_text(choice.device, choice.device.partial_coverage(partial.coverage))}"
+                f"cover {coverage_text(choice.device, share)}"
             )
         if subsystem.cross_check and choice.architecture.channels > 1:
             facts.append("a failed test gets every channel checked")

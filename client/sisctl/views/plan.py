@@ -9,7 +9,7 @@ from sisctl.views.layout import QUIET, print_heading, print_paragraph, print_tab
 from sisctl.views.plan_exports import Plan
 from sisopt.model.due_dates import PLANNING_YEAR_DAYS, Activity, DueTest
 from sisopt.model.findings import Code
-from sisopt.model.results import total_if_known
+from sisopt.model.totals import total_if_known
 from sisopt.wording import counted, listed, number_text
 
 _DATES_SHOWN = 26

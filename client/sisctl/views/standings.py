@@ -17,8 +17,8 @@ from sisopt.wording import (
 )
 
 MARGIN_LEGEND = (
-    "Margin is the highest PFDavg or PFH that the target allows, divided by the one achieved: below 1, "
-    "the target is missed. Limited by names the subsystem with the largest share of it."
+    "Margin is the highest PFDavg or PFH that the target allows, divided by the one achieved: "
+    "below 1, the target is missed. Limited by names the subsystem with the largest share of it."
 )
 TIGHTEST_LEGEND = (
     "A subsystem's tightest function is the first that would miss its target if the subsystem "

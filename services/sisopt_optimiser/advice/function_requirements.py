@@ -123,8 +123,8 @@ class FunctionRequirements:
                 "Separation of votes",
                 "; ".join(separations),
                 "The members of a vote between subsystems shall have the stated separation. Common "
-                "causes shall hit them all at no more than β times the geometric mean of their λDU, "
-                "and β_D times that of their λDD.",
+                "causes shall hit them all at no more than β times the geometric mean of their "
+                "λDU, and β_D times that of their λDD.",
             )
         if between:
             yield Clause(

@@ -36,7 +36,9 @@ def requirements(case: Case, design: DesignResult) -> tuple[RequirementSection, 
         choice.name: SubsystemRequirements(case, design.design, choice).clauses()
         for choice in design.design.choices
     }
-    devices = {device.name: list(device_clauses(device)) for device in design.design.devices}
+    built = (each.device for each in design.design.choices if not each.subsystem.certified)
+    used = {each.name: each for device in built for each in (device, *device.parts)}
+    devices = {name: list(device_clauses(device)) for name, device in used.items()}
     common = {
         "Functions": [*_rules(functions), *checklist.common_texts(case)],
         "Subsystems": _rules(subsystems),

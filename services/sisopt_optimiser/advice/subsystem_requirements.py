@@ -249,9 +249,10 @@ class SubsystemRequirements:
     def _partial_test(self) -> Iterator[Clause]:
         partial, device = self._subsystem.partial_test, self._choice.device
         if partial and self._choice.partial_tests:
+            coverage = coverage_text(device, device.partial_coverage(partial.coverage))
             yield Clause(
                 "Partial test",
-                f"{every_text(partial.interval_hours)}, reveals {coverage_text(device, device.partial_coverage(partial.coverage))}",
+                f"{every_text(partial.interval_hours)}, reveals {coverage}",
                 "Where a partial test is stated, each channel shall have it at that interval, "
                 "counted from its proof test. It shall reveal at least the stated share of the "
                 "undetected dangerous failures, without taking the channel out of service.",

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sisopt.model.calendar import SubsystemWork, WorkPlan
 from sisopt.model.equipment import Architecture, DetectedFaultAction, Device, Separation
-from sisopt.model.plant import SafetyFunction, Subsystem
+from sisopt.model.plant import Subsystem
 from sisopt.model.schedule import (
     PartialTest,
     Policy,
@@ -17,7 +17,6 @@ from sisopt.model.schedule import (
     first_week_meeting,
     partial_test_count,
 )
-from sisopt.model.structure import Series, Vote, expanded
 from sisopt.model.units import HOURS_PER_WEEK, HOURS_PER_YEAR
 from sisopt.model.voting_group import Switchover, VotingGroup
 from sisopt.model.workforce import CrewLoad, crew_load
@@ -66,11 +65,6 @@ class Choice(NamedTuple):
             and (self.device, self.architecture) == (there.device, there.architecture)
             and (self.separation == there.separation or self.architecture.channels == 1)
         )
-
-    @property
-    def structure(self) -> Vote:
-        channels = (self.device.name,) * self.architecture.channels
-        return Vote(channels, self.architecture.required, self.name)
 
     @property
     def schedule(self) -> ProofTestSchedule:
@@ -246,13 +240,6 @@ class Design:
         start_week = 1 if self.choices[0].start_week else None
         stops = ProofTestSchedule(Policy.PARALLEL, 1, self.overhaul_interval_hours, start_week)
         return stops.proof_test_weeks(weeks)
-
-    def structure_of(self, function: SafetyFunction) -> Series:
-        """The function's block diagram, down to its channels."""
-        chosen = self.by_subsystem
-        return Series(
-            tuple(expanded(b, lambda name: chosen[name].structure) for b in function.blocks)
-        )
 
 
 def with_shared_start_weeks(choices: Sequence[Choice]) -> Sequence[Choice]:

@@ -1,8 +1,4 @@
-"""A reliability block diagram, as a tree of series and votes whose leaves are names.
-
-In a function's tree the leaves are subsystems. In a design's, each subsystem has become the vote
-of its channels, and the leaves are devices.
-"""
+"""A function's block diagram, as a tree of series and votes whose leaves name subsystems."""
 
 from __future__ import annotations
 
@@ -25,10 +21,7 @@ class Vote:
 
     members: tuple[Block, ...]
     required: int
-    name: str = ""
-    """Of the subsystem whose channels these are. Empty for a vote between subsystems."""
     separation: Separation | None = None
-    """Of a vote between subsystems."""
 
     @property
     def architecture(self) -> Architecture:

@@ -7,7 +7,7 @@ from sisopt.model.sil import ROUTE_2H_COVERAGE
 from sisopt.model.units import ROUNDING
 from sisopt.v1 import case_pb2
 from sisopt.validation.assemblies import Catalogue
-from sisopt.validation.fields import quoted
+from sisopt.validation.fields import architecture_name, quoted
 from sisopt.validation.violations import Checks
 from sisopt.wire.cases import given
 
@@ -48,7 +48,7 @@ class ChannelRules:
         if uncovered := [each for each in plain if not each.HasField("partial_test_coverage")]:
             _check_partial_coverage(checks, field, subsystem, min(uncovered, key=_coverage))
         rule = subsystem.fault_tolerance or self._case.fault_tolerance
-        switches_over = any(each.diagnostic for each in architectures)
+        switches_over = any(architecture_name(each) == "1oo2D" for each in architectures)
         if switches_over and subsystem.on_detected_fault == case_pb2.DETECTED_FAULT_ACTION_TRIP:
             index = list(self._case.subsystems).index(subsystem)
             self._checks.at("subsystems", index).fail("on_detected_fault", NO_TRIP_IN_1OO2D)
