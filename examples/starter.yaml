@@ -36,17 +36,10 @@ subsystems:  # devices and architectures are what a search may choose from
     architectures: [1oo1, 1oo2, 2oo3]  # MooN: M of N channels must work
     <<: &upkeep {repair_time: 8 h, repair_effort: 2 h, test_time: 1 h}
   logic: {role: logic-solver, devices: [relay], architectures: [1oo1, 1oo2], <<: *upkeep}
-  inlet-valve: {role: final-element, devices: [valve], architectures: [1oo1, 1oo2], <<: *upkeep}
+  inlet-valve: {role: final-element, devices: [valve], architectures: [1oo1, 1oo2], <<: *upkeep,
+                policies: [parallel]}  # a full stroke needs a plant stop
 
-designs:
-  proposed:
-    test_interval: 1 year
-    subsystems:  # policy: channels are tested in parallel, sequential or staggered
-      level: {device: radar, architecture: 2oo3, separation: shared, policy: sequential}
-      logic: {device: relay, architecture: 1oo1, policy: parallel}
-      inlet-valve: {device: valve, architecture: 1oo2, separation: shared, policy: parallel}
-
-# The rest gives downtime, staff and cost. Delete it if you only verify designs.
+# The next three sections give downtime, staff and cost. Delete them if you only verify designs.
 maintenance:
   test_interval: [3 months, 6 months, 1 year]
   max_overhaul_interval: 2 years
@@ -54,8 +47,11 @@ maintenance:
 plant: {restoration_time: 12 h, test_stop: 4 h, overhaul_stop: 12 h,
         startup_cost: 80000, downtime_cost_per_hour: 4000}
 
+# Crews that travel to the site. For staff who are there anyway: "workforce: {hourly_cost: 150}"
 workforce:
-  max_repair_time: 8 h
+  crew_hours: 60 h  # the work that one crew does in a week
+  min_crews: 0      # the site may stand empty between visits
+  # contract_crew_cost: 9000  # a hired crew for a week, which for so little work is cheaper
   subsidiary_startup_cost: 20000
   subsidiary_yearly_cost: 10000
   training_cost: 5000
@@ -65,3 +61,11 @@ workforce:
     12-hour: {hours_per_day: 12, crew_size: 2, daily_pay: 150}
   trips: [{length: 1 week}, {length: 2 weeks, cost_factor: 1.1}]
   rules: {max_time_away: 26 weeks, vacation: 4 weeks}
+
+designs:
+  proposed:
+    test_interval: 1 year
+    subsystems:  # policy: channels are tested in parallel, sequential or staggered
+      level: {device: radar, architecture: 2oo3, separation: shared, policy: sequential}
+      logic: {device: relay, architecture: 1oo1, policy: parallel}
+      inlet-valve: {device: valve, architecture: 1oo2, separation: shared, policy: parallel}

@@ -27,8 +27,8 @@ def test_init_writes_a_case_that_every_command_takes(invoke):
     invoke("init")
     summary = json.loads(invoke("validate", "case.yaml", "--json").stdout)
     assert summary["ready_for"] == ["evaluate", "submit", "roster"]
-    # Devices × architectures × 2 separations × 3 policies, and 8 + 4 + 2 overhaul intervals.
-    assert summary["design_space"] == (2 * 3 * 6) * (2 * 6) * (2 * 6) * 14
+    # Devices × architectures × 2 separations × policies, and 8 + 4 + 2 overhaul intervals.
+    assert summary["design_space"] == (2 * 3 * 6) * (2 * 6) * (2 * 2) * 14
 
 
 def test_init_replaces_a_file_only_when_forced(invoke):

@@ -24,3 +24,13 @@ def test_a_search_of_an_example_finds_designs_that_meet_its_targets(sisctl, name
     for design in designs:
         reached = [function["sil"] for function in design["functions"]]
         assert all(sil >= target for sil, target in zip(reached, targets, strict=True))
+
+
+def test_a_found_design_can_be_appended_to_the_starter(sisctl, tmp_path):
+    case = tmp_path / "case.yaml"
+    starter = (ROOT / "examples/starter.yaml").read_text("utf-8")
+    found = starter[starter.index("designs:") :].replace("proposed", "D1")
+    case.write_text(starter + found, "utf-8")
+    assert "put the entries of both under the first" in sisctl("validate", case).stderr
+    case.write_text(starter + found.removeprefix("designs:\n"), "utf-8")
+    assert sisctl("validate", case).returncode == 0

@@ -15,13 +15,11 @@ import pytest
 
 import sisopt_costing
 from sisopt.client import Client, ServiceError
-from tests.support.examples import EXAMPLES
+from tests.support.examples import PAPER_STARTER
 from tests.support.processes import clean_environment, wait_until
 from tests.support.stack import run_sisctl, sisctl_command
 
 pytestmark = pytest.mark.slow
-
-STARTER = EXAMPLES / "starter.yaml"
 
 
 @pytest.fixture
@@ -83,7 +81,7 @@ def test_a_job_outlives_ctrl_c_and_the_death_of_the_whole_stack(home, local, sis
     stack = processes(local("up", "--workers", 1, "--json"))
     os.kill(stack["worker-1"]["pid"], signal.SIGSTOP)
     with subprocess.Popen(
-        sisctl_command("submit", STARTER),
+        sisctl_command("submit", PAPER_STARTER),
         env=clean_environment(SISCTL_HOME=home),
         stderr=subprocess.PIPE,
         text=True,
@@ -104,7 +102,7 @@ def test_a_job_outlives_ctrl_c_and_the_death_of_the_whole_stack(home, local, sis
             os.kill(process["pid"], signal.SIGKILL)
     resumed = local("watch", job, "--json")
     assert resumed.returncode == 0, resumed.stderr
-    undisturbed = json.loads(sisctl("submit", STARTER, "--json").stdout)
+    undisturbed = json.loads(sisctl("submit", PAPER_STARTER, "--json").stdout)
     assert json.loads(resumed.stdout)["designs"] == undisturbed["designs"]
 
 

@@ -11,15 +11,13 @@ from rich.console import Console
 from sisctl.local.programs import free_address
 from sisctl.views.progress import progress_display
 from sisopt.model.search import Job, JobState, Phase, Progress
-from tests.support.examples import EXAMPLES
+from tests.support.examples import PAPER_STARTER
 from tests.support.processes import clean_environment
 from tests.support.stack import sisctl_command
 
-STARTER = EXAMPLES / "starter.yaml"
-
 
 def edited(folder, old, new):
-    text = STARTER.read_text()
+    text = PAPER_STARTER.read_text()
     assert old in text
     path = folder / "case.yaml"
     path.write_text(text.replace(old, new))
@@ -27,7 +25,7 @@ def edited(folder, old, new):
 
 
 def test_without_a_terminal_it_prints_plain_lines_and_a_narrow_shortlist(sisctl):
-    run = sisctl("submit", STARTER)
+    run = sisctl("submit", PAPER_STARTER)
     assert run.returncode == 0, run.stderr
     assert "\x1b" not in run.stdout + run.stderr
     assert max(map(len, run.stdout.splitlines())) <= 80
@@ -58,7 +56,7 @@ def test_a_terminal_gets_a_live_panel_and_names_stay_text(stack, tmp_path):
 
 
 def test_a_detached_job_is_listed_watched_and_deleted(sisctl):
-    detached = json.loads(sisctl("submit", STARTER, "--detach", "--json").stdout)
+    detached = json.loads(sisctl("submit", PAPER_STARTER, "--detach", "--json").stdout)
     assert set(detached) == {"job", "state"}
     job = detached["job"]
     result = json.loads(sisctl("watch", job, "--json").stdout)
@@ -111,7 +109,7 @@ def test_an_unreachable_target_exits_3_with_the_nearest_design(sisctl, tmp_path)
     ],
 )
 def test_a_bad_flag_is_named(sisctl, flags, named):
-    run = sisctl("submit", STARTER, "--json", *flags)
+    run = sisctl("submit", PAPER_STARTER, "--json", *flags)
     assert (run.returncode, list(json.loads(run.stdout))) == (2, ["error"])
     assert named in run.stderr
 
@@ -126,7 +124,9 @@ def test_an_absent_server_exits_1_and_is_named(sisctl):
 def test_a_reader_that_leaves_is_not_a_failure_of_the_system():
     reader, writer = os.pipe()
     os.close(reader)
-    run = subprocess.run(sisctl_command("validate", STARTER), stdout=writer, stderr=subprocess.PIPE)
+    run = subprocess.run(
+        sisctl_command("validate", PAPER_STARTER), stdout=writer, stderr=subprocess.PIPE
+    )
     os.close(writer)
     assert (run.returncode, run.stderr) == (141, b"")
 

@@ -17,8 +17,8 @@ from sisopt.client import Client, Credentials, ServiceError
 from sisopt.runtime.credentials import split_address
 from sisopt.v1 import optimiser_pb2
 from tests.deploy.loopback import Loopback
-from tests.deploy.pods import DEPLOY, compose_pods, kubernetes_pods, of_kind
-from tests.support.examples import output_of, started
+from tests.deploy.pods import compose_pods, kubernetes_pods, of_kind
+from tests.support.examples import PAPER_STARTER, output_of, started
 from tests.support.processes import wait_until
 
 pytestmark = pytest.mark.slow
@@ -29,7 +29,7 @@ TASKS = "SISOPT_ROSTER_TASKS"
 
 @pytest.fixture(scope="module")
 def case():
-    return load_case(DEPLOY.parent / "examples/starter.yaml")
+    return load_case(PAPER_STARTER)
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from tests.support.examples import EXAMPLES, output_of, started
+from tests.support.examples import PAPER_STARTER, output_of, started
 
 
 def figures(line):
@@ -57,6 +57,6 @@ def test_node_runs_a_job_and_hears_its_candidates(stack, client):
 
 
 def test_python_runs_a_job(stack, client):
-    lines = output_of("python/optimise.py", EXAMPLES / "starter.yaml", stack["optimiser"].address)
+    lines = output_of("python/optimise.py", PAPER_STARTER, stack["optimiser"].address)
     assert re.fullmatch(r"job [0-9a-f]{12} proven", lines[0])
     assert_lists_the_front(lines, client)

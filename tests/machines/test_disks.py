@@ -10,15 +10,13 @@ import pytest
 
 from sisopt.client import ServiceError
 from sisopt.runtime.rpc import obstacle
-from tests.support.examples import EXAMPLES
+from tests.support.examples import PAPER_STARTER
 from tests.support.jobs import large_case, outcome, small_case
 from tests.support.namespaces import small_disk
 from tests.support.processes import clean_environment, nats_server, wait_until
 from tests.support.stack import Stack, sisctl_command
 
 pytestmark = pytest.mark.slow
-
-STARTER = EXAMPLES / "starter.yaml"
 
 
 @pytest.fixture
@@ -54,7 +52,7 @@ def processes(disk, *arguments):
 def test_a_job_in_a_home_of_100_mb_outlasts_a_full_disk(disk, sisctl):
     worker = processes(disk, "up", "--workers", 1)["worker-1"]["pid"]
     os.kill(worker, signal.SIGSTOP)
-    with start(disk, "submit", STARTER, "--json") as submit:
+    with start(disk, "submit", PAPER_STARTER, "--json") as submit:
         next(line for line in submit.stderr if "Solving rosters" in line)
         disk.fill()
         os.kill(worker, signal.SIGCONT)
@@ -68,7 +66,7 @@ def test_a_job_in_a_home_of_100_mb_outlasts_a_full_disk(disk, sisctl):
         disk.free()
         output, errors = submit.communicate()
     assert submit.returncode == 0, errors
-    undisturbed = json.loads(sisctl("submit", STARTER, "--json").stdout)
+    undisturbed = json.loads(sisctl("submit", PAPER_STARTER, "--json").stdout)
     assert json.loads(output)["designs"] == undisturbed["designs"]
 
 

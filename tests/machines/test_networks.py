@@ -17,7 +17,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from sisopt.client import Client
 from sisopt.runtime.credentials import split_address
 from tests.support import outages, partition
-from tests.support.examples import EXAMPLES
+from tests.support.examples import PAPER_STARTER
 from tests.support.jobs import large_case
 from tests.support.processes import service
 from tests.support.stack import Stack, run_sisctl
@@ -114,7 +114,7 @@ def test_a_stream_that_began_while_its_server_was_away_does_not_hang(tmp_path):
     ("frozen", "command", "cause"),
     [
         ("nats", ["jobs"], "NATS is not reachable"),
-        ("costing", ["evaluate", EXAMPLES / "starter.yaml"], "the costing service is not ready"),
+        ("costing", ["evaluate", PAPER_STARTER], "the costing service is not ready"),
         ("optimiser", ["jobs"], "is unavailable"),
     ],
 )

@@ -18,6 +18,7 @@ from sisopt.v1 import scheduling_pb2
 from sisopt.wire.cases import read_case
 from sisopt.wire.codec import read
 from tests.scheduling.workforces import paper, peaks
+from tests.support.examples import PAPER_STARTER
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "oil-terminal.yaml"
 MONDAY = datetime.date(2027, 1, 4)
@@ -175,7 +176,7 @@ def test_bad_input_exits_2(sisctl, tmp_path, arguments, message):
 
 
 def test_an_export_spares_the_catalogue(sisctl, tmp_path):
-    case = yaml.safe_load(EXAMPLE.with_name("starter.yaml").read_text())
+    case = yaml.safe_load(PAPER_STARTER.read_text())
     catalogue = tmp_path / "devices.csv"
     with catalogue.open("w", newline="") as file:
         writer = csv.DictWriter(file, ["name", *case["devices"]["radar"]])
@@ -188,3 +189,11 @@ def test_an_export_spares_the_catalogue(sisctl, tmp_path):
     assert done.returncode == 2
     assert "link.csv: the case is read from this file" in done.stderr
     assert catalogue.read_bytes() == before
+
+
+def test_no_demand_gives_a_calendar_that_says_so(sisctl, tmp_path):
+    file, case = tmp_path / "roster.ics", EXAMPLE.with_name("starter.yaml")
+    run = sisctl("roster", case, "--demand", "0 " * 52, "--start", "2027-01-04", "--ical", file)
+    assert run.returncode == 0, run.stderr
+    (note,) = icalendar.Calendar.from_ical(file.read_bytes()).subcomponents
+    assert (note.name, "Nobody travels" in note["summary"]) == ("VJOURNAL", True)

@@ -31,6 +31,7 @@ from tests.scheduling.workforces import (
     with_beds,
     workforces,
 )
+from tests.support.examples import PAPER_STARTER
 from tests.support.invented_plants import invented_plant
 
 INFEASIBLE = scheduling_pb2.ROSTER_STATUS_INFEASIBLE
@@ -160,7 +161,7 @@ def test_a_rotation_is_named_where_no_year_can_repeat(sisctl, tmp_path):
 
 def test_a_search_and_its_reports_keep_to_the_rotation_and_the_beds(sisctl, tmp_path):
     rotation = {"on_site": "2 weeks", "at_home": "3 weeks"}
-    case = written(tmp_path, EXAMPLE.with_name("starter.yaml"), rotation=rotation, max_on_site=4)
+    case = written(tmp_path, PAPER_STARTER, rotation=rotation, max_on_site=4)
     done = sisctl("submit", case, "--json")
     assert done.returncode == 0, done.stderr
     job = json.loads(done.stdout)

@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-from pathlib import Path
 
 import grpc
 import psutil
@@ -14,12 +13,13 @@ from sisctl.local.programs import free_address
 from sisopt.runtime.credentials import Credentials
 from sisopt.runtime.rpc import is_serving, open_channel
 from tests.support.api import METHODS, OWNERS, SERVICES, call
+from tests.support.examples import PAPER_STARTER
 from tests.support.processes import nats_server, service, wait_until
 from tests.support.stack import Stack, run_sisctl
 
 pytestmark = pytest.mark.slow
 
-CASE = Path(__file__).parents[2] / "examples/starter.yaml"
+CASE = PAPER_STARTER
 PROCESSES = [*SERVICES, "worker-1"]
 
 

@@ -1,7 +1,5 @@
 """Every RPC checks what it receives, whoever calls."""
 
-from pathlib import Path
-
 import grpc
 import pytest
 from google.protobuf.json_format import MessageToDict
@@ -12,6 +10,7 @@ from sisopt.runtime.refusals import invalid_input
 from sisopt.v1 import optimiser_pb2
 from tests.security.mutations import has_only_finite_numbers, mutations
 from tests.support.api import METHODS, OWNERS, call, request_type
+from tests.support.examples import PAPER_STARTER
 
 REFUSALS = (StatusCode.INVALID_ARGUMENT, StatusCode.NOT_FOUND)
 
@@ -19,7 +18,7 @@ REFUSALS = (StatusCode.INVALID_ARGUMENT, StatusCode.NOT_FOUND)
 @pytest.fixture(scope="module")
 def valid(client):
     """The fields of one valid request to each RPC."""
-    case = load_case(Path(__file__).parents[2] / "examples/starter.yaml")
+    case = load_case(PAPER_STARTER)
     case.subsystems[0].partial_test.coverage = 0.5
     case.subsystems[0].partial_test.interval_hours = 730
     job_id, spare_id = (client.submit(case).id for _ in range(2))

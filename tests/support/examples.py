@@ -9,6 +9,8 @@ from tests.support.processes import clean_environment
 from tests.support.tools import missing, program
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
+PAPER_STARTER = Path(__file__).parents[1] / "release" / "first" / "starter.yaml"
+"""One small function whose crews follow the paper's model, so that its search solves rosters."""
 
 
 @contextlib.contextmanager

@@ -8,12 +8,12 @@ from sisopt.runtime.connection import Connection
 from sisopt.runtime.settings import Settings
 from sisopt.v1 import optimiser_pb2
 from sisopt.wire.jobs import has_ended
-from tests.support.examples import EXAMPLES
+from tests.support.examples import PAPER_STARTER
 
 
 def small_case(variant=0):
     """The starter case. No two variants share a roster, so a new one finds the cache cold."""
-    case = load_case(EXAMPLES / "starter.yaml")
+    case = load_case(PAPER_STARTER)
     case.workforce.travel_cost += variant
     return case
 

@@ -220,7 +220,10 @@ class _Composer:
             if key.is_plain and key.text == "<<":
                 merged += value.items if isinstance(value, Sequence) else [value]
             elif first := mapping.entries.get(key.text):
-                cause = f"duplicate key, first on line {first[0].line}; remove or rename one"
+                mend = "remove or rename one"
+                if isinstance(value, Mapping) and isinstance(first[1], Mapping) and depth <= 1:
+                    mend = "put the entries of both under the first, and remove this line"
+                cause = f"duplicate key, first on line {first[0].line}; {mend}"
                 self.problems.append(Problem(Origin(key.place, written=key.text), cause))
             else:
                 mapping.entries[key.text] = key.place, value

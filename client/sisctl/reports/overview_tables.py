@@ -20,13 +20,16 @@ def functions_table(report: Report, *, in_full: bool = False) -> Table:
     measure = measures_heading(report.case.functions)
 
     def record(row: Standing) -> Record:
-        result, reached = row.result, sil_standing(row.result)
+        result, reached, chance = row.result, sil_standing(row.result), row.result.confidence
         cells: Record = {
             "Function": row.function.name,
             "Target": row.target_text,
             "Reaches": Missed(reached) if result.misses_target else reached,
             measure: Number(row.achieved, Kind.PROBABILITY, row.achieved_text),
             "Margin": Number(row.margin, Kind.RESULT, row.margin_text) if row.margin else None,
+            "Confidence": None
+            if chance is None
+            else Number(chance, Kind.SHARE, row.confidence_text),
             "Limited by": row.limited_by,
             "False trips a year": known(result.spurious_trips_per_year, Kind.RESULT),
         }
@@ -34,6 +37,7 @@ def functions_table(report: Report, *, in_full: bool = False) -> Table:
             return cells
         margin = margins[result.name]
         return cells | {
+            "PFDavg, 90th percentile": known(result.pfd_avg_90, Kind.PROBABILITY),
             "Risk reduction": known(result.risk_reduction_factor, Kind.RESULT),
             "Common cause": Number(result.common_cause_share, Kind.SHARE),
             f"{measure}, rates doubled": Number(

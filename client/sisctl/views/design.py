@@ -79,6 +79,7 @@ def _print_functions(console: Console, functions: Sequence[Standing]) -> None:
             row.achieved_text,
             pfd_text(row.result.curve.peak_pfd) if row.result.curve else "",
             row.margin_text,
+            row.confidence_text,
             row.limited_by,
         ]
         for row in functions
@@ -90,9 +91,10 @@ def _print_functions(console: Console, functions: Sequence[Standing]) -> None:
         measures_heading(row.function for row in functions),
         "Peak",
         "Margin",
+        "Confidence",
         "Limited by",
     ]
-    _print_rows(console, headings, rows, "lllrrrl")
+    _print_rows(console, headings, rows, "lllrrrrl")
 
 
 def _print_subsystems(console: Console, design: DesignResult, functions: list[Standing]) -> None:

@@ -9,7 +9,7 @@ from sisctl.views.design import print_design
 from sisctl.views.design_table import print_design_table
 from sisctl.views.design_words import remarks
 from sisctl.views.layout import QUIET, print_heading, print_points
-from sisctl.views.standings import MARGIN_LEGEND, TIGHTEST_LEGEND
+from sisctl.views.standings import CONFIDENCE_LEGEND, MARGIN_LEGEND, TIGHTEST_LEGEND
 from sisopt.model.case import Case
 from sisopt.model.results import DesignResult
 
@@ -30,6 +30,8 @@ def print_evaluation(
     print_heading(console, "Notes")
     print_points(console, shared)
     legend = [MARGIN_LEGEND] * any(each.has_target for each in case.functions)
+    if any(each.confidence is not None for design in designs for each in design.functions):
+        legend.append(CONFIDENCE_LEGEND)
     if len(case.functions) > 1:
         legend += [TIGHTEST_LEGEND] * bool(legend)
         legend += ["--function NAME sets one out in full, and --detail all."] * (not detailed)

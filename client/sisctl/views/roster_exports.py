@@ -91,6 +91,13 @@ def roster_calendar(case: Case, design: str | None, roster: Roster, span: Span) 
         if remarks := remarks + [f"Roster of {source}."] * bool(source):
             event.add("description", " ".join(remarks))
         calendar.add_component(event)
+    if not calendar.subcomponents:
+        # RFC 5545 allows no empty calendar, and a note puts nothing in anyone's diary.
+        note = icalendar.Journal()
+        note.add("uid", str(plan))
+        note.add("dtstamp", now)
+        note.add("summary", "Nobody travels: no week needs a crew of one's own.")
+        calendar.add_component(note)
     return bytes(calendar.to_ical())
 
 

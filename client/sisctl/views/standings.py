@@ -20,6 +20,9 @@ MARGIN_LEGEND = (
     "Margin is the highest PFDavg or PFH that the target allows, divided by the one achieved: "
     "below 1, the target is missed. Limited by names the subsystem with the largest share of it."
 )
+CONFIDENCE_LEGEND = (
+    "Confidence is the chance that the target is met, given what is known of the failure rates."
+)
 TIGHTEST_LEGEND = (
     "A subsystem's tightest function is the first that would miss its target if the subsystem "
     "got worse."
@@ -65,6 +68,12 @@ class Standing(NamedTuple):
     @property
     def margin_text(self) -> str:
         return factor_text(self.margin) if self.margin else ""
+
+    @property
+    def confidence_text(self) -> str:
+        """Rounded down. Empty where no failure rate is uncertain."""
+        chance = self.result.confidence
+        return "" if chance is None else ">99%" if chance > 0.99 else f"{math.floor(chance * 100)}%"
 
     @property
     def limited_by(self) -> str:
