@@ -8,7 +8,7 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from sisctl.commands import cases, evaluate, jobs, plan, report, roster, show, stack, submit
+from sisctl.commands import cases, diff, evaluate, jobs, plan, report, roster, show, stack, submit
 from sisctl.errors import BadInputError, CommandError, FailureError
 from sisctl.options import ServerOption
 from sisctl.terminal import json_was_printed, print_json, tell
@@ -48,6 +48,7 @@ app.command()(submit.watch)
 app.command()(show.show)
 app.command()(report.report)
 app.command()(plan.plan)
+app.command()(diff.diff)
 app.command()(jobs.cancel)
 app.command()(jobs.delete)
 app.command()(cases.convert)

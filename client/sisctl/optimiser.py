@@ -41,6 +41,10 @@ class Optimiser:
     def job(self, job_id: str) -> Job:
         return read_job(self._client.job(job_id))
 
+    def case(self, job_id: str) -> case_pb2.Case:
+        """As it was submitted, whatever became of the job."""
+        return self._client.case(job_id)
+
     def jobs(self) -> list[Job]:
         return [read_job(job) for job in self._client.jobs()]
 

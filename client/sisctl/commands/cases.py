@@ -1,4 +1,4 @@
-"""`init`, `validate`, `convert` and `schema`: the commands that need no service."""
+"""`init`, `validate`, `convert` and `schema`: the commands that write or check a case."""
 
 import json
 import sys
@@ -9,7 +9,8 @@ import typer
 
 from sisctl.errors import BadInputError
 from sisctl.examples import shipped_examples
-from sisctl.options import CaseArgument, JsonOption, MethodName, MethodOption
+from sisctl.options import CaseArgument, JsonOption, MethodName, MethodOption, ServerOption
+from sisctl.sources import names_a_job
 from sisctl.terminal import output, print_json, tell
 
 
@@ -63,22 +64,36 @@ def init(
 
 
 def convert(
-    case: CaseArgument,
+    source: Annotated[str, typer.Argument(metavar="CASE|JOB", help="A case file, or a job's id.")],
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="Where to write it: .xlsx, .yaml or .json.")
     ],
+    design: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="For a job: put this design in place of the case's own."),
+    ] = None,
     force: _ForceOption = False,
+    server: ServerOption = None,
 ) -> None:
-    """Write a case in another form, with the tables that it names."""
+    """Write a case in another form, with the tables that it names; or write out a job's case."""
     from sisctl.reading import read_case
     from sisctl.writing.files import case_content
 
-    loaded = read_case(case)
+    if names_a_job(source):
+        from sisctl.job_case import case_of_job
+        from sisctl.session import connect
+
+        with connect(server) as optimiser:
+            loaded = case_of_job(optimiser, source, design)
+    elif design is not None:
+        raise BadInputError("--design is for a job; a case file keeps its own designs.")
+    else:
+        loaded = read_case(source)
     if loaded.is_read_from(file):
         raise BadInputError(f"{file} is part of the case itself; name another file.")
     loaded.print_warnings()
     _write(file, case_content(loaded, file), force)
-    tell(f"Wrote {file}, which reads as the same case.")
+    tell(f"Wrote {file}, which reads as the same case{', with that design' * bool(design)}.")
 
 
 def _write(file: Path, content: bytes, force: bool) -> None:

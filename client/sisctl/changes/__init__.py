@@ -1,0 +1,1 @@
+"""Management of change: what differs between two cases or designs, and what that does."""

@@ -1,0 +1,57 @@
+"""Asks the optimiser for the two sides of a comparison."""
+
+import dataclasses
+
+from sisctl.changes.comparison import Comparison, Side
+from sisctl.changes.inputs import input_changes
+from sisctl.errors import BadInputError
+from sisctl.optimiser import Optimiser
+from sisctl.reading import LoadedCase
+from sisctl.sources import chosen_design
+from sisctl.writing.from_message import case_document
+from sisopt.v1 import case_pb2
+from sisopt.wire.jobs import case_hash
+
+
+@dataclasses.dataclass(frozen=True)
+class Wanted:
+    argument: str
+    source: LoadedCase | str
+    """A case, or a job's id."""
+    design: str | None
+    flag: str
+    """The option that named the design."""
+
+
+def compare(optimiser: Optimiser, old: Wanted, new: Wanted) -> Comparison:
+    before, old_message = _side(optimiser, old)
+    if new.design is None and before.result and _keeps_the_design(old, before.result.name, new):
+        new = dataclasses.replace(new, design=before.result.name)
+    after, new_message = _side(optimiser, new)
+    changes = input_changes(case_document(old_message), case_document(new_message))
+    return Comparison(before, after, list(changes))
+
+
+def _keeps_the_design(old: Wanted, name: str, new: Wanted) -> bool:
+    """An edited case is compared on the same design, even if another is now recommended."""
+    if isinstance(new.source, str) or old.argument == new.argument:
+        return False
+    return any(design.name == name for design in new.source.case.designs)
+
+
+def _side(optimiser: Optimiser, wanted: Wanted) -> tuple[Side, case_pb2.Case]:
+    source = wanted.source
+    if not isinstance(source, str) and not source.case.designs and wanted.design is None:
+        return Side(wanted.argument, source.case, case_hash(source.message), None), source.message
+    try:
+        case, result = chosen_design(optimiser, source, wanted.design)
+    except BadInputError as error:
+        cause = str(error).removeprefix("--design: ")
+        if cause == str(error):
+            raise
+        raise BadInputError(f"{wanted.flag}, in {wanted.argument}: {cause}") from None
+    if isinstance(source, str):
+        job = optimiser.job(source)
+        side = Side(f"job {job.id}", case, job.case_hash, result, job.version, job.options.method)
+        return side, optimiser.case(source)
+    return Side(wanted.argument, case, case_hash(source.message), result), source.message

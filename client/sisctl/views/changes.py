@@ -1,0 +1,208 @@
+"""What has changed, in the terminal: the effect on the functions first, and then its causes."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from rich.console import Console
+from rich.text import Text
+
+from sisctl.changes.comparison import START_WEEK, Comparison, FunctionChange, Side, is_same
+from sisctl.views.layout import BAD, GOOD, QUIET, Cell, print_heading, print_paragraph, print_table
+from sisctl.views.standings import Standing
+from sisopt.model.findings import Code
+from sisopt.model.results import DesignResult
+from sisopt.wording import amount_text, counted, listed, number_text, share_text
+
+_ROWS = 40
+_NAMED = 4
+_LONGEST_VALUE = 100
+_ABSENT = "–"
+
+
+def print_changes(console: Console, comparison: Comparison, *, full: bool) -> None:
+    print_paragraph(console, _described(comparison.old), lead="From  ")
+    print_paragraph(console, _described(comparison.new), lead="To    ")
+    console.print()
+    for sentence in _verdict(comparison):
+        print_paragraph(console, sentence)
+    for sentence in _cautions(comparison):
+        print_paragraph(console, sentence, QUIET)
+
+    def show(
+        title: str, headings: Sequence[str], rows: Sequence[Sequence[Cell]], align: str
+    ) -> None:
+        if not rows:
+            return
+        print_heading(console, title)
+        print_table(
+            console, headings, [rows if full else rows[:_ROWS]], align=align, as_records=True
+        )
+        if not full and len(rows) > _ROWS:
+            print_paragraph(console, f"And {len(rows) - _ROWS:,} more, which --full lists.", QUIET)
+
+    headings, rows = _function_table([each for each in comparison.functions if each.is_changed])
+    show("Functions", headings, rows, "l" * len(headings))
+    inputs = [[c.key, _value(c.before, full), _value(c.after, full)] for c in comparison.inputs]
+    show("Changes to the case", ("Key", "From", "To"), inputs, "lll")
+    # A calendar may move every start week, which must not bury the rest.
+    choices = [
+        [c.subsystem or "plant", c.aspect, c.before or _ABSENT, c.after or _ABSENT]
+        for c in sorted(comparison.choices, key=lambda change: change.aspect == START_WEEK)
+    ]
+    show("Changes to the design", ("Subsystem", "Choice", "From", "To"), choices, "llll")
+    show("The whole plant", ("", "From", "To", "Change"), list(_totals(comparison)), "lrrr")
+
+
+def _described(side: Side) -> str:
+    return f"{side.source}, design {side.result.name}" if side.result else side.source
+
+
+def _verdict(comparison: Comparison) -> Iterator[Cell]:
+    functions = comparison.functions
+    if comparison.is_empty:
+        yield "The cases and the designs are the same." if functions else "The cases are the same."
+    for names, words, style in (
+        ([f.name for f in functions if f.now_misses], "Target now missed", BAD),
+        ([f.name for f in functions if _still_misses(f)], "Target still missed", BAD),
+        ([f.name for f in functions if f.now_meets], "Target now met", GOOD),
+        ([f.name for f in functions if not f.after], "Removed", BAD),
+        ([f.name for f in functions if not f.before], "Added", ""),
+    ):
+        if names:
+            yield Text(f"{words}: {listed(names, _NAMED)}.", style)
+    yield from (Text(each, BAD) for each in _limits_now_exceeded(comparison)[:_NAMED])
+    if functions and not comparison.is_empty:
+        yield _tally([each for each in functions if each.before and each.after])
+
+
+def _still_misses(change: FunctionChange) -> bool:
+    return bool(change.after and change.after.result.misses_target) and not change.now_misses
+
+
+def _limits_now_exceeded(comparison: Comparison) -> list[str]:
+    old, new = comparison.old.result, comparison.new.result
+    if not (old and new):
+        return []
+    before = {each.subject for each in old.findings if each.code == Code.LIMIT_EXCEEDED}
+    now = (each for each in new.findings if each.code == Code.LIMIT_EXCEEDED)
+    return [f"Limit now exceeded: {each.message}" for each in now if each.subject not in before]
+
+
+def _tally(functions: list[FunctionChange]) -> str:
+    moved = [
+        each.factor for each in functions if each.factor is not None and not is_same(each.factor, 1)
+    ]
+    worse = sum(factor > 1 for factor in moved)
+    counts = {
+        "more likely to fail": worse,
+        "less likely to fail": len(moved) - worse,
+        "as likely to fail as before": len(functions) - len(moved),
+    }
+    parts = [f"{n:,} {'is' if n == 1 else 'are'} {words}" for words, n in counts.items() if n]
+    if len(functions) == 1:
+        return f"{functions[0].name} {parts[0].removeprefix('1 ')}."
+    if not functions:
+        return "They have no function in common."
+    return f"Of {counted(len(functions), 'function')} in both, {listed(parts)}."
+
+
+def _cautions(comparison: Comparison) -> Iterator[str]:
+    old, new = comparison.old, comparison.new
+    for side in (old, new):
+        if side.result is None:
+            yield f"{side.source} has no design, so no figures are compared."
+    if old.method != new.method:
+        yield f"Cost and downtime come from different methods: {old.method} and {new.method}."
+    if any(
+        each.is_changed and each.before and each.after and not each.causes
+        for each in comparison.functions
+    ):
+        versions = [
+            f"{each.source} by sisopt {each.version}" for each in (old, new) if each.version
+        ]
+        if versions:
+            yield (
+                "Some figures differ where no input does. A job keeps the figures that it was "
+                f"given: {listed(versions)}."
+            )
+
+
+def _function_table(changes: list[FunctionChange]) -> tuple[list[str], list[list[Cell]]]:
+    """With those columns only in which something differs."""
+    figures: dict[str, Callable[[Standing], str]] = {
+        "Target": lambda row: row.target_text,
+        "PFDavg": lambda row: row.achieved_text,
+        "SIL": lambda row: str(row.result.sil or "none"),
+        "Margin": lambda row: row.margin_text,
+        "Confidence": lambda row: _known(row.result.confidence, share_text),
+        "Trips a year": lambda row: _known(row.result.spurious_trips_per_year, number_text),
+    }
+    columns = {name: [_pair(each, text) for each in changes] for name, text in figures.items()}
+    shown = [
+        name
+        for name, cells in columns.items()
+        if name == "PFDavg"
+        or any("→" in cell for cell in cells)
+        or (name == "Margin" and any(cells))
+    ]
+    rows: list[list[Cell]] = [
+        [
+            Text(each.name, BAD if each.after and each.after.result.misses_target else ""),
+            _change_text(each),
+            *(columns[name][index] for name in shown),
+            listed(each.causes, _NAMED - 1),
+        ]
+        for index, each in enumerate(changes)
+    ]
+    return ["Function", "Change", *shown, "Changed in it"], rows
+
+
+def _pair(change: FunctionChange, text: Callable[[Standing], str]) -> str:
+    texts = [text(row) for row in (change.before, change.after) if row]
+    return texts[0] if len(set(texts)) == 1 else " → ".join(each or _ABSENT for each in texts)
+
+
+def _change_text(change: FunctionChange) -> str:
+    if not (change.before and change.after):
+        return "added" if change.after else "removed"
+    return "" if change.factor is None else _ratio_text(change.factor)
+
+
+def _ratio_text(factor: float) -> str:
+    if is_same(factor, 1):
+        return ""
+    if factor >= 2:
+        return f"×{number_text(factor)}"
+    return f"{'+' if factor > 1 else '-'}{number_text(abs(factor - 1) * 100, 2)}%"
+
+
+def _totals(comparison: Comparison) -> Iterator[list[str]]:
+    old, new = comparison.old, comparison.new
+    if not (old.result and new.result):
+        return
+    is_one_currency = old.case.currency == new.case.currency
+    currency = f" ({new.case.currency})" if new.case.currency and is_one_currency else ""
+    figures: dict[str, tuple[Callable[[DesignResult], float | None], Callable[[float], str]]] = {
+        f"Lifecycle cost{currency}": (lambda d: d.lifecycle_cost, amount_text),
+        "  of which expected loss": (lambda d: d.costs and d.costs.risk, amount_text),
+        "Downtime (h)": (lambda d: d.downtime_hours, number_text),
+        "Spurious trips a year": (lambda d: d.spurious_trips_per_year, number_text),
+        "Work (h a year)": (lambda d: d.work_hours_per_year, number_text),
+        "Staff": (lambda d: d.staff, amount_text),
+    }
+    for name, (figure, text) in figures.items():
+        before, after = figure(old.result), figure(new.result)
+        if not is_same(before, after):
+            is_comparable = is_one_currency or not name.startswith(("Lifecycle", " "))
+            change = _ratio_text(after / before) if before and after and is_comparable else ""
+            yield [name, _known(before, text) or _ABSENT, _known(after, text) or _ABSENT, change]
+
+
+def _known(figure: float | None, text: Callable[[float], str]) -> str:
+    return "" if figure is None else text(figure)
+
+
+def _value(text: str | None, full: bool) -> str:
+    if text is None:
+        return _ABSENT
+    is_entry = text.startswith("{") and len(text) > _LONGEST_VALUE
+    return text[: _LONGEST_VALUE - 1] + "…" if is_entry and not full else text
