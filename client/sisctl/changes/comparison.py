@@ -28,7 +28,7 @@ class Side(NamedTuple):
     case: Case
     case_hash: str
     result: DesignResult | None
-    """None for a case without designs."""
+    """None for a case or a job without designs."""
     version: str = ""
     """Of the sisopt that gave a job its figures."""
     method: Method = Method.STANDARD
@@ -156,6 +156,9 @@ def _design_changes(old: DesignResult, new: DesignResult) -> Iterator[DesignChan
     before, after = old.design.by_subsystem, new.design.by_subsystem
     for name in after | before:
         was, now = _aspects(before.get(name)), _aspects(after.get(name))
+        if was and now and before[name].policy is after[name].policy:
+            # It is worded differently for a single channel.
+            was[Aspect.POLICY] = now[Aspect.POLICY]
         for aspect in now | was:
             # The paper's calendar has no start weeks to compare with.
             is_comparable = aspect != START_WEEK or (aspect in was and aspect in now)

@@ -10,6 +10,7 @@ from sisctl.reading import LoadedCase
 from sisctl.sources import chosen_design
 from sisctl.writing.from_message import case_document
 from sisopt.v1 import case_pb2
+from sisopt.wire.cases import read_case
 from sisopt.wire.jobs import case_hash
 
 
@@ -41,17 +42,20 @@ def _keeps_the_design(old: Wanted, name: str, new: Wanted) -> bool:
 
 def _side(optimiser: Optimiser, wanted: Wanted) -> tuple[Side, case_pb2.Case]:
     source = wanted.source
-    if not isinstance(source, str) and not source.case.designs and wanted.design is None:
-        return Side(wanted.argument, source.case, case_hash(source.message), None), source.message
+    if isinstance(source, str):
+        job, message = optimiser.job(source), optimiser.case(source)
+        case = read_case(message, searched=True)
+        side = Side(f"job {job.id}", case, job.case_hash, None, job.version, job.options.method)
+        has_designs = bool(job.summary and job.summary.design_count)
+    else:
+        message, has_designs = source.message, bool(source.case.designs)
+        side = Side(wanted.argument, source.case, case_hash(message), None)
+    if not has_designs and wanted.design is None:
+        return side, message
     try:
         case, result = chosen_design(optimiser, source, wanted.design)
     except BadInputError as error:
-        cause = str(error).removeprefix("--design: ")
-        if cause == str(error):
+        if (cause := str(error).removeprefix("--design: ")) == str(error):
             raise
-        raise BadInputError(f"{wanted.flag}, in {wanted.argument}: {cause}") from None
-    if isinstance(source, str):
-        job = optimiser.job(source)
-        side = Side(f"job {job.id}", case, job.case_hash, result, job.version, job.options.method)
-        return side, optimiser.case(source)
-    return Side(wanted.argument, case, case_hash(source.message), result), source.message
+        raise BadInputError(f"{wanted.flag}, in {side.source}: {cause}") from None
+    return side._replace(case=case, result=result), message

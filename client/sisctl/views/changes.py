@@ -102,6 +102,8 @@ def _tally(functions: list[FunctionChange]) -> str:
         return f"{functions[0].name} {parts[0].removeprefix('1 ')}."
     if not functions:
         return "They have no function in common."
+    if not moved:
+        return f"All {len(functions):,} functions in both are as likely to fail as before."
     return f"Of {counted(len(functions), 'function')} in both, {listed(parts)}."
 
 
