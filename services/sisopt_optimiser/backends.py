@@ -162,18 +162,20 @@ class Backends:
             results += (read(SystemReliability, each) for each in reply.systems)
         return by_group, results
 
-    def pfd_curves(self, case: Case, groups: Sequence[VotingGroup]) -> list[PfdCurve]:
-        """PFD(t) of each function of the one system made of `groups`, in the case's order."""
-        curves = []
+    def pfd_curves(
+        self, case: Case, functions: Sequence[SafetyFunction], groups: Sequence[VotingGroup]
+    ) -> dict[str, PfdCurve]:
+        """PFD(t) of these functions, by name, in the one system made of `groups`."""
+        curves = {}
         by_name = dict(zip((each.name for each in case.subsystems), groups, strict=True))
-        for function in case.functions:
+        for function in functions:
             own = [by_name[name] for name in function.subsystems]
             request = _systems_request(case, _function_messages([function]), own)
             request.subsystem_names[:] = function.subsystems
             request.include_curves = True
             request.systems.add(subsystem_indices=range(len(own)))
             reply = self._call(self._reliability.EvaluateSystems, request)
-            curves.append(read(PfdCurve, reply.systems[0].functions[0].curve))
+            curves[function.name] = read(PfdCurve, reply.systems[0].functions[0].curve)
         return curves
 
     def price_parts(

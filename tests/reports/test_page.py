@@ -138,10 +138,3 @@ def test_the_crews_in_the_chart_cover_each_week_s_work(plant_report):
     assert work.y == pytest.approx(design.calendar.work_hours, rel=1e-3)
     assert all(can >= hours for can, hours in zip(crews[0].y, work.y, strict=False))
     assert set(crews[-1].y) == {60 * count for count in design.roster.crews_on_site}
-
-
-def test_a_thinned_curve_keeps_its_peak(plant_report):
-    row = plant_report.standings[0]
-    curve = risk_charts.pfd_chart(row.function, row.result, 100)["data"][0]["y"]
-    assert len(curve) <= 100 < len(row.result.curve.pfd)
-    assert max(curve) == pytest.approx(row.result.curve.peak_pfd, rel=1e-3)

@@ -1,6 +1,5 @@
 """The Pareto plot, and PFD(t) against the SIL bands."""
 
-import itertools
 import math
 from collections.abc import Iterator, Sequence
 
@@ -96,9 +95,7 @@ def pareto_chart(report: Report, designs: Sequence[DesignResult]) -> Json:
     )
 
 
-def pfd_chart(
-    function: SafetyFunction, result: FunctionReliability, most_points: int = 2000
-) -> Json:
+def pfd_chart(function: SafetyFunction, result: FunctionReliability) -> Json:
     curve = result.curve
     assert curve is not None
     span = curve.time_hours[-1]
@@ -109,12 +106,11 @@ def pfd_chart(
     low = min(low / 1.3, mean / 3)
     limit = math.inf if function.mode.uses_pfh else function.limit
     high = 1.6 * max(curve.peak_pfd, mean, limit if math.isfinite(limit) else 0)
-    kept = _outline(curve.time_hours, curve.pfd, most_points)
     traces = [
         {
             "name": "PFD(t)",
-            "x": [rounded(curve.time_hours[i] / unit_hours, 6) for i in kept],
-            "y": [rounded(max(curve.pfd[i], low / 10), 4) for i in kept],
+            "x": [rounded(hours / unit_hours, 6) for hours in curve.time_hours],
+            "y": [rounded(max(pfd, low / 10), 4) for pfd in curve.pfd],
             "line": {"color": BLUE, "width": 1.6, "simplify": False},
         },
         {
@@ -132,19 +128,6 @@ def pfd_chart(
         margin={"l": 60, "r": 44, "t": 28, "b": 40},
         **({} if function.mode.uses_pfh else sil_bands(low, high)),
     )
-
-
-def _outline(hours: Sequence[float], pfds: Sequence[float], most: int) -> Sequence[int]:
-    """The indices of the lowest and highest point in each column of a plot, so peaks stay."""
-    if len(hours) <= most:
-        return range(len(hours))
-    columns, kept = most // 2 - 1, set[int]()
-    for _, column in itertools.groupby(
-        range(len(hours)), lambda index: int(hours[index] / hours[-1] * columns)
-    ):
-        by_height = sorted(column, key=pfds.__getitem__)
-        kept |= {by_height[0], by_height[-1]}
-    return sorted(kept)
 
 
 def _hazard_axis(report: Report, low: float, high: float) -> Json:

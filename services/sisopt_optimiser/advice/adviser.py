@@ -20,6 +20,8 @@ from sisopt_optimiser.evaluation.designs import evaluate_designs, with_curves
 
 _MOST_LISTED = 8
 """Of a case's own designs."""
+_MOST_CURVES = 200
+"""Of one design's functions. Each takes about 40 ms."""
 
 
 def advise_on_front(
@@ -105,7 +107,7 @@ def _completed(
     def as_wanted(pick: Pick) -> Pick:
         is_set_out = pick == advice.chosen or len(case.functions) <= FEW_FUNCTIONS
         if wanted.include_details and is_set_out:
-            return pick._replace(design=with_curves(case, pick.design, backends))
+            return pick._replace(design=with_curves(case, pick.design, backends, _MOST_CURVES))
         return pick._replace(design=_without_roster(pick.design))
 
     picks = tuple(map(as_wanted, advice.shortlist))

@@ -86,15 +86,21 @@ def evaluate_designs(
     return [with_curves(case, each, backends) for each in results] if include_curves else results
 
 
-def with_curves(case: Case, result: DesignResult, backends: Backends) -> DesignResult:
-    """The same design with PFD(t) of each function."""
+def with_curves(
+    case: Case, result: DesignResult, backends: Backends, most: int | None = None
+) -> DesignResult:
+    """The same design with PFD(t) of each function, or of the `most` that stand worst."""
+    pairs = zip(case.functions, result.functions, strict=True)
+    worst = sorted(pairs, key=lambda p: (not p[1].misses_target, -p[1].measure / p[0].limit))
+    drawn = [function for function, _ in worst[:most]]
     overhaul = result.overhaul_interval_hours
     groups = [
         choice.voting_group(overhaul)._replace(first_test=choice.first_test_hours)
         for choice in result.design.choices
     ]
-    curves = zip(result.functions, backends.pfd_curves(case, groups), strict=True)
-    return replace(result, functions=tuple(each._replace(curve=curve) for each, curve in curves))
+    curves = backends.pfd_curves(case, drawn, groups)
+    functions = (each._replace(curve=curves.get(each.name)) for each in result.functions)
+    return replace(result, functions=tuple(functions))
 
 
 def _crews(

@@ -54,13 +54,14 @@ async function enableOpening(store) {
 
   function setOut(index, parent, width) {
     const detail = parent.appendChild(store.children[index].content.firstElementChild.cloneNode(true));
+    if (!charts[index]) return;
     const { data, layout } = structuredClone(charts[index]);
     Plotly.newPlot(detail.querySelector("figure"), data, { ...layout, width }, { staticPlot: true, responsive: !width });
   }
 
   function toggle(row, index) {
     if (row.detail) {
-      Plotly.purge(row.detail.querySelector("figure"));
+      row.detail.querySelectorAll("figure").forEach((figure) => Plotly.purge(figure));
       row.detail.remove();
       row.detail = null;
     } else {
