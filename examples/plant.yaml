@@ -29,7 +29,7 @@ defaults:  # by role, or by a type of your own
   logic-solver: {policies: sequential, repair_time: 8 h, repair_effort: 2 h, test_time: 2 h, test_effort: 8 h}
   final-element: {policies: parallel, repair_time: 24 h, repair_effort: 12 h, test_time: 2 h, test_effort: 6 h,
                   mission_time: 12 years}
-  stroked valve: {partial_test: {coverage: 60%, interval: 3 months, effort: 0.5 h}}
+  stroked valve: {partial_test: {coverage: 60%, interval: 3 months}}
 
 devices:
   pressure: {du_rate: 120 FIT, dd_rate: 700 FIT, spurious_rate: 300 FIT, proof_test_coverage: 95%,
