@@ -14,6 +14,7 @@ from sisopt.validation.rules import EQUIPMENT_FIELDS
 from sisopt.wire.enums import ROLES
 
 _ALL = "all"
+_NEVER_NONE = ("role", "repair_time")
 
 
 def with_defaults(document: Mapping, reading: Reading) -> Mapping:
@@ -109,7 +110,7 @@ def _merged(layers: list[Mapping], grammar: Grammar | None) -> Mapping:
     for name in dict.fromkeys(name for layer in layers for name in layer.entries):
         key = keys.get(name)
         given = [layer.entries[name] for layer in layers if name in layer.entries]
-        if key and key.required and grammar is SUBSYSTEM:
+        if grammar is SUBSYSTEM and name in _NEVER_NONE:
             given = [each for each in given if not _is_none(each[1])] or given
         place, node = given[0]
         if isinstance(node, Mapping):

@@ -18,7 +18,7 @@ _Cells = dict[str, Node]
 _ORDER = ("functions", "subsystems", "defaults", "devices", "separations", "designs")
 # The sheet whose names a key chooses from, by the key's last word.
 _REFERS_TO = {"device": "devices", "separation": "separations", "subsystems": "subsystems"}
-_ARCHITECTURES = ("1oo1", "1oo2", "2oo2", "1oo3", "2oo3", "2oo4")
+_ARCHITECTURES = ("1oo1", "1oo2", "1oo2D", "2oo2", "1oo3", "2oo3", "2oo4")
 # An empty column of one of these would be taken for a figure that was forgotten.
 _ONLY_IF_USED = {*DANGEROUS_KEYS, *SAFE_KEYS, "proof_test_coverage"}
 _FIRST_COLUMN_NOTES = {
@@ -216,4 +216,6 @@ def _note(column: Column) -> str:
         hints.append(
             f"Separate several with {'semicolons' if field.kind in FIGURES else 'commas'}."
         )
+    if column.key == "subsystems" and field.is_list:
+        hints.append("A vote: 1oo2(XV-1, XV-2, separation: standard).")
     return " ".join([field.meaning, *hints])

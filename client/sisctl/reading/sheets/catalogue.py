@@ -160,8 +160,9 @@ def _doubts(name: str, record: Record) -> Iterator[Problem]:
         yield Problem(
             Origin(record.place, label),
             "has figures with partial stroking, whose λDD is taken as found at once and not at "
-            "the next stroke, which is optimistic; use the figures without it, and give the "
-            "subsystem a partial_test with its interval and a coverage of λDD / (λDD + λDU)",
+            "the next stroke, which is optimistic; use the figures without it, whose λDU is "
+            "λDU + λDD, and give the subsystem a partial_test with its interval and a coverage of "
+            "λDD / (λDU + λDD)",
         )
 
 
