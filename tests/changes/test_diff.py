@@ -6,6 +6,7 @@ import pytest
 
 from tests.evaluation.cases import PLANT, VERIFICATION, written
 from tests.evaluation.jobs import job  # noqa: F401 - a fixture
+from tests.evaluation.test_loops import LOOPS
 
 SECOND = ("separations:", "  alarm: {subsystems: [sensor], demand_rate: 0.1 /year}\nseparations:")
 
@@ -41,6 +42,16 @@ def test_a_lost_target_comes_first_and_the_design_is_not_swapped(sisctl, tmp_pat
     assert words.count("design double") == 2
     assert "Target now missed: trip.\nRemoved: alarm." in words
     assert "2 → 1" in words
+
+
+def test_a_part_and_a_votes_separation_are_causes_and_a_new_mode_has_no_factor(sisctl, tmp_path):
+    old, new = cases(tmp_path, [], [])
+    changed = LOOPS.replace("800 FIT", "900 FIT").replace("beta: 2%", "beta: 3%")
+    old.write_text(LOOPS)
+    new.write_text(changed.replace("4 /year", "1 /year"))
+    overfill, flame = sorted(compared(sisctl, old, new)["functions"], key=lambda f: not f["factor"])
+    assert overfill["causes"] == ["device ball", "separation diverse"]
+    assert (flame["factor"], flame["changed"], flame["after"]["mode"]) == (None, True, "low-demand")
 
 
 def test_spelling_and_order_are_no_change(sisctl, tmp_path):

@@ -11,6 +11,7 @@ from sisctl.writing.from_message import _WORDS_FOR_FLAGS, _key_of, case_document
 from sisctl.writing.text import case_yaml
 from sisopt.v1 import case_pb2
 from tests.evaluation.cases import PLANT, loaded
+from tests.evaluation.test_loops import LOOPS
 from tests.support.examples import EXAMPLES
 
 FILES = [*EXAMPLES.glob("*.yaml"), *(EXAMPLES.parent / "tests/release/first").glob("*.yaml")]
@@ -44,6 +45,14 @@ def test_any_figure_and_any_name_come_back_exactly(tmp_path, seed):
     case.functions[0].fields.add(name="no", text="")
     case.specification.revision = "1.10"
     assert again(case, tmp_path).message == case
+
+
+def test_votes_assemblies_and_certificates_come_back(tmp_path):
+    changes = [("type: B}\n  fork", "type: B, sd_rate: 9 FIT, systematic_capability: 2}\n  fork")]
+    changes.append(("2oo3, separation: like", "1oo2D, separation: like"))
+    changes.append((", on_detected_fault: trip", ", switchover_coverage: 90%"))
+    for case in (loaded(tmp_path, LOOPS), loaded(tmp_path, LOOPS, *changes)):
+        assert again(case, tmp_path).message == case
 
 
 def test_every_field_of_the_contract_has_its_key():

@@ -11,6 +11,7 @@ from sisopt.model.due_dates import Activity, DueDates
 from sisopt.model.results import DesignResult, SubsystemResult
 from sisopt.wire.cases import read_case
 from tests.evaluation.cases import PLANT, loaded
+from tests.evaluation.test_loops import LOOPS
 
 INTERVALS = [168, 240, 730, 2016, 2190, 2920, 4380, 5000, 8736, 8760, 13_140, 35_040, 87_600]
 
@@ -106,6 +107,14 @@ def test_tests_that_share_a_stop_stay_on_one_day(message):
     often, yearly = ({day for day, _ in proof_days(dates, n, 3640)} for n in ("sensor", "valve"))
     assert len(yearly) == 11
     assert yearly < often
+
+
+def test_subsystems_that_vote_together_stay_on_one_day(tmp_path):
+    case = loaded(tmp_path, LOOPS)
+    for choice, hours in zip(case.designs[0].subsystems, (2920, 8760), strict=False):
+        choice.MergeFrom(type(choice)(policy=2, test_interval_hours=hours))
+    dates = dates_of(case)
+    assert set(proof_days(dates, "switch", 3640)) < set(proof_days(dates, "radar", 3640))
 
 
 def test_the_papers_calendar_has_its_tests_in_the_weeks_that_are_staffed(message):

@@ -14,6 +14,7 @@ from sisopt.model.advice import Aspect
 from sisopt.model.case import Case, Method
 from sisopt.model.design import Choice
 from sisopt.model.results import DesignResult
+from sisopt.model.structure import votes
 from sisopt.wording import duration_text
 
 START_WEEK = "start week"
@@ -51,9 +52,10 @@ class FunctionChange(NamedTuple):
 
     @property
     def factor(self) -> float | None:
-        """Above 1, it fails more often than before."""
-        if self.before and self.after and self.before.achieved:
-            return self.after.achieved / self.before.achieved
+        """Above 1, it fails more often than before. A PFDavg is never compared with a PFH."""
+        old, new = self.before, self.after
+        if old and new and old.achieved and old.result.measure_name == new.result.measure_name:
+            return new.achieved / old.achieved
         return None
 
     @property
@@ -70,7 +72,7 @@ class FunctionChange(NamedTuple):
             return True
         old, new = self.before.result, self.after.result
         return not (
-            (old.sil, old.meets_target) == (new.sil, new.meets_target)
+            (old.mode, old.sil, old.meets_target) == (new.mode, new.sil, new.meets_target)
             and self.before.target_text == self.after.target_text
             and is_same(self.before.achieved, self.after.achieved)
             and is_same(old.spurious_trips_per_year, new.spurious_trips_per_year)
@@ -128,9 +130,11 @@ class Comparison:
         ]
         causes = ["its own keys"] * (name in changed["functions"])
         causes += [each.name for each in choices if each.name in changed["subsystems"]]
+        devices = [part for each in choices for part in (each.device, *each.device.parts)]
+        between = [v.separation.name for v in votes(new.function.structure) if v.separation]
         for section, names in (
-            ("devices", (each.device.name for each in choices)),
-            ("separations", (each.separation_name for each in choices)),
+            ("devices", [each.name for each in devices]),
+            ("separations", [*(each.separation_name for each in choices), *between]),
         ):
             causes += [f"{section[:-1]} {each}" for each in names if each in changed[section]]
         if "" in changed["subsystems"] and any(c.subsystem.renewed_at_overhaul for c in choices):
@@ -172,9 +176,10 @@ def _design_changes(old: DesignResult, new: DesignResult) -> Iterator[DesignChan
 def _aspects(choice: Choice | None) -> dict[str, str]:
     if choice is None:
         return {}
+    is_built = not choice.subsystem.certified
     aspects = {
-        Aspect.DEVICE.value: choice.device.name,
-        Aspect.ARCHITECTURE.value: str(choice.architecture),
+        Aspect.DEVICE.value: choice.device.name * is_built,
+        Aspect.ARCHITECTURE.value: str(choice.architecture) * is_built,
         Aspect.SEPARATION.value: choice.separation_name,
         Aspect.POLICY.value: policy_text(choice),
         Aspect.TEST_INTERVAL.value: duration_text(choice.test_interval_hours),

@@ -18,6 +18,7 @@ from sisctl.reports.packed_charts import packed_charts
 from sisctl.reports.picker import picker_data
 from sisctl.reports.provenance import assumptions, run_table
 from sisctl.reports.result_tables import alternatives_table
+from sisctl.reports.specification.outline import schedules
 from sisctl.reports.summary import CAVEAT, summary
 from sisctl.reports.tables import Missed, cell_text
 from sisctl.reports.work_chart import work_chart
@@ -26,6 +27,7 @@ from sisctl.views.block_rows import block_rows
 from sisopt import wording
 from sisopt.model.advice import (
     AGREEMENT,
+    AS_IN_COMMON,
 )
 
 _MOST_FUNCTIONS_PRINTED = 50
@@ -90,6 +92,8 @@ def _environment() -> jinja2.Environment:
         "plan_charts": plan_charts,
         "risk_charts": risk_charts,
         "agreement": AGREEMENT,
+        "as_in_common": AS_IN_COMMON,
+        "schedules": schedules,
         "cell_text": cell_text,
         "work_chart": work_chart,
         "standings": standings,

@@ -70,5 +70,6 @@ def _search_facts(job: Job, summary: SearchSummary, method: str) -> dict[str, Ce
             summary.cost_lower_bound and math.floor(summary.cost_lower_bound), Kind.MONEY
         ),
         "Seed": Number(options.seed),
+        "To get its case": f"sisctl convert {job.id} CASE.yaml",
         "To repeat": command,
     }

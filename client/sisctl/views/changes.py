@@ -1,5 +1,6 @@
 """What has changed, in the terminal: the effect on the functions first, and then its causes."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
 from rich.console import Console
@@ -10,7 +11,7 @@ from sisctl.views.layout import BAD, GOOD, QUIET, Cell, print_heading, print_par
 from sisctl.views.standings import Standing
 from sisopt.model.findings import Code
 from sisopt.model.results import DesignResult
-from sisopt.wording import amount_text, counted, listed, number_text, share_text
+from sisopt.wording import amount_text, counted, listed, measures_heading, number_text, share_text
 
 _ROWS = 40
 _NAMED = 4
@@ -88,23 +89,25 @@ def _limits_now_exceeded(comparison: Comparison) -> list[str]:
 
 
 def _tally(functions: list[FunctionChange]) -> str:
-    moved = [
-        each.factor for each in functions if each.factor is not None and not is_same(each.factor, 1)
-    ]
-    worse = sum(factor > 1 for factor in moved)
-    counts = {
-        "more likely to fail": worse,
-        "less likely to fail": len(moved) - worse,
-        "as likely to fail as before": len(functions) - len(moved),
-    }
-    parts = [f"{n:,} {'is' if n == 1 else 'are'} {words}" for words, n in counts.items() if n]
-    if len(functions) == 1:
-        return f"{functions[0].name} {parts[0].removeprefix('1 ')}."
+    counts = Counter(map(_direction, functions))
     if not functions:
         return "They have no function in common."
-    if not moved:
-        return f"All {len(functions):,} functions in both are as likely to fail as before."
+    if len(functions) == 1:
+        return f"{functions[0].name} is {_direction(functions[0])}."
+    if len(counts) == 1:
+        return f"All {len(functions):,} functions in both are {_direction(functions[0])}."
+    parts = [f"{n:,} {'is' if n == 1 else 'are'} {words}" for words, n in counts.items()]
     return f"Of {counted(len(functions), 'function')} in both, {listed(parts)}."
+
+
+def _direction(change: FunctionChange) -> str:
+    old, new = change.before, change.after
+    assert old is not None and new is not None
+    if old.result.measure_name != new.result.measure_name:
+        return f"now judged by {new.result.measure_name}"
+    if is_same(old.achieved, new.achieved):
+        return "as likely to fail as before"
+    return f"{'more' if new.achieved > old.achieved else 'less'} likely to fail"
 
 
 def _cautions(comparison: Comparison) -> Iterator[str]:
@@ -130,9 +133,10 @@ def _cautions(comparison: Comparison) -> Iterator[str]:
 
 def _function_table(changes: list[FunctionChange]) -> tuple[list[str], list[list[Cell]]]:
     """With those columns only in which something differs."""
+    measure = measures_heading(row.result for c in changes for row in (c.before, c.after) if row)
     figures: dict[str, Callable[[Standing], str]] = {
         "Target": lambda row: row.target_text,
-        "PFDavg": lambda row: row.achieved_text,
+        measure: lambda row: row.achieved_text,
         "SIL": lambda row: str(row.result.sil or "none"),
         "Margin": lambda row: row.margin_text,
         "Confidence": lambda row: _known(row.result.confidence, share_text),
@@ -142,7 +146,7 @@ def _function_table(changes: list[FunctionChange]) -> tuple[list[str], list[list
     shown = [
         name
         for name, cells in columns.items()
-        if name == "PFDavg"
+        if name == measure
         or any("→" in cell for cell in cells)
         or (name == "Margin" and any(cells))
     ]

@@ -43,5 +43,13 @@ def _function(change: FunctionChange) -> dict[str, object]:
 
 
 def _figures(row: Standing) -> dict[str, object]:
-    keys = ("pfd_avg", "sil", "meets_target", "spurious_trips_per_year", "confidence")
+    keys = (
+        "mode",
+        "pfd_avg",
+        "pfh",
+        "sil",
+        "meets_target",
+        "spurious_trips_per_year",
+        "confidence",
+    )
     return {key: getattr(row.result, key) for key in keys} | {"margin": row.margin}

@@ -12,6 +12,7 @@ from functools import cached_property
 import icalendar
 
 from sisctl.views.spreadsheet import inert
+from sisopt.model.design import Choice
 from sisopt.model.due_dates import DueDates, DueTest
 from sisopt.model.units import HOURS_PER_DAY, ROUNDING
 from sisopt.wording import duration_text, input_text, listed
@@ -94,9 +95,16 @@ def _record(plan: Plan, test: DueTest) -> dict[str, object]:
     values = (
         *(choice.name, test.channel, test.activity.value, str(plan.date(test.day)), test.hours),
         *(test.needs_stop, test.week, math.floor(test.interval_hours / HOURS_PER_DAY + ROUNDING)),
-        *(plan.tags(test), choice.device.name, str(choice.architecture), plan.functions(test)),
+        *(plan.tags(test), *_equipment(choice), plan.functions(test)),
     )
     return dict(zip(_COLUMNS, values, strict=True))
+
+
+def _equipment(choice: Choice) -> tuple[str, str]:
+    """Its device and architecture. A certified subsystem has neither."""
+    return (
+        ("", "") if choice.subsystem.certified else (choice.device.name, str(choice.architecture))
+    )
 
 
 def _csv_cell(value: object) -> object:
@@ -120,7 +128,8 @@ def _summary(plan: Plan, test: DueTest) -> str:
 def _description(plan: Plan, test: DueTest) -> str:
     choice, dates = test.choice, plan.dates
     lines = [
-        f"{choice.architecture} {choice.device.name}, in {listed(plan.functions(test), _NAMED)}.",
+        f"{' '.join(reversed(_equipment(choice))).strip() or 'Certified subsystem'},",
+        f"in {listed(plan.functions(test), _NAMED)}.",
         f"Due within {duration_text(test.interval_hours)} of the test before.",
         f"{input_text(test.hours)} h of work." if test.hours else "",
         f"Design {dates.result.name}{dates.case.name and f' of {dates.case.name}'}.",

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from sisopt.model.advice import AS_IN_COMMON
 from sisopt.model.case import Case
 from sisopt.model.plant import SafetyFunction
 from sisopt.model.response import Response
@@ -59,7 +60,7 @@ class FunctionRequirements:
         if text := getattr(self._sheet, key):
             return Clause(TOPICS[key], text)
         if getattr(self._common, key, ""):
-            return Clause(TOPICS[key], "As in the common requirements")
+            return Clause(TOPICS[key], AS_IN_COMMON)
         return blank(TOPICS[key])
 
     def _demands(self) -> Clause:

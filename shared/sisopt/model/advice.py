@@ -12,6 +12,8 @@ FEW_FUNCTIONS = 4
 """Up to so many are set out for every design shown; more make a plant, which is summed up."""
 LEAST_STEP = 0.01
 """A step that gains a smaller share is not offered."""
+AS_IN_COMMON = "As in the common requirements"
+"""On a data sheet, for a topic that the user has worded once for all functions."""
 
 
 class Place(StrEnum):

@@ -120,13 +120,11 @@ class DueDates:
                 each.name: DAYS_PER_WEEK * planned_weeks(each.test_interval_hours)
                 for each in self._choices
             }
-        in_stops = _nested_days(self.result.design.parallel_intervals_hours)
-        return {
-            each.name: in_stops[each.test_interval_hours]
-            if each.policy.stops_plant
-            else _whole_days(each.test_interval_hours)
-            for each in self._choices
-        }
+        periods = {each.name: _whole_days(each.test_interval_hours) for each in self._choices}
+        for together in _coinciding(self._choices):
+            days = _nested_days(frozenset(each.test_interval_hours for each in together))
+            periods |= {each.name: days[each.test_interval_hours] for each in together}
+        return periods
 
     def _first_days(self, choice: Choice, period: int) -> list[int]:
         channels, is_spread = choice.architecture.channels, choice.policy.spreads_tests
@@ -141,6 +139,16 @@ class DueDates:
         ]
         slack = min(day % DAYS_PER_WEEK for day in days)
         return [day - slack for day in days]
+
+
+def _coinciding(choices: tuple[Choice, ...]) -> list[list[Choice]]:
+    """The subsystems whose tests fall together: those in plant stops, and those that votes link."""
+    in_stops = {each.subsystem.voting_set for each in choices if each.policy.stops_plant}
+    groups: dict[int, list[Choice]] = {}
+    for each in choices:
+        if (number := each.subsystem.voting_set) or each.policy.stops_plant:
+            groups.setdefault(0 if number in in_stops else number, []).append(each)
+    return list(groups.values())
 
 
 def _round_of_tests(choice: Choice, period: int) -> Iterator[tuple[int, Activity]]:
@@ -166,9 +174,7 @@ def _whole_days(hours: float) -> int:
 
 
 def _nested_days(intervals_hours: frozenset[float]) -> dict[float, int]:
-    """Rounded through their common unit, so that tests which share a plant stop go on doing so."""
-    if not intervals_hours:
-        return {}
+    """Rounded through their common unit, so that tests which coincide go on doing so."""
     shortest = min(intervals_hours)
     parts = math.lcm(*(repeat_ratio(each, shortest).denominator for each in intervals_hours))
     unit = shortest / parts

@@ -39,8 +39,11 @@ def outline(report: Report) -> Outline:
         *_common(by_kind[SectionKind.COMMON]),
         *_data_sheets(report, functions, subsystems),
         Heading(1, "Subsystems and devices", new_page=True, is_wide=True),
-        *_schedule("Subsystem", subsystems),
-        *_schedule("Device", by_kind[SectionKind.DEVICE]),
+        *(
+            block
+            for title, grid in schedules(report).items()
+            for block in (Heading(2, title), grid)
+        ),
         *_blanks(blanks),
         *_basis(report),
     ]
@@ -121,14 +124,22 @@ def _data_sheets(report: Report, functions: Sections, subsystems: Sections) -> I
         yield _side_by_side("Subsystem", own, _BESIDE_A_FUNCTION)
 
 
-def _schedule(noun: str, sheets: Sections) -> Iterator[Block]:
+def schedules(report: Report) -> dict[str, Grid]:
+    """By title: the values that the common requirements refer to."""
+    return {
+        f"{kind.capitalize()}s": _schedule(kind.capitalize(), sheets)
+        for kind in (SectionKind.SUBSYSTEM, SectionKind.DEVICE)
+        if (sheets := [each for each in report.advice.requirements if each.kind is kind])
+    }
+
+
+def _schedule(noun: str, sheets: Sections) -> Grid:
     topics: list[str] = []
     for order in dict.fromkeys(tuple(c.topic for c in each.clauses) for each in sheets):
         for before, topic in zip((None, *order), order, strict=False):
             if topic not in topics:
                 topics.insert(topics.index(before) + 1 if before else 0, topic)
-    yield Heading(2, f"{noun}s")
-    yield _side_by_side(noun, sheets, topics)
+    return _side_by_side(noun, sheets, topics)
 
 
 def _side_by_side(noun: str, sheets: Sections, topics: Sequence[str]) -> Grid:
