@@ -25,7 +25,7 @@ def checked_front(
     figures = figures_of(designs)
     if not np.allclose(figures, sums, rtol=_AGREEMENT, atol=0):
         raise RuntimeError("the search's sums disagree with the services' figures for a design")
-    kept = np.flatnonzero(goal.allows(figures, slack=0))
+    kept = np.flatnonzero(goal.allows(figures, slack=0) & [each.is_sure_enough for each in designs])
     # The services add in another order, which can make one of two near twins beat the other.
     kept = kept[pareto.nondominated(figures[[RISK, DOWNTIME, COST]][:, kept])]
     ordered = kept[np.lexsort(figures[[DOWNTIME, RISK, COST]][:, kept])]

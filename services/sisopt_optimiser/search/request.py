@@ -28,6 +28,9 @@ def check_search(case: Case, options: SearchOptions) -> None:
     at_options, at_case = checks.at("options"), checks.at("case")
     if cause := _why_it_cannot_serve(case, options):
         at_options.fail("search", cause)
+    if options.method is Method.PUBLISHED and any(each.min_confidence for each in case.functions):
+        cause = "the published method cannot keep to min_confidence; use the standard method"
+        at_options.fail("method", cause)
     if options.population is not None:
         at_options.number("population", options.population, MIN_POPULATION, MAX_POPULATION)
     if options.time_limit_seconds is not None:

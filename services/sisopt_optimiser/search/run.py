@@ -10,6 +10,11 @@ from sisopt.model.search import SearchOptions, SearchResult
 from sisopt_optimiser.backends import Backends
 from sisopt_optimiser.evaluation import findings
 from sisopt_optimiser.evaluation.integrity_findings import scope
+from sisopt_optimiser.evaluation.uncertainty.findings import (
+    contradicted_rates,
+    rates_taken_as_exact,
+)
+from sisopt_optimiser.search.confidence.shortfalls import with_unmet_confidence
 from sisopt_optimiser.search.left_out import left_out
 from sisopt_optimiser.search.programme.run import search_by_programme
 from sisopt_optimiser.search.progress import Clock, Reporter, Watchers
@@ -32,6 +37,8 @@ def run_search(
     result = (search_with_rosters if case.books_crews_by_the_week else search_by_programme)(task)
     task.reporter.send()
     summary = result.summary
+    if why := summary.infeasibility:
+        summary = replace(summary, infeasibility=with_unmet_confidence(case, why))
     nearest = summary.infeasibility and summary.infeasibility.nearest
     found = (
         *summary.findings,
@@ -58,5 +65,8 @@ def _assumptions(task: SearchTask, designs: Sequence[DesignResult]) -> Iterator[
     for design in designs[:1]:
         yield from (each for each in design.findings if each.code == Code.LABOUR_NOT_PRICED)
     used = {device.name for design in designs for device in design.design.devices}
-    yield from findings.perfect_tests([each for each in task.case.devices if each.name in used])
-    yield scope(task.case, [each for each in task.case.devices if each.name in used])
+    devices = [each for each in task.case.devices if each.name in used]
+    yield from contradicted_rates(devices)
+    yield from rates_taken_as_exact(task.case, designs)
+    yield from findings.perfect_tests(devices)
+    yield scope(task.case, devices)

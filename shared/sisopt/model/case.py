@@ -119,6 +119,10 @@ class Case:
     def has_uncertain_rates(self) -> bool:
         return any(device.du_distribution for device in self.devices)
 
+    @property
+    def asks_for_confidence(self) -> bool:
+        return self.has_uncertain_rates and any(each.min_confidence for each in self.functions)
+
     def chooses_own_interval(self, subsystem: Subsystem) -> bool:
         """Whether a search picks the subsystem's interval apart from the others'."""
         return self.maintenance.per_subsystem or bool(subsystem.test_intervals_hours)

@@ -1,6 +1,6 @@
 """What a subsystem is built from: a device, its voting, and the separation of its channels."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -231,6 +231,11 @@ class Device(NamedTuple):
         if self.spurious_rate_per_hour is None:
             return None
         return self.du_rate_per_hour + self.dd_rate_per_hour + self.spurious_rate_per_hour
+
+
+def plain_devices(devices: Iterable[Device]) -> list[Device]:
+    """Each once, with the parts of an assembly in its place."""
+    return list({part.name: part for device in devices for part in device.plain_parts}.values())
 
 
 class BetaFactor(NamedTuple):

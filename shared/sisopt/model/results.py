@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from sisopt.model.calendar import Calendar
 from sisopt.model.design import Choice, Design
+from sisopt.model.equipment import plain_devices
 from sisopt.model.experience import DeviceRate
 from sisopt.model.findings import Code, Finding, notes_of
 from sisopt.model.plant import SafetyFunction
@@ -230,7 +231,7 @@ class DesignResult:
     @property
     def device_rates(self) -> list[DeviceRate]:
         """Of its devices whose λDU is uncertain."""
-        return [rate for device in self.design.devices if (rate := device.rate_summary)]
+        return [rate for each in plain_devices(self.design.devices) if (rate := each.rate_summary)]
 
     @property
     def lifecycle_cost(self) -> float | None:
@@ -242,8 +243,13 @@ class DesignResult:
 
     @property
     def meets_targets(self) -> bool:
-        """True unless a function misses its `target_sil` or `max_pfd`."""
+        """True unless a function misses its target, or its `min_confidence` in it."""
         return not any(function.misses_target for function in self.functions)
+
+    @property
+    def is_sure_enough(self) -> bool:
+        """True unless a function misses its `min_confidence`."""
+        return not any(each.code == Code.CONFIDENCE_TOO_LOW for each in self.findings)
 
     @property
     def hazard(self) -> float:

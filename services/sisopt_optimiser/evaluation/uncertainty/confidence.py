@@ -11,6 +11,7 @@ from sisopt.model.case import Case
 from sisopt.model.design import Design
 from sisopt.model.plant import SafetyFunction
 from sisopt.model.results import FunctionReliability, SystemReliability, UncertainDevice
+from sisopt.model.sil import DemandMode
 from sisopt_optimiser.backends import Backends
 from sisopt_optimiser.evaluation.uncertainty.blocks import BuiltBlock, block_figures, built_blocks
 from sisopt_optimiser.evaluation.uncertainty.draws import BANDS, DRAWS, draws_of, rates_at
@@ -90,31 +91,56 @@ def with_confidence(
     if not case.has_uncertain_rates:
         return systems
     sampler = Sampler(case, backends)
-    built = [[built_blocks(function, design) for design in designs] for function in case.functions]
-    wanted = [[b for b in dict.fromkeys(row) if any(each.uncertain for each in b)] for row in built]
-    sampler.prepare(block for row in wanted for blocks in row for block in blocks)
-    judged = []
-    # Function by function, since a function's designs share most of their samples.
-    for place, function in enumerate(case.functions):
-        spreads = {blocks: sampler.spread(function, blocks) for blocks in wanted[place]}
-        pairs = zip(systems, built[place], strict=True)
-        judged.append([_judged(function, s.functions[place], spreads.get(b)) for s, b in pairs])
+    spreads = _spreads(sampler, case.functions, designs)
+    pfh_functions = [each for each in case.functions if each.mode.uses_pfh]
+    pfd_spreads = spreads | _spreads(sampler, pfh_functions, designs, DemandMode.LOW_DEMAND)
+    judged = [
+        map(
+            functools.partial(_judged, function),
+            [system.functions[place] for system in systems],
+            spreads[function.name],
+            pfd_spreads[function.name],
+        )
+        for place, function in enumerate(case.functions)
+    ]
     return [
         system._replace(functions=functions)
         for system, functions in zip(systems, zip(*judged, strict=True), strict=True)
     ]
 
 
+def _spreads(
+    sampler: Sampler,
+    functions: Sequence[SafetyFunction],
+    designs: Sequence[Design],
+    mode: DemandMode | None = None,
+) -> dict[str, list[Spread | None]]:
+    """By the name of a function, one for each design."""
+    built = [[built_blocks(function, each, mode) for each in designs] for function in functions]
+    wanted = [[b for b in dict.fromkeys(row) if any(each.uncertain for each in b)] for row in built]
+    sampler.prepare(block for row in wanted for blocks in row for block in blocks)
+    spreads = {}
+    # Function by function, since a function's designs share most of their samples.
+    for function, row, uncertain in zip(functions, built, wanted, strict=True):
+        found = {blocks: sampler.spread(function, blocks) for blocks in uncertain}
+        spreads[function.name] = [found.get(blocks) for blocks in row]
+    return spreads
+
+
 def _judged(
-    function: SafetyFunction, result: FunctionReliability, spread: Spread | None
+    function: SafetyFunction, result: FunctionReliability, spread: Spread | None, pfd: Spread | None
 ) -> FunctionReliability:
-    if not spread:
+    if not (spread and pfd):
         return result
-    result = result._replace(pfd_avg_90=spread.percentile_90, uncertain_devices=spread.devices)
+    result = result._replace(
+        pfd_avg_90=pfd.percentile_90,
+        pfh_90=spread.percentile_90 if function.mode.uses_pfh else None,
+        uncertain_devices=spread.devices,
+    )
     if not function.has_target:
         return result
     # No rate can make up for hardware that does not allow the SIL.
-    is_allowed = result.fault_tolerance_sil >= (function.target_sil or 0)
+    is_allowed = result.hardware_sil >= (function.target_sil or 0)
     confidence = spread.share_below_limit if is_allowed else 0.0
     is_sure = confidence >= (function.min_confidence or 0)
     return result._replace(confidence=confidence, meets_target=result.meets_target and is_sure)

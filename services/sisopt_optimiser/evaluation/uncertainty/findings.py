@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from sisopt.model.case import Case
-from sisopt.model.equipment import Device
+from sisopt.model.equipment import Device, plain_devices
 from sisopt.model.findings import DEVICES, Code, Finding, finding
 from sisopt.model.results import DesignResult
 from sisopt.wording import confidence_text, counted, listed, number_text, percent_text
@@ -14,7 +14,9 @@ _SIGNIFICANCE = 0.05
 
 def contradicted_rates(devices: Sequence[Device]) -> Iterator[Finding]:
     """By one-sided Poisson tests, which are the chi-square bounds on the observed rate."""
-    for device in (each for each in devices if each.history and each.du_distribution):
+    for device in (
+        each for each in plain_devices(devices) if each.history and each.du_distribution
+    ):
         from scipy.special import gammainc, gammaincc, gammaincinv
 
         assert device.history
@@ -40,21 +42,10 @@ def contradicted_rates(devices: Sequence[Device]) -> Iterator[Finding]:
 
 
 def confidence_findings(case: Case, result: DesignResult) -> Iterator[Finding]:
-    exact: dict[str, None] = {}
-    unchecked = []
     for function, figures in zip(case.functions, result.functions, strict=True):
         least, confidence = function.min_confidence, figures.confidence
-        if least and confidence is None:
-            unchecked.append(function.name)
-        if confidence is None:
-            continue
-        devices = (result.design.by_subsystem[name].device for name in function.subsystems)
-        exact |= {d.name: None for d in devices if d.du_rate_per_hour and not d.du_distribution}
-        if (
-            least
-            and confidence < least
-            and figures.fault_tolerance_sil >= (function.target_sil or 0)
-        ):
+        is_allowed = figures.hardware_sil >= (function.target_sil or 0)
+        if least and confidence is not None and confidence < least and is_allowed:
             yield finding(
                 Code.CONFIDENCE_TOO_LOW,
                 function.name,
@@ -62,11 +53,28 @@ def confidence_findings(case: Case, result: DesignResult) -> Iterator[Finding]:
                 f"{confidence_text(confidence, least)}, and needs {percent_text(least)}. The rate "
                 f"of {figures.uncertain_devices[0].name} matters most.",
             )
+    yield from rates_taken_as_exact(case, [result])
+
+
+def rates_taken_as_exact(case: Case, designs: Sequence[DesignResult]) -> Iterator[Finding]:
+    """A search for confidence would prefer such devices, just because nothing doubts them."""
+    exact: dict[str, None] = {}
+    unchecked: dict[str, None] = {}
+    for result in designs:
+        for function, figures in zip(case.functions, result.functions, strict=True):
+            if figures.confidence is not None:
+                built = result.design.by_subsystem
+                chosen = plain_devices(built[name].device for name in function.subsystems)
+                exact |= {
+                    d.name: None for d in chosen if d.du_rate_per_hour and not d.du_distribution
+                }
+            elif function.min_confidence:
+                unchecked[function.name] = None
     if unchecked:
         yield finding(
             Code.CONFIDENCE_NOT_CHECKED,
             "min_confidence",
-            f"min_confidence has no effect on {listed(unchecked, NAMES_IN_A_FINDING)}, where no "
+            f"min_confidence has no effect on {listed([*unchecked], NAMES_IN_A_FINDING)}, where no "
             "device has a history or an error_factor.",
         )
     if exact:

@@ -56,7 +56,8 @@ def _best(
         return None
     (design,) = evaluated(task, [optimum.solution])
     is_bound = task.case.workforce is not None and figure in WORKFORCE
-    return shortfalls.Best(design, optimum.is_proven and not is_bound) if design.costs else None
+    is_proven = optimum.is_proven and not (is_bound or task.case.asks_for_confidence)
+    return shortfalls.Best(design, is_proven) if design.costs else None
 
 
 def _unstaffed(

@@ -22,6 +22,7 @@ from sisopt.model.programme import (
     Integers,
     Query,
 )
+from sisopt_optimiser.search.confidence.solver import ConfidentSolver
 from sisopt_optimiser.search.programme.model import DesignProgramme
 from sisopt_optimiser.search.task import SearchTask
 
@@ -99,7 +100,27 @@ class Optima:
         self._task = task
         self._on_solution = on_solution
         self._has_design = False
+        is_asked = task.case.asks_for_confidence
+        self._confident = ConfidentSolver(task.case, task.backends) if is_asked else None
         self._time_share = TIME_SHARE_WITH_CREWS if task.case.workforce else TIME_SHARE
+
+    @property
+    def is_exact(self) -> bool:
+        """False if `min_confidence` was met by an estimate. Bounds and proofs then do not hold."""
+        return not self._confident or self._confident.is_exact
+
+    def true_bound(self, query: Query, optimum: Optimum) -> float:
+        """The bound of a query's optimum, solved for again if an estimate had a part in it."""
+        if not self._confident or self.is_exact:
+            return optimum.bound
+        relaxed = Optima(list(self._least), self._task, lambda _: None)
+        relaxed._confident, relaxed._has_design = self._confident, self._has_design
+        self._confident.only_bounds = True
+        try:
+            relaxed.relax(query)
+            return relaxed.minimise([query])[0].bound
+        finally:
+            self._confident.only_bounds = False
 
     def must_stop(self) -> bool:
         """A search that is out of time must still return a design."""
@@ -142,7 +163,8 @@ class Optima:
         timed = [(programme, query._replace(seconds=seconds)) for programme, query in questions]
         started = time.monotonic()
         try:
-            for index, answer in self._task.backends.solve_programmes(timed, deadline):
+            solver = self._confident or self._task.backends
+            for index, answer in solver.solve_programmes(timed, deadline):
                 answers[index] = answer
                 self._task.reporter.tick()
         except TimeoutError:

@@ -75,9 +75,10 @@ def _search(
     if efforts.cheapest.gap:
         optima.relax(query)
     (cheapest,) = frontier.minimise([query])
+    bound = optima.true_bound(query, cheapest)
     if not cheapest.solution:
-        return cheapest.bound, cheapest.is_proven
-    task.reporter.update(cost_lower_bound=cheapest.bound * (1 - ROUNDING))
+        return bound, bound == math.inf
+    task.reporter.update(cost_lower_bound=bound * (1 - ROUNDING))
     if case.workforce:
         _staff_the_cheapest(optima, query, cheapest, found)
     if (extra := case.limits.disproportion - 1) > 0:
@@ -87,8 +88,8 @@ def _search(
     if case.workforce:
         task.reporter.enter(Phase.ROSTERS)
     found.add(front)
-    is_proven = is_whole and cheapest.is_proven and not case.workforce
-    return cheapest.bound, is_proven and len(found.front()) == len(front)
+    is_proven = is_whole and cheapest.is_proven and optima.is_exact and not case.workforce
+    return bound, is_proven and len(found.front()) == len(front)
 
 
 def _staff_the_cheapest(optima: Optima, query: Query, cheapest: Optimum, found: Designs) -> None:

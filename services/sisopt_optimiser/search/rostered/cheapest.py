@@ -1,5 +1,6 @@
 """A bound on cost for a front that is not proven, from one programme for each test interval."""
 
+import math
 from dataclasses import replace
 
 from sisopt.model.design_space import option_count
@@ -22,7 +23,7 @@ _TIME_SHARE = 0.5
 def with_cost_bound(task: SearchTask, result: SearchResult, goal: Goal) -> SearchResult:
     """Unless NSGA-II was asked for, the programme's cheapest design may also join the front."""
     case, backends = task.case, task.backends
-    is_late = task.clock.elapsed() > _TIME_SHARE * (task.options.time_limit_seconds or float("inf"))
+    is_late = task.clock.elapsed() > _TIME_SHARE * (task.options.time_limit_seconds or math.inf)
     if task.is_published or is_late or option_count(case) > MAX_PROGRAMME_OPTIONS:
         return result
     patterns = programmes(case, longest_offers(case, backends), backends)
@@ -31,15 +32,19 @@ def with_cost_bound(task: SearchTask, result: SearchResult, goal: Goal) -> Searc
     optima.relax(query)
     (cheapest,) = optima.minimise([query])
     summary, designs, rosters = result
-    if cheapest.solution and task.options.search is not SearchKind.NSGA2:
+    least = optima.true_bound(query, cheapest)
+    if cheapest.solution and (task.options.search is not SearchKind.NSGA2 or not designs):
         (design,) = evaluated(task, [cheapest.solution])
-        if design.roster and design.objectives < designs[0].objectives and design.costs:
+        is_cheaper = not designs or design.objectives < designs[0].objectives
+        if design.roster and is_cheaper and design.costs:
             merged = [replace(design, roster=None), *designs]
             designs = checked_front(merged, figures_of(merged), goal)
             by_demand = {each.crew_demand: each for each in (design.roster, *rosters)}
             rosters = tuple(by_demand[d] for d in dict.fromkeys(d.crew_demand for d in designs))
+    if not designs:
+        return SearchResult(replace(summary, proven=least == math.inf))
     cost = designs[0].lifecycle_cost or 0.0
-    bound = min(cost, cheapest.bound) * (1 - ROUNDING)
+    bound = min(cost, least) * (1 - ROUNDING)
     gap = max(summary.cost_gap, 1 - bound / cost if cost else 0.0)
     task.reporter.update(front_size=len(designs), best_lifecycle_cost=cost, cost_lower_bound=bound)
     return SearchResult(replace(summary, cost_gap=gap, cost_lower_bound=bound), designs, rosters)

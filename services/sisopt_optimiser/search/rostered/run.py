@@ -4,6 +4,8 @@ import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from sisopt.model.findings import SEARCH, Code, Finding, finding
 from sisopt.model.programme import COST, DOWNTIME, RISK
 from sisopt.model.results import DesignResult
@@ -14,6 +16,7 @@ from sisopt_optimiser.search.figures import Goal, figures_of
 from sisopt_optimiser.search.front import checked_front
 from sisopt_optimiser.search.rostered import infeasible, strategy
 from sisopt_optimiser.search.rostered.cheapest import with_cost_bound
+from sisopt_optimiser.search.rostered.confidence import with_margins
 from sisopt_optimiser.search.rostered.context import Context
 from sisopt_optimiser.search.rostered.crews import Crews
 from sisopt_optimiser.search.rostered.space import Space
@@ -40,15 +43,19 @@ def search_with_rosters(task: SearchTask) -> SearchResult:
             reason = shortfalls.OUT_OF_REACH
             result = SearchResult(SearchSummary(kind, reason, space.is_whole(), infeasibility=why))
         else:
-            result = _front(strategy.search(context, goal, task.options.search))
+            steered = with_margins(context, goal)
+            outcome = strategy.search(context, steered, task.options.search)
+            result = _front(outcome, is_steered=steered is not goal)
+            if case.asks_for_confidence and not result.summary.proven:
+                result = with_cost_bound(task, result, goal)
             result = result if result.designs else _explained(result.summary, context, goal)
         is_stopped = context.is_cut_short and not result.summary.proven
-    if result.designs and not result.summary.proven:
+    if result.designs and not (result.summary.proven or case.asks_for_confidence):
         result = with_cost_bound(task, result, goal)
     return result._replace(summary=replace(result.summary, stopped_at_time_limit=is_stopped))
 
 
-def _front(outcome: Outcome) -> SearchResult:
+def _front(outcome: Outcome, *, is_steered: bool) -> SearchResult:
     archive, context = outcome.archive, outcome.archive.context
     context.reporter.enter(Phase.RESULTS)
     front, unsettled = archive.front(), archive.unsettled()
@@ -59,12 +66,16 @@ def _front(outcome: Outcome) -> SearchResult:
     most = (MAX_COMPLETE_RESULT if is_complete else MAX_RESULT) // len(context.case.subsystems)
     shown = front[pareto.thinned(archive.figures(front)[[RISK, DOWNTIME, COST]], most)]
     sums = archive.figures(shown)
-    designs = checked_front(context.evaluate(archive.designs[shown]), sums, archive.goal)
+    evaluated = context.evaluate(archive.designs[shown])
+    designs = checked_front(evaluated, sums, archive.goal)
+    # A design that is too unsure may have beaten, and so hidden, one that is sure enough.
+    is_sure = np.array([each.is_sure_enough for each in evaluated], dtype=bool)
+    is_complete &= bool(is_sure.all()) and not is_steered
     demands = dict.fromkeys(design.crew_demand for design in designs)
     rosters = tuple(context.crews.rosters[demand] for demand in demands)
-    context.show_front(sums, sums)
+    context.show_front(sums[:, is_sure], sums[:, is_sure])
     context.reporter.update(front_size=len(designs))
-    archive.publish(shown)
+    archive.publish(shown[is_sure])
 
     is_complete &= len(shown) == len(front)
     gap, doubtful = archive.cost_gap() if is_complete else (0.0, 0)
@@ -107,7 +118,8 @@ def _explained(summary: SearchSummary, context: Context, goal: Goal) -> SearchRe
         why = Infeasibility((shortfalls.OUT_OF_TIME,))
     else:
         why = infeasible.binding_limits(context, goal)
-    if why.nearest and not why.shortfalls and goal.allows(figures_of([why.nearest]), 0)[0]:
+    is_sure = why.nearest and why.nearest.is_sure_enough and not why.shortfalls
+    if why.nearest and is_sure and goal.allows(figures_of([why.nearest]), 0)[0]:
         # The search for what binds has found a feasible design that NSGA-II missed.
         ((_, roster),) = context.backends.solve_rosters(context.case, [why.nearest.crew_demand])
         return SearchResult(summary, (replace(why.nearest, name="D1"),), (roster,))
