@@ -2,6 +2,8 @@
 
 import asyncio
 import contextlib
+import os
+import sys
 import time
 from collections.abc import AsyncIterator, Callable
 
@@ -155,6 +157,8 @@ async def _build(runtime: Runtime) -> AsyncIterator[None]:
 
 
 def main() -> None:
+    # HiGHS prints stray lines there, whatever its options, and they would spoil the JSON log.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     run_service("worker", 50055, _build)
 
 

@@ -7,6 +7,7 @@ import yaml
 
 from sisctl import load_case
 from sisopt_optimiser.backends import Backends
+from sisopt_optimiser.search.programme import efforts
 from tests.search.calendar_checker import check_design
 from tests.search.cases import NSGA2, is_feasible, random_case, search
 from tests.search.plants import every_design
@@ -141,3 +142,17 @@ def test_the_paper_s_crew_model_gets_a_bound_without_a_proof(backends, seed):
     assert exact.summary.proven and not genetic.summary.proven
     least = exact.designs[0].lifecycle_cost
     assert 0.98 * least <= genetic.summary.cost_lower_bound <= least
+
+
+def test_the_core_of_a_programme_gives_feasible_designs_above_a_true_bound(
+    backends, monkeypatch, tmp_path
+):
+    plant = invented_plant(6) | {"workforce": {"hourly_cost": 300}}
+    case = load_case(file_of(plant, tmp_path))
+    best = search(case, backends, **HURRIED).designs[0].lifecycle_cost
+    for name in ("_UNIT_SUBSYSTEMS", "_PLANT_SUBSYSTEMS", "_MOST_WHOLE_OPTIONS"):
+        monkeypatch.setattr(efforts, name, 0)
+    result = search(case, backends)
+    assert len(result.designs) >= 20 and all(is_feasible(case, d) for d in result.designs)
+    assert 0.97 * best < result.summary.cost_lower_bound < best
+    assert best <= result.designs[0].lifecycle_cost < 1.01 * best

@@ -19,6 +19,7 @@ from sisopt.model.programme import (
     Programme,
     Query,
 )
+from sisopt_scheduling.programme.core import core, relaxation
 from sisopt_scheduling.programme.crews import Crews, crews_of
 from sisopt_scheduling.programme.dominance import Dominance
 
@@ -66,7 +67,8 @@ class Solver:
             np.concatenate([costs[kept] - least[groups], weights @ crews.figures]),
             query,
         )
-        bound, values = problem.solved(rows[:, kept], crews.figures[limited], room)
+        are_functions = limited >= FIRST_FUNCTION
+        bound, values = problem.solved(rows[:, kept], crews.figures[limited], room, are_functions)
         bound += float(least.sum() + weights @ crews.fixed)
         if values is None:
             return Answer(bound)
@@ -97,16 +99,28 @@ class _Problem:
             stops = self._widened(csr_array(sets_stops[None] * 1.0))
             self._constraints.append(LinearConstraint(stops, lb=1))
         self._constraints += crews.constraints()
+        self._open: Mask = np.ones(len(groups), dtype=bool)
 
     def solved(
-        self, rows: csr_array, crew_rows: csr_array, room: Floats
+        self, rows: csr_array, crew_rows: csr_array, room: Floats, are_functions: Mask
     ) -> tuple[float, Floats | None]:
         """A bound on the objective, and the best values found with the rows within their room."""
-        count, whole = len(self._groups), csr_array(hstack([rows, crew_rows]))
+        whole = csr_array(hstack([rows, crew_rows]))
         largest = whole.max(axis=1).toarray().ravel()
         scales = _LARGEST_COEFFICIENT / np.where(largest > 0, largest, 1)
         scaled, upper = csr_array(diags_array(scales) @ whole), room * scales
-        bound = 0.0
+        if width := self._effort.core_width:
+            constraints = [*self._constraints, LinearConstraint(scaled, ub=upper)]
+            if relaxed := relaxation(self._costs / self._unit, self._bounds(), constraints):
+                self._open = core(relaxed, self._groups, rows[are_functions], width)
+                return self._unit * relaxed.objective, self._checked(rows, room, scaled, upper)[1]
+        return self._checked(rows, room, scaled, upper)
+
+    def _checked(
+        self, rows: csr_array, room: Floats, scaled: csr_array, upper: Floats
+    ) -> tuple[float, Floats | None]:
+        """Solve again until the answer keeps to the rows by exact sums, not just as scaled."""
+        bound, count = 0.0, len(self._groups)
         for attempt in range(2 * _MOST_CUTS):
             result = self._call(LinearConstraint(scaled, ub=upper))
             # Once rows are tightened, the solver's bound no longer covers every design.
@@ -142,9 +156,15 @@ class _Problem:
         return milp(
             self._costs / self._unit,
             integrality=np.array(is_whole, dtype=np.uint8) * (effort.nodes > 0),
-            bounds=Bounds([0.0] * count + model.lowest, [1.0] * count + model.highest),
+            bounds=self._bounds(),
             constraints=[*self._constraints, limits],
             options={"mip_rel_gap": effort.gap, "node_limit": effort.nodes, "time_limit": seconds},
+        )
+
+    def _bounds(self) -> Bounds:
+        model = self._crews.model
+        return Bounds(
+            [*np.zeros(len(self._open)), *model.lowest], [*self._open * 1.0, *model.highest]
         )
 
     def _widened(self, rows: csr_array) -> csr_array:

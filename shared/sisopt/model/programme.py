@@ -88,6 +88,9 @@ class Effort(NamedTuple):
     With 0, only the bound of the linear relaxation is found."""
     whole_crews: bool = True
     """Fractions of crews are quicker to solve for, and give a weaker bound."""
+    core_width: int = 0
+    """Unless 0, a group keeps only this many columns beside those of the linear relaxation, and
+    the bound is the relaxation's."""
 
 
 class Query(NamedTuple):

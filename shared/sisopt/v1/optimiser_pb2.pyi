@@ -730,7 +730,9 @@ class AdviseRequest(_message.Message):
     include_requirements: _builtins.bool
     """True: return the chosen design's requirements."""
     include_details: _builtins.bool
-    """True: return PFD(t) and the roster of the chosen design and of the shortlist."""
+    """True: return PFD(t) and the roster of the chosen design; with up to four functions, also of
+    the shortlist. Of over 200 functions, those with the least margin get PFD(t).
+    """
     @_builtins.property
     def case(self) -> _case_pb2.Case:
         """This case's own designs."""

@@ -27,7 +27,7 @@ from sisopt.v1 import case_pb2 as sisopt_dot_v1_dot_case__pb2
 from sisopt.v1 import scheduling_pb2 as sisopt_dot_v1_dot_scheduling__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1csisopt/stored/v1/tasks.proto\x12\x10sisopt.stored.v1\x1a\x18sisopt/v1/calendar.proto\x1a\x14sisopt/v1/case.proto\x1a\x1asisopt/v1/scheduling.proto\"\xa0\x01\n\x0c\x43\x61lendarTask\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\r\x12!\n\x04plan\x18\x02 \x01(\x0b\x32\x13.sisopt.v1.WorkPlan\x12\'\n\tworkforce\x18\x03 \x01(\x0b\x32\x14.sisopt.v1.Workforce\x12\'\n\tlifecycle\x18\x04 \x01(\x0b\x32\x14.sisopt.v1.Lifecycle\x12\x0b\n\x03job\x18\x05 \x01(\t\"|\n\x0f\x43\x61lendarOutcome\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\r\x12!\n\x06roster\x18\x02 \x01(\x0b\x32\x11.sisopt.v1.Roster\x12\x0f\n\x07\x66\x61ilure\x18\x03 \x01(\t\x12%\n\x08\x63\x61lendar\x18\x04 \x01(\x0b\x32\x13.sisopt.v1.Calendar\"\xc5\x02\n\tProgramme\x12\x0e\n\x06groups\x18\x01 \x03(\r\x12)\n\x07\x66igures\x18\x02 \x01(\x0b\x32\x18.sisopt.stored.v1.Matrix\x12\x12\n\nsets_stops\x18\x03 \x03(\x08\x12\'\n\tworkforce\x18\x04 \x01(\x0b\x32\x14.sisopt.v1.Workforce\x12\'\n\tlifecycle\x18\x05 \x01(\x0b\x32\x14.sisopt.v1.Lifecycle\x12\'\n\x05works\x18\x06 \x03(\x0b\x32\x18.sisopt.v1.SubsystemWork\x12\"\n\x05loads\x18\x07 \x03(\x0b\x32\x13.sisopt.v1.CrewLoad\x12(\n\x06\x63ounts\x18\x08 \x01(\x0b\x32\x18.sisopt.stored.v1.Matrix\x12 \n\x18overhaul_intervals_hours\x18\t \x03(\x01\"B\n\x06Matrix\x12\x12\n\nrow_starts\x18\x01 \x03(\r\x12\x14\n\x0c\x63olumn_steps\x18\x02 \x03(\x11\x12\x0e\n\x06values\x18\x03 \x03(\x01\"B\n\x0fProgrammeEffort\x12\x0b\n\x03gap\x18\x01 \x01(\x01\x12\r\n\x05nodes\x18\x02 \x01(\r\x12\x13\n\x0bwhole_crews\x18\x03 \x01(\x08\"\x9b\x01\n\x0eProgrammeQuery\x12\x0f\n\x07weights\x18\x01 \x03(\x01\x12\x0e\n\x06limits\x18\x02 \x03(\x01\x12\x31\n\x06\x65\x66\x66ort\x18\x03 \x01(\x0b\x32!.sisopt.stored.v1.ProgrammeEffort\x12\x13\n\x0bspare_hours\x18\x04 \x01(\x01\x12\x14\n\x07seconds\x18\x05 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_seconds\"l\n\rProgrammeTask\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\r\x12\r\n\x05parts\x18\x02 \x03(\t\x12/\n\x05query\x18\x03 \x01(\x0b\x32 .sisopt.stored.v1.ProgrammeQuery\x12\x0b\n\x03job\x18\x04 \x01(\t\"i\n\x10ProgrammeOutcome\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\r\x12\r\n\x05\x62ound\x18\x02 \x01(\x01\x12\x0f\n\x07\x66\x61ilure\x18\x03 \x01(\t\x12\x0f\n\x07\x63olumns\x18\x04 \x03(\r\x12\x14\n\x0c\x63rew_figures\x18\x05 \x03(\x01\")\n\x19StoreProgrammePartRequest\x12\x0c\n\x04part\x18\x01 \x01(\x0c\")\n\x1aStoreProgrammePartResponse\x12\x0b\n\x03key\x18\x01 \x01(\t\"H\n\x16SolveProgrammesRequest\x12.\n\x05tasks\x18\x01 \x03(\x0b\x32\x1f.sisopt.stored.v1.ProgrammeTask\"]\n\x17SolveProgrammesResponse\x12\r\n\x05index\x18\x01 \x01(\r\x12\x33\n\x07outcome\x18\x02 \x01(\x0b\x32\".sisopt.stored.v1.ProgrammeOutcome2\xed\x01\n\x10ProgrammeService\x12o\n\x12StoreProgrammePart\x12+.sisopt.stored.v1.StoreProgrammePartRequest\x1a,.sisopt.stored.v1.StoreProgrammePartResponse\x12h\n\x0fSolveProgrammes\x12(.sisopt.stored.v1.SolveProgrammesRequest\x1a).sisopt.stored.v1.SolveProgrammesResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1csisopt/stored/v1/tasks.proto\x12\x10sisopt.stored.v1\x1a\x18sisopt/v1/calendar.proto\x1a\x14sisopt/v1/case.proto\x1a\x1asisopt/v1/scheduling.proto\"\xa0\x01\n\x0c\x43\x61lendarTask\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\r\x12!\n\x04plan\x18\x02 \x01(\x0b\x32\x13.sisopt.v1.WorkPlan\x12\'\n\tworkforce\x18\x03 \x01(\x0b\x32\x14.sisopt.v1.Workforce\x12\'\n\tlifecycle\x18\x04 \x01(\x0b\x32\x14.sisopt.v1.Lifecycle\x12\x0b\n\x03job\x18\x05 \x01(\t\"|\n\x0f\x43\x61lendarOutcome\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\r\x12!\n\x06roster\x18\x02 \x01(\x0b\x32\x11.sisopt.v1.Roster\x12\x0f\n\x07\x66\x61ilure\x18\x03 \x01(\t\x12%\n\x08\x63\x61lendar\x18\x04 \x01(\x0b\x32\x13.sisopt.v1.Calendar\"\xc5\x02\n\tProgramme\x12\x0e\n\x06groups\x18\x01 \x03(\r\x12)\n\x07\x66igures\x18\x02 \x01(\x0b\x32\x18.sisopt.stored.v1.Matrix\x12\x12\n\nsets_stops\x18\x03 \x03(\x08\x12\'\n\tworkforce\x18\x04 \x01(\x0b\x32\x14.sisopt.v1.Workforce\x12\'\n\tlifecycle\x18\x05 \x01(\x0b\x32\x14.sisopt.v1.Lifecycle\x12\'\n\x05works\x18\x06 \x03(\x0b\x32\x18.sisopt.v1.SubsystemWork\x12\"\n\x05loads\x18\x07 \x03(\x0b\x32\x13.sisopt.v1.CrewLoad\x12(\n\x06\x63ounts\x18\x08 \x01(\x0b\x32\x18.sisopt.stored.v1.Matrix\x12 \n\x18overhaul_intervals_hours\x18\t \x03(\x01\"B\n\x06Matrix\x12\x12\n\nrow_starts\x18\x01 \x03(\r\x12\x14\n\x0c\x63olumn_steps\x18\x02 \x03(\x11\x12\x0e\n\x06values\x18\x03 \x03(\x01\"V\n\x0fProgrammeEffort\x12\x0b\n\x03gap\x18\x01 \x01(\x01\x12\r\n\x05nodes\x18\x02 \x01(\r\x12\x13\n\x0bwhole_crews\x18\x03 \x01(\x08\x12\x12\n\ncore_width\x18\x04 \x01(\r\"\x9b\x01\n\x0eProgrammeQuery\x12\x0f\n\x07weights\x18\x01 \x03(\x01\x12\x0e\n\x06limits\x18\x02 \x03(\x01\x12\x31\n\x06\x65\x66\x66ort\x18\x03 \x01(\x0b\x32!.sisopt.stored.v1.ProgrammeEffort\x12\x13\n\x0bspare_hours\x18\x04 \x01(\x01\x12\x14\n\x07seconds\x18\x05 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_seconds\"l\n\rProgrammeTask\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\r\x12\r\n\x05parts\x18\x02 \x03(\t\x12/\n\x05query\x18\x03 \x01(\x0b\x32 .sisopt.stored.v1.ProgrammeQuery\x12\x0b\n\x03job\x18\x04 \x01(\t\"i\n\x10ProgrammeOutcome\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\r\x12\r\n\x05\x62ound\x18\x02 \x01(\x01\x12\x0f\n\x07\x66\x61ilure\x18\x03 \x01(\t\x12\x0f\n\x07\x63olumns\x18\x04 \x03(\r\x12\x14\n\x0c\x63rew_figures\x18\x05 \x03(\x01\")\n\x19StoreProgrammePartRequest\x12\x0c\n\x04part\x18\x01 \x01(\x0c\")\n\x1aStoreProgrammePartResponse\x12\x0b\n\x03key\x18\x01 \x01(\t\"H\n\x16SolveProgrammesRequest\x12.\n\x05tasks\x18\x01 \x03(\x0b\x32\x1f.sisopt.stored.v1.ProgrammeTask\"]\n\x17SolveProgrammesResponse\x12\r\n\x05index\x18\x01 \x01(\r\x12\x33\n\x07outcome\x18\x02 \x01(\x0b\x32\".sisopt.stored.v1.ProgrammeOutcome2\xed\x01\n\x10ProgrammeService\x12o\n\x12StoreProgrammePart\x12+.sisopt.stored.v1.StoreProgrammePartRequest\x1a,.sisopt.stored.v1.StoreProgrammePartResponse\x12h\n\x0fSolveProgrammes\x12(.sisopt.stored.v1.SolveProgrammesRequest\x1a).sisopt.stored.v1.SolveProgrammesResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -43,21 +43,21 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_MATRIX']._serialized_start=743
   _globals['_MATRIX']._serialized_end=809
   _globals['_PROGRAMMEEFFORT']._serialized_start=811
-  _globals['_PROGRAMMEEFFORT']._serialized_end=877
-  _globals['_PROGRAMMEQUERY']._serialized_start=880
-  _globals['_PROGRAMMEQUERY']._serialized_end=1035
-  _globals['_PROGRAMMETASK']._serialized_start=1037
-  _globals['_PROGRAMMETASK']._serialized_end=1145
-  _globals['_PROGRAMMEOUTCOME']._serialized_start=1147
-  _globals['_PROGRAMMEOUTCOME']._serialized_end=1252
-  _globals['_STOREPROGRAMMEPARTREQUEST']._serialized_start=1254
-  _globals['_STOREPROGRAMMEPARTREQUEST']._serialized_end=1295
-  _globals['_STOREPROGRAMMEPARTRESPONSE']._serialized_start=1297
-  _globals['_STOREPROGRAMMEPARTRESPONSE']._serialized_end=1338
-  _globals['_SOLVEPROGRAMMESREQUEST']._serialized_start=1340
-  _globals['_SOLVEPROGRAMMESREQUEST']._serialized_end=1412
-  _globals['_SOLVEPROGRAMMESRESPONSE']._serialized_start=1414
-  _globals['_SOLVEPROGRAMMESRESPONSE']._serialized_end=1507
-  _globals['_PROGRAMMESERVICE']._serialized_start=1510
-  _globals['_PROGRAMMESERVICE']._serialized_end=1747
+  _globals['_PROGRAMMEEFFORT']._serialized_end=897
+  _globals['_PROGRAMMEQUERY']._serialized_start=900
+  _globals['_PROGRAMMEQUERY']._serialized_end=1055
+  _globals['_PROGRAMMETASK']._serialized_start=1057
+  _globals['_PROGRAMMETASK']._serialized_end=1165
+  _globals['_PROGRAMMEOUTCOME']._serialized_start=1167
+  _globals['_PROGRAMMEOUTCOME']._serialized_end=1272
+  _globals['_STOREPROGRAMMEPARTREQUEST']._serialized_start=1274
+  _globals['_STOREPROGRAMMEPARTREQUEST']._serialized_end=1315
+  _globals['_STOREPROGRAMMEPARTRESPONSE']._serialized_start=1317
+  _globals['_STOREPROGRAMMEPARTRESPONSE']._serialized_end=1358
+  _globals['_SOLVEPROGRAMMESREQUEST']._serialized_start=1360
+  _globals['_SOLVEPROGRAMMESREQUEST']._serialized_end=1432
+  _globals['_SOLVEPROGRAMMESRESPONSE']._serialized_start=1434
+  _globals['_SOLVEPROGRAMMESRESPONSE']._serialized_end=1527
+  _globals['_PROGRAMMESERVICE']._serialized_start=1530
+  _globals['_PROGRAMMESERVICE']._serialized_end=1767
 # @@protoc_insertion_point(module_scope)

@@ -222,22 +222,26 @@ class ProgrammeEffort(_message.Message):
     GAP_FIELD_NUMBER: _builtins.int
     NODES_FIELD_NUMBER: _builtins.int
     WHOLE_CREWS_FIELD_NUMBER: _builtins.int
+    CORE_WIDTH_FIELD_NUMBER: _builtins.int
     gap: _builtins.float
     """The share within which it may stop."""
     nodes: _builtins.int
     """The most nodes of branch and bound."""
     whole_crews: _builtins.bool
     """False allows fractions of crews."""
+    core_width: _builtins.int
+    """Unless 0, the most columns of a group that are tried beside the relaxation's."""
     def __init__(
         self,
         *,
         gap: _builtins.float = ...,
         nodes: _builtins.int = ...,
         whole_crews: _builtins.bool = ...,
+        core_width: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["gap", b"gap", "nodes", b"nodes", "whole_crews", b"whole_crews"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["core_width", b"core_width", "gap", b"gap", "nodes", b"nodes", "whole_crews", b"whole_crews"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
