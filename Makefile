@@ -4,6 +4,8 @@ READY := .venv/.ready
 # All that the protos have ever offered. They may add to it, and nothing else.
 CONTRACT := proto/contract.binpb
 KUBECTL := .venv/kubectl/.ready
+# A file stays in one process, so that its tests share their stack and their jobs.
+PYTEST := $(BIN)/python -m pytest --numprocesses 3 --dist loadfile
 NODE_MODULES := $(if $(shell command -v npm),examples/node/node_modules/.package-lock.json)
 
 .PHONY: run test quick trials lowest lint format stubs lock bench setup clean
@@ -12,10 +14,10 @@ run: $(READY)  ## Optimise the example
 	$(BIN)/sisctl submit examples/oil-terminal.yaml
 
 test: $(READY) $(KUBECTL) $(NODE_MODULES)  ## Run the tests
-	$(BIN)/python -m pytest
+	$(PYTEST)
 
 quick: $(READY)  ## Run the tests that need no service
-	$(BIN)/python -m pytest -m "not slow and not trial"
+	$(PYTEST) -m "not slow and not trial"
 
 trials: $(READY)  ## Run the tests that sit out long faults
 	$(BIN)/python -m pytest -m trial

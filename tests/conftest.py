@@ -6,8 +6,13 @@ import pytest
 # Tests start processes while gRPC runs; its fork handlers would only print warnings into them.
 os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
 
+from sisctl.local import programs
 from sisopt_optimiser.backends import Backends
 from tests.support.stack import Stack, run_sisctl
+
+# Processes that test side by side must not pick the same free port.
+_share = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+programs._PORTS = programs._PORTS[_share :: int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))]
 
 
 @pytest.hookimpl(tryfirst=True)
