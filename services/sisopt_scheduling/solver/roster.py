@@ -3,6 +3,7 @@
 Every limit counts work and every random choice is seeded, so a problem has one answer.
 """
 
+import dataclasses
 import itertools
 import math
 import operator
@@ -78,7 +79,14 @@ def solve(terms: Terms, demand: CrewDemand, hired_crews: CrewDemand = ()) -> Sol
         return Solution(Status.OPTIMAL, [], terms.subsidiary_cost)
     if not usable_kinds(terms):
         return Solution(Status.INFEASIBLE, [], reason=_plain_reason(terms, demand))
-    return _Search(terms, demand, beds_left(terms, hired_crews)).run()
+    beds = beds_left(terms, hired_crews)
+    solution = _Search(terms, demand, beds).run()
+    if solution.status is Status.NOT_FOUND and terms.max_staff is not None:
+        # Rosters above the cap can be stepping stones to one within it.
+        free = _Search(dataclasses.replace(terms, max_staff=None), demand, beds).run()
+        if 0 < len(free.people) <= terms.max_staff:
+            return free
+    return solution
 
 
 def _plain_reason(terms: Terms, demand: CrewDemand) -> str:
