@@ -21,7 +21,7 @@ from sisctl.reports.result_tables import alternatives_table
 from sisctl.reports.specification.outline import schedules
 from sisctl.reports.summary import CAVEAT, summary
 from sisctl.reports.tables import Missed, cell_text
-from sisctl.reports.work_chart import work_chart
+from sisctl.reports.work_chart import work_caption, work_chart
 from sisctl.views import advice_words, design_words, review, standings
 from sisctl.views.block_rows import block_rows
 from sisopt import wording
@@ -96,6 +96,7 @@ def _environment() -> jinja2.Environment:
         "schedules": schedules,
         "cell_text": cell_text,
         "work_chart": work_chart,
+        "work_caption": work_caption,
         "standings": standings,
     }
     environment.globals.update(helpers)

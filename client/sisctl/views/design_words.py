@@ -32,7 +32,7 @@ from sisopt.wording import (
 )
 
 MISSED = ", missed"
-_FINDINGS_SPELLED_OUT = 3
+_FINDINGS_SPELLED_OUT = 2
 COST_PARTS = {
     "procurement": "project, equipment and training",
     "workforce": "employer, wages and trips, or hours of work",

@@ -2,7 +2,7 @@
 // Draws the charts, opens functions and shows the design that is picked.
 // Users' words are only ever set as text.
 
-const PRINTED_CHART_PIXELS = 470;
+const PRINTED_CHART = { width: 470, height: 220 };
 const dataOf = (element) => JSON.parse(element.querySelector(":scope > script").textContent);
 
 function draw(figure) {
@@ -52,11 +52,11 @@ async function enableOpening(store) {
   const charts = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
   const rows = [...document.querySelectorAll("#functions tbody > tr")];
 
-  function setOut(index, parent, width) {
+  function setOut(index, parent, size) {
     const detail = parent.appendChild(store.children[index].content.firstElementChild.cloneNode(true));
     if (!charts[index]) return;
     const { data, layout } = structuredClone(charts[index]);
-    Plotly.newPlot(detail.querySelector("figure"), data, { ...layout, width }, { staticPlot: true, responsive: !width });
+    Plotly.newPlot(detail.querySelector("figure"), data, { ...layout, ...size }, { staticPlot: true, responsive: !size });
   }
 
   function toggle(row, index) {
@@ -83,7 +83,7 @@ async function enableOpening(store) {
   addEventListener("beforeprint", () => {
     printed.replaceChildren(printed.firstElementChild);
     printed.hidden = false;
-    rows.forEach((row, index) => ("all" in printed.dataset || row.detail) && setOut(index, printed, PRINTED_CHART_PIXELS));
+    rows.forEach((row, index) => ("all" in printed.dataset || row.detail) && setOut(index, printed, PRINTED_CHART));
     printed.hidden = printed.children.length === 1;
   });
   addEventListener("afterprint", () => (printed.hidden = true));
