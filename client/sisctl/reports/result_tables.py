@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sisctl.reports.content import Report
 from sisctl.reports.tables import Cell, Kind, Number, Table, known, table_of
 from sisctl.reports.work_chart import own_crews
-from sisctl.views.design_words import COST_PARTS, equipment_text, policy_text, targets_met_text
+from sisctl.views.design_words import cost_rows, equipment_text, policy_text, targets_met_text
 from sisopt.model.results import DesignResult
 from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
 from sisopt.wording import every_text
@@ -41,21 +41,19 @@ def shortlist_table(report: Report) -> Table:
 def costs_table(report: Report) -> Table:
     """The parts of each shortlisted design's cost, which add up to its total."""
     unit = f", {report.case.currency}" if report.case.currency else ""
-    priced = [(each.name, each.costs) for each, _ in report.detailed if each.costs]
-    return table_of(
-        "Costs",
-        (
-            {
-                "Design": name,
-                **{
-                    part.capitalize() + unit: Number(getattr(costs, part), Kind.MONEY)
-                    for part in COST_PARTS
-                },
-                f"Lifecycle cost{unit}": Number(costs.total, Kind.MONEY),
-            }
-            for name, costs in priced
-        ),
-    )
+    records: list[dict[str, Cell]] = [
+        {
+            "Design": design.name,
+            **{
+                part.capitalize() + unit: Number(amount, Kind.MONEY)
+                for part, _, amount in cost_rows(report.case, design)
+            },
+            f"Lifecycle cost{unit}": Number(design.costs.total, Kind.MONEY),
+        }
+        for design, _ in report.detailed
+        if design.costs
+    ]
+    return table_of("Costs", records)
 
 
 def alternatives_table(report: Report) -> Table:

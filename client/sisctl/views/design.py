@@ -188,4 +188,5 @@ def _plant_rows(case: Case, design: DesignResult) -> Iterator[Row]:
         total = costs.total
         yield ["Lifecycle cost", amount_text(total), f"{case.currency}, present value".lstrip(", ")]
         for part, _, amount in cost_rows(case, design):
-            yield [f"  {part}", amount_text(amount), share_text(amount / total)]
+            if amount:
+                yield [f"  {part}", amount_text(amount), share_text(amount / total)]

@@ -250,19 +250,19 @@ def lost_production_rows(case: Case, design: DesignResult) -> list[tuple[str, fl
 
 
 def cost_rows(case: Case, design: DesignResult) -> Iterator[tuple[str, str, float]]:
-    """Each part of the lifecycle cost that is not 0, with its meaning and its amount."""
+    """Each part of the lifecycle cost with its meaning and its amount."""
     lost = lost_production(case, design)
     for part, meaning in COST_PARTS.items():
         amount = getattr(design.costs, part, 0)
         rows = [(part, meaning, amount)]
-        if part == "downtime" and amount and lost:
-            own = amount * lost.by_safety_system / sum(lost)
+        if part == "downtime" and lost:
+            own = amount and amount * lost.by_safety_system / sum(lost)
             others = f"real demands and {overhauls_word(case)}"
             rows = [
                 ("downtime, safety system", "false trips and stops for proof tests", own),
                 ("downtime, other", others, amount - own),
             ]
-        yield from (row for row in rows if row[2])
+        yield from rows
 
 
 def overhauls_word(case: Case) -> str:
