@@ -13,6 +13,7 @@ from sisctl.terminal import output, print_json, printable
 from sisctl.views.design import print_design
 from sisctl.views.design_table import print_design_table
 from sisctl.views.design_yaml import design_yaml
+from sisctl.views.experience import print_rates
 from sisctl.views.job import print_infeasibility, print_notes, print_summary
 from sisctl.views.job_json import job_json, result_json
 from sisctl.views.layout import QUIET, print_commands, print_paragraph
@@ -127,6 +128,7 @@ def _show_list(case: Case, designs: Sequence[DesignResult], query: Query) -> Non
 def _show_advice(outcome: Outcome, request: AdviceRequest, query: Query) -> None:
     console, case, job = output(), outcome.case, outcome.job
     advice = outcome.advise(request._replace(include_margins=True, include_comparisons=True))
+    print_rates(console, case, advice.chosen.design.device_rates)
     print_review(console, case, advice)
     print_shortlist(console, case, advice)
     print_chosen(console, case, advice)

@@ -91,6 +91,11 @@ def confidence_text(confidence: float, least: float | None = None) -> str:
     return f"{math.floor(confidence * (1000 if is_fine else 100)) / (10 if is_fine else 1):g}%"
 
 
+def fit_text(rate_per_hour: float) -> str:
+    """In failures per 10⁹ hours, without the unit."""
+    return number_text(rate_per_hour * 1e9)
+
+
 def gap_percent(gap: float) -> float:
     """A proven gap in percent, rounded up to two decimals so that the claim stays true."""
     return math.ceil(gap * 10_000) / 100

@@ -11,6 +11,7 @@ from rich.text import Text
 from sisctl.reading.loading import LoadedCase
 from sisctl.reading.overview import function_overview, subsystem_overview
 from sisctl.terminal import printable
+from sisctl.views.experience import print_rates
 from sisctl.views.layout import GOOD, print_heading, print_paragraph, print_points, print_table
 from sisopt.model.case import Method
 from sisopt.model.design import Design
@@ -47,6 +48,8 @@ def print_summary(console: Console, loaded: LoadedCase, method: Method, *, full:
     _print_points(console, "Separations", [_separation(each) for each in case.separations])
     _print_points(console, "Tables", list(_tables(loaded)))
     _print_devices(console, case)
+    rates = (device.rate_summary for device in loaded.case.devices)
+    print_rates(console, loaded.case, [rate for rate in rates if rate])
     subsystems = (_subsystem(case, each) for each in case.subsystems)
     _print_points(console, "Subsystems", subsystem_overview(case) if is_long else list(subsystems))
     _print_points(console, "Plant and workforce", _operations(case))
@@ -83,6 +86,8 @@ def _settings(case: case_pb2.Case) -> Iterator[str]:
         yield f"discount rate {percent_text(case.lifecycle.discount_rate)}"
     if case.currency:
         yield f"money in {case.currency}"
+    if case.HasField("min_confidence"):
+        yield f"confidence at least {percent_text(case.min_confidence)}"
     rule = case.fault_tolerance or case_pb2.FAULT_TOLERANCE_RULE_IEC61511_2016
     yield f"fault tolerance by {FAULT_TOLERANCE_RULES[rule]}"
 
@@ -101,6 +106,8 @@ def _function(function: case_pb2.SafetyFunction) -> str:
         parts.append(f"target SIL {function.target_sil}")
     if function.HasField("max_pfd"):
         parts.append(f"PFDavg below {limit_text(function.max_pfd)}")
+    if function.HasField("min_confidence"):
+        parts.append(f"confidence at least {percent_text(function.min_confidence)}")
     if function.HasField("hazard_cost"):
         parts.append(f"hazard cost {_amount(function.hazard_cost)}")
     if function.HasField("production_loss"):

@@ -90,6 +90,7 @@ def _function(function: SafetyFunction) -> Record:
         "Target SIL": known(function.target_sil),
         "Highest PFDavg": known(function.max_pfd),
         "Highest PFH, /h": known(function.max_pfh),
+        "Least confidence": known(function.min_confidence, Kind.SHARE),
         "Production lost": _partial_loss(function.production_loss),
     }
 
@@ -171,7 +172,9 @@ def _device(device: Device) -> Record:
         "Type": device.type and device.type.value,
         "Systematic capability": device.systematic_capability
         and device.systematic_capability.value,
-        "λDU, /h": known(device.du_rate_per_hour),
+        "λDU, /h": known(device.stated_du_rate_per_hour),
+        "Prior strength": known(device.prior_strength) if device.history else None,
+        "Error factor": known(device.error_factor),
         "λDD, /h": known(device.dd_rate_per_hour),
         "λS, /h": known(device.spurious_rate_per_hour),
         "Test coverage": None

@@ -7,8 +7,9 @@ from sisctl.reports.tables import Cell, Kind, Missed, Number, Table, known, tabl
 from sisctl.views.design_words import equipment_text, policy_text, sil_standing
 from sisctl.views.review import limit_text
 from sisctl.views.standings import Standing, SubsystemRow, subsystem_rows
+from sisopt.model.experience import DeviceRate
 from sisopt.model.structure import block_text
-from sisopt.model.units import HOURS_PER_MONTH, HOURS_PER_WEEK
+from sisopt.model.units import HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR
 from sisopt.wording import measures_heading
 
 Record = dict[str, Cell]
@@ -38,6 +39,8 @@ def functions_table(report: Report, *, in_full: bool = False) -> Table:
         margin = margins[result.name]
         return cells | {
             "PFDavg, 90th percentile": known(result.pfd_avg_90, Kind.PROBABILITY),
+            "PFH, 90th percentile": known(result.pfh_90, Kind.PROBABILITY),
+            "Most uncertain device": next((name for name, _ in result.uncertain_devices), None),
             "Risk reduction": known(result.risk_reduction_factor, Kind.RESULT),
             "Common cause": Number(result.common_cause_share, Kind.SHARE),
             f"{measure}, rates doubled": Number(
@@ -48,6 +51,25 @@ def functions_table(report: Report, *, in_full: bool = False) -> Table:
         }
 
     return table_of("Functions", map(record, report.standings))
+
+
+def rates_table(report: Report) -> Table:
+    """The chosen design's devices that have a history or an error factor."""
+
+    def record(rate: DeviceRate) -> Record:
+        hours = rate.service_time_hours
+        return {
+            "Device": rate.name,
+            "Stated λDU, /h": Number(rate.stated_rate_per_hour, Kind.RESULT),
+            "Service, years": known(hours and hours / HOURS_PER_YEAR, Kind.RESULT),
+            "Failures expected": known(rate.expected_failures, Kind.RESULT),
+            "Failures found": known(rate.du_failures),
+            "λDU used, /h": Number(rate.used_rate_per_hour, Kind.RESULT),
+            "Interval from, /h": Number(rate.lower_rate_per_hour, Kind.RESULT),
+            "Interval to, /h": Number(rate.upper_rate_per_hour, Kind.RESULT),
+        }
+
+    return table_of("Failure rates and history", map(record, report.chosen.device_rates))
 
 
 def subsystems_table(report: Report, *, in_full: bool = False) -> Table:

@@ -13,7 +13,12 @@ from sisctl.reports import plan_charts, risk_charts
 from sisctl.reports.chart_style import Json
 from sisctl.reports.content import Report
 from sisctl.reports.input_tables import input_tables
-from sisctl.reports.overview_tables import functions_table, review_table, subsystems_table
+from sisctl.reports.overview_tables import (
+    functions_table,
+    rates_table,
+    review_table,
+    subsystems_table,
+)
 from sisctl.reports.packed_charts import packed_charts
 from sisctl.reports.picker import picker_data
 from sisctl.reports.provenance import assumptions, run_table
@@ -24,6 +29,7 @@ from sisctl.reports.tables import Missed, cell_text
 from sisctl.reports.work_chart import work_caption, work_chart
 from sisctl.views import advice_words, design_words, review, standings
 from sisctl.views.block_rows import block_rows
+from sisctl.views.experience import rates_legend
 from sisopt import wording
 from sisopt.model.advice import (
     AGREEMENT,
@@ -48,9 +54,11 @@ def page(report: Report) -> bytes:
             case=report.case,
             summary=summary(report),
             caveat=CAVEAT,
+            rates_legend=rates_legend(report.case, report.chosen.device_rates),
             tables={
                 "functions": functions_table(report),
                 "subsystems": subsystems_table(report),
+                "rates": rates_table(report),
                 "review": review_table(report),
                 "alternatives": alternatives_table(report),
             },

@@ -5,7 +5,12 @@ from collections.abc import Sequence
 
 from sisctl.reports.content import Report
 from sisctl.reports.input_tables import input_tables
-from sisctl.reports.overview_tables import functions_table, review_table, subsystems_table
+from sisctl.reports.overview_tables import (
+    functions_table,
+    rates_table,
+    review_table,
+    subsystems_table,
+)
 from sisctl.reports.provenance import assumptions, run_table
 from sisctl.reports.result_tables import (
     alternatives_table,
@@ -29,6 +34,7 @@ def workbook(report: Report) -> bytes:
     for table in (
         functions_table(report, in_full=True),
         subsystems_table(report, in_full=True),
+        rates_table(report),
         review_table(report),
     ):
         book.add_list(table)

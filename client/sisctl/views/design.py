@@ -16,6 +16,7 @@ from sisctl.views.design_words import (
     remarks,
     sil_standing,
 )
+from sisctl.views.experience import print_rates
 from sisctl.views.function_detail import print_function
 from sisctl.views.layout import (
     BAD,
@@ -63,6 +64,7 @@ def print_design(
     for standing in functions:
         if len(functions) == 1 or standing.function.name in detailed:
             print_function(console, design, standing)
+    print_rates(console, case, design.device_rates)
     _print_plant(console, case, design)
     notes = [plant_stop_sentence(design), *remarks(design)]
     if notes := [note for note in notes if note and note not in skip_notes]:

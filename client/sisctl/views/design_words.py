@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from sisctl.views.advice_words import margin_text
+from sisctl.views.experience import confidence_rows
 from sisopt.model.advice import FEW_FUNCTIONS
 from sisopt.model.case import Case
 from sisopt.model.design import Choice
@@ -16,6 +17,7 @@ from sisopt.model.sil import HIGHEST_SIL, Constraint
 from sisopt.model.structure import block_text
 from sisopt.wording import (
     amount_text,
+    confidence_text,
     coverage_text,
     duration_text,
     every_text,
@@ -59,6 +61,10 @@ def verdict_text(function: SafetyFunction, result: FunctionReliability) -> str:
     most, key = function.own_limit, function.mode.limit_key
     if most and result.measure >= function.limit and result.sil >= (function.target_sil or 0):
         return f"{sil_text(result.sil)}, but MISSES its {key} of {limit_text(most)}"
+    is_reached = result.measure < function.limit and result.sil >= (function.target_sil or 0)
+    if is_reached and not result.meets_target and (least := function.min_confidence):
+        chance, needed = confidence_text(result.confidence or 0, least), percent_text(least)
+        return f"{sil_text(result.sil)}, but at {chance} MISSES its min_confidence of {needed}"
     verb = "meets" if result.meets_target else "MISSES"
     return f"{sil_text(result.sil)}, {verb} its target of {target_text(function)}"
 
@@ -311,6 +317,7 @@ def function_rows(
     limit = function.limit
     standing = f", {margin_text(result, limit)}" if math.isfinite(limit) else ""
     yield [result.measure_name, measure_text(result, limit) + standing]
+    yield from confidence_rows(function, result)
     if result.pfh_iec is not None and result.accidents_per_year is not None:
         yield ["As IEC tables count", f"{pfd_text(result.pfh_iec)} /h, which backs no SIL here"]
         yield ["Mode", f"{result.mode}; {number_text(result.accidents_per_year)} accidents a year"]

@@ -7,6 +7,7 @@ from sisopt.model.case import Case
 from sisopt.model.plant import SafetyFunction
 from sisopt.model.results import DesignResult, FunctionReliability, SubsystemResult
 from sisopt.wording import (
+    confidence_text,
     counted,
     factor_text,
     limit_text,
@@ -73,7 +74,7 @@ class Standing(NamedTuple):
     def confidence_text(self) -> str:
         """Rounded down. Empty where no failure rate is uncertain."""
         chance = self.result.confidence
-        return "" if chance is None else ">99%" if chance > 0.99 else f"{math.floor(chance * 100)}%"
+        return "" if chance is None else confidence_text(chance, self.function.min_confidence)
 
     @property
     def limited_by(self) -> str:
@@ -81,6 +82,8 @@ class Standing(NamedTuple):
             return f"fault tolerance of {listed(self.too_little_redundancy, 2)}"
         if self.too_little_capability:
             return f"capability of {listed(self.too_little_capability, 2)}"
+        if self.function.lacks_confidence(self.result.confidence) and (self.margin or 0) > 1:
+            return f"uncertainty of {self.result.uncertain_devices[0].name}"
         name = max(self.shares, key=self.shares.__getitem__)
         return f"{name}, {share_text(self.shares[name])}" if self.achieved else ""
 

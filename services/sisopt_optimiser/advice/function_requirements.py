@@ -12,6 +12,7 @@ from sisopt.model.sil import band_limit
 from sisopt.model.structure import Block, Series, Vote, block_text, votes
 from sisopt.model.units import HOURS_PER_YEAR
 from sisopt.wording import (
+    confidence_text,
     input_text,
     limit_text,
     listed,
@@ -84,6 +85,10 @@ class FunctionRequirements:
             level = f"{sil_text(sil)}, " if sil else ""
             bound = limit_text(limit) + " /h" * result.mode.uses_pfh
             value = f"{level}{result.measure_name} below {bound}, {result.mode.replace('-', ' ')}"
+        if result.confidence is not None:
+            least = self._function.min_confidence
+            value += f", with a confidence of at least {percent_text(least)}" if least else ""
+            reached += f", with a confidence of {confidence_text(result.confidence, least)}"
         untargeted = "" if self._function.has_target else " The case gives no target."
         return Clause(
             "Integrity",

@@ -44,7 +44,9 @@ def margins(case: Case, design: DesignResult, backends: Backends) -> tuple[Margi
 
 def _stress(given: FunctionReliability, stressed: FunctionReliability) -> Stress:
     meets = stressed.meets_target
-    return Stress(stressed, stressed.sil >= given.sil if meets is None else meets)
+    return Stress(
+        stressed, stressed.sil >= given.sil if meets is None else meets and not given.misses_target
+    )
 
 
 def _with_doubled_rates(group: VotingGroup) -> VotingGroup:

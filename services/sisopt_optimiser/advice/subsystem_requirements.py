@@ -1,5 +1,6 @@
 """The equipment of one subsystem, and every procedure that its PFDavg takes credit for."""
 
+import decimal
 import math
 from collections.abc import Iterator
 from typing import assert_never
@@ -9,12 +10,15 @@ from sisopt.model.design import Choice, Design
 from sisopt.model.equipment import Certificate, DetectedFaultAction, Device, Role
 from sisopt.model.schedule import Policy
 from sisopt.model.sil import FaultToleranceRule
+from sisopt.model.units import HOURS_PER_YEAR
 from sisopt.wording import (
+    counted,
     coverage_text,
     duration_text,
     every_text,
     input_text,
     limit_text,
+    number_text,
     parts_text,
     percent_text,
     response_text,
@@ -22,6 +26,10 @@ from sisopt.wording import (
     span_text,
 )
 from sisopt_optimiser.advice.clauses import Clause
+
+
+def _rounded_down(rate: float) -> float:
+    return float(decimal.Context(3, decimal.ROUND_FLOOR).create_decimal(repr(rate)))
 
 
 def device_clauses(device: Device) -> Iterator[Clause]:
@@ -39,9 +47,19 @@ def device_clauses(device: Device) -> Iterator[Clause]:
         "(λDU), dangerous detected (λDD) and safe (λS) failures.",
     )
     rates = {"λDU": undetected, "λDD": detected, "λS": device.spurious_rate_per_hour}
-    yield from (
-        Clause(k, f"{input_text(rate)} /h") for k, rate in rates.items() if rate is not None
-    )
+    texts = {key: input_text(rate) for key, rate in rates.items() if rate is not None}
+    # An updated rate is a limit on the device, so it is rounded down.
+    texts |= {"λDU": input_text(_rounded_down(undetected))} if device.history else {}
+    yield from (Clause(key, f"{text} /h") for key, text in texts.items())
+    if history := device.history:
+        yield Clause(
+            "History",
+            f"{counted(history.du_failures, 'failure')} in "
+            f"{number_text(history.service_time_hours / HOURS_PER_YEAR)} unit-years",
+            "Where λDU rests on a history, every dangerous undetected failure shall be recorded, "
+            "and the rate shall be reviewed against the record.",
+            f"It updates a stated λDU of {input_text(device.stated_du_rate_per_hour)} /h.",
+        )
     if detected:
         # Rounded down, which asks no less of λDU: that has its own limit.
         coverage = math.floor(round(1000 * detected / (detected + undetected), 6)) / 1000

@@ -85,6 +85,9 @@ class SafetyFunction:
         """Accidents per hour for each unit of `FunctionReliability.risk`."""
         return 1.0 if self.mode.uses_pfh else self.demand_rate_per_hour
 
+    def lacks_confidence(self, confidence: float | None) -> bool:
+        return confidence is not None and confidence < (self.min_confidence or 0)
+
     @property
     def has_target(self) -> bool:
         return math.isfinite(self.limit)

@@ -6,7 +6,7 @@ from sisopt.model.case import Case
 from sisopt.model.equipment import Device, plain_devices
 from sisopt.model.findings import DEVICES, Code, Finding, finding
 from sisopt.model.results import DesignResult
-from sisopt.wording import confidence_text, counted, listed, number_text, percent_text
+from sisopt.wording import confidence_text, counted, fit_text, listed, number_text, percent_text
 from sisopt_optimiser.evaluation.missing_inputs import NAMES_IN_A_FINDING
 
 _SIGNIFICANCE = 0.05
@@ -26,14 +26,14 @@ def contradicted_rates(devices: Sequence[Device]) -> Iterator[Finding]:
             f"{name} had {counted(found, 'dangerous undetected failure')} where its stated rate "
             f"expects {number_text(expected, 2)}"
         )
-        used = f"{_rate_text(device.du_rate_per_hour)} is used"
+        used = f"{fit_text(device.du_rate_per_hour)} FIT is used"
         if found and gammainc(found, expected) < _SIGNIFICANCE:
             message = f"{record}. Experience contradicts that rate; look for a common reason."
             least = float(gammaincinv(found, _SIGNIFICANCE)) / exposure if exposure else 0.0
             if device.du_rate_per_hour < least:
                 message += (
                     f" The stated rate still holds the update down: {used}, but the history alone "
-                    f"shows at least {_rate_text(least)}. State a higher du_rate."
+                    f"shows at least {fit_text(least)} FIT. State a higher du_rate."
                 )
             yield finding(Code.WORSE_THAN_STATED, name, message)
         elif gammaincc(found + 1, expected) < _SIGNIFICANCE:
@@ -84,7 +84,3 @@ def rates_taken_as_exact(case: Case, designs: Sequence[DesignResult]) -> Iterato
             f"Confidence takes λDU of {listed([*exact], NAMES_IN_A_FINDING)} as exact, so it may "
             "be too high. Give each a history or an error_factor.",
         )
-
-
-def _rate_text(rate_per_hour: float) -> str:
-    return f"{number_text(rate_per_hour * 1e9)} FIT"
