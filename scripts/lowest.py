@@ -29,9 +29,9 @@ def main() -> None:
         try:
             sisctl("init", "case.yaml")
             job = json.loads(sisctl("submit", "case.yaml", "--json"))
-            sisctl("show", job["id"])
+            sisctl("show", job["job"])
             for name in ("report.html", "front.xlsx"):
-                sisctl("report", job["id"], "-o", name)
+                sisctl("report", job["job"], "-o", name)
             sisctl(
                 "roster",
                 "case.yaml",
