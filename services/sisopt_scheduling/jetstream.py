@@ -12,7 +12,7 @@ import structlog
 from nats.aio.msg import Msg
 from nats.js import api, errors
 
-from sisopt.runtime.bus import BUS_ERRORS, HEADROOM_BYTES, declare_bounded
+from sisopt.runtime.bus import BUS_ERRORS, HEADROOM_BYTES, add_queue_consumer, declare_bounded
 from sisopt.runtime.connection import Connection, cause_of, is_out_of_space
 from sisopt.runtime.refusals import RefusalError
 
@@ -95,13 +95,13 @@ class RosterStore:
             ),
         )
         for lane in Lane:
-            await self._js.add_consumer(
-                STREAM,
+            consumer = api.ConsumerConfig(
                 durable_name=lane.consumer,
                 filter_subject=f"{TASK_SUBJECTS}.{lane}.*",
                 ack_policy=api.AckPolicy.EXPLICIT,
                 ack_wait=SILENCE_SECONDS,
             )
+            await add_queue_consumer(self._js, STREAM, consumer)
         self.declared = True
 
     async def depth(self, lane: Lane) -> int:

@@ -4,8 +4,11 @@ import random
 
 import pytest
 
-from sisopt.stored.v1.jobs_pb2 import JobInput, JobRecord
-from sisopt.v1.optimiser_pb2 import Job
+from sisopt.stored.v1.jobs_pb2 import JobInput, JobRecord, JobResult
+from sisopt.v1.optimiser_pb2 import JOB_STATE_RUNNING, Job
+from sisopt.v1.results_pb2 import SearchSummary
+from sisopt_optimiser.jobs.attempt import Attempt
+from sisopt_optimiser.jobs.events import Events
 from sisopt_optimiser.jobs.objects import OBJECTS, Objects
 from sisopt_optimiser.jobs.store import JobStore
 from tests.support.jobs import on_connection
@@ -111,3 +114,21 @@ def test_a_write_whose_replies_are_lost_is_stored_once(bus):
 
     # Three chunks and their description.
     assert on_connection(bus, work) == (data, 4)
+
+
+def test_a_summary_larger_than_nats_and_grpc_messages_reaches_the_client(stack, client):
+    summary = SearchSummary(findings=[{"code": "any", "message": "m" * 1000}] * 2000)
+    summary.infeasibility.nearest.name = "n" * 3_000_000
+
+    async def work(connection):
+        store = await JobStore.open(connection)
+        job = Job(id="b16000000000", state=JOB_STATE_RUNNING)
+        record = JobRecord(format=1, job=job, input_object=f"{job.id}.0")
+        await store.create_record(record)
+        await Attempt(store, Events(connection), record).succeed(JobResult(summary=summary))
+        return job.id
+
+    job = on_connection(stack, work)
+    assert client.wait(job).summary == summary
+    assert job in [each.id for each in client.jobs()]
+    client.delete(job)

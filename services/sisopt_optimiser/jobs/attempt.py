@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import time
 from collections.abc import Callable
+from typing import Any
 
 from sisopt.runtime.refusals import shortened
 from sisopt.stored.v1.jobs_pb2 import JobRecord, JobResult, SearchReport
@@ -69,8 +70,8 @@ class Attempt:
             record.result_object = name
             record.job.progress.CopyFrom(self._progress)
             record.job.summary.CopyFrom(result.summary)
-            if result.summary.ByteSize() > _SUMMARY_BYTES:
-                record.job.summary.infeasibility.ClearField("nearest")
+            record.summary_is_cut = result.summary.ByteSize() > _SUMMARY_BYTES
+            _cut_to_size(record.job.summary)
             end(record.job, optimiser_pb2.JOB_STATE_SUCCEEDED)
 
         result.format = self._claimed.format
@@ -150,6 +151,15 @@ async def count_if_cut_off(store: JobStore, events: Events, job_id: str) -> None
     record = await store.change(job_id, count)
     if record is not None and was_running:
         await events.state(record.job)
+
+
+def _cut_to_size(summary: results_pb2.SearchSummary) -> None:
+    if summary.ByteSize() > _SUMMARY_BYTES and summary.HasField("infeasibility"):
+        summary.infeasibility.ClearField("nearest")
+    lists: list[Any] = [summary.notes, summary.findings, summary.infeasibility.shortfalls]
+    while summary.ByteSize() > _SUMMARY_BYTES and any(lists):
+        for entries in filter(None, lists):
+            del entries[len(entries) // 2 :]
 
 
 def _count_crash(record: JobRecord) -> None:

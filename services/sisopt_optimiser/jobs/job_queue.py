@@ -8,7 +8,14 @@ from nats.aio.msg import Msg
 from nats.js import JetStreamContext, api
 from prometheus_client import Gauge
 
-from sisopt.runtime.bus import BUS_ERRORS, declare, heeding_cancel, insist, subjects
+from sisopt.runtime.bus import (
+    BUS_ERRORS,
+    add_queue_consumer,
+    declare,
+    heeding_cancel,
+    insist,
+    subjects,
+)
 from sisopt.runtime.connection import cause_of
 from sisopt.runtime.refusals import RefusalError
 from sisopt.runtime.settings import Settings
@@ -43,11 +50,15 @@ class JobQueue:
             discard_new_per_subject=True,
         )
         sizes = {"max_msgs": settings.max_open_jobs, "num_replicas": settings.nats.replicas}
-        await declare(js, STREAM, lambda: js.add_stream(stream, **sizes), **sizes)
         consumer = api.ConsumerConfig(
             durable_name=_CONSUMER, ack_wait=_TAKEOVER_SECONDS, max_ack_pending=-1
         )
-        await insist(lambda: js.add_consumer(STREAM, consumer), waits_for_space=True)
+
+        async def declare_both() -> None:
+            await declare(js, STREAM, lambda: js.add_stream(stream, **sizes), **sizes)
+            await add_queue_consumer(js, STREAM, consumer)
+
+        await insist(declare_both, waits_for_space=True)
         return cls(js, await js.pull_subscribe_bind(_CONSUMER, STREAM), settings.max_open_jobs)
 
     def obstacle(self) -> str | None:
@@ -63,9 +74,10 @@ class JobQueue:
             try:
                 with heeding_cancel():
                     _OPEN_JOBS.set((await self._js.stream_info(STREAM)).state.messages)
+                    await self._js.consumer_info(STREAM, _CONSUMER)
                 self._obstacle = None
             except nats.js.errors.NotFoundError:
-                # NATS has come back empty. Ending the process gets everything declared again.
+                # NATS has come back empty or damaged. A new process declares everything again.
                 raise
             except BUS_ERRORS as error:
                 self._obstacle = f"the job queue is not usable: {cause_of(error)}"

@@ -22,6 +22,7 @@ from sisopt_optimiser.jobs.store import DamagedError, JobStore
 
 _JOB_ID = re.compile(r"[0-9a-f]{12}")
 _CACHED_RESULTS = 4
+_CACHED_BYTES = 100_000_000
 
 
 class JobRegistry:
@@ -30,7 +31,8 @@ class JobRegistry:
         self._queue = queue
         self._events = events
         self._repair = repair
-        self._results: dict[str, JobResult] = {}
+        self._results: dict[str, tuple[JobResult, int]] = {}
+        """With their sizes, the latest used last."""
 
     async def submit(
         self, case: case_pb2.Case, options: results_pb2.SearchOptions, request_id: str
@@ -56,6 +58,13 @@ class JobRegistry:
         return (await self._migrated(stored)).job
 
     async def record(self, job_id: str) -> JobRecord:
+        """With the whole of its summary, which a listing may lack."""
+        record = await self._record(job_id)
+        if record.summary_is_cut:
+            record.job.summary.CopyFrom((await self.result(job_id)).summary)
+        return record
+
+    async def _record(self, job_id: str) -> JobRecord:
         record = await self._store.get(job_id) if _JOB_ID.fullmatch(job_id) else None
         if record is None:
             raise RefusalError(grpc.StatusCode.NOT_FOUND, f"there is no job {job_id[:64]!r}")
@@ -70,17 +79,23 @@ class JobRegistry:
 
     async def result(self, job_id: str) -> JobResult:
         """Shared between callers, so it must not be changed."""
-        record = await self.record(job_id)
+        record = await self._record(job_id)
         if record.job.state != optimiser_pb2.JOB_STATE_SUCCEEDED:
             raise RefusalError(
                 grpc.StatusCode.FAILED_PRECONDITION,
                 f"job {job_id} has no result: its state is {state_name(record.job)}",
             )
-        result = self._results.pop(record.result_object, None) or await self._stored_result(record)
+        result, size = self._results.pop(record.result_object, (None, 0))
+        if result is None:
+            result = await self._stored_result(record)
+            size = await asyncio.to_thread(result.ByteSize)
         if migration.is_due(result.summary):
             result = await asyncio.to_thread(migration.migrated, result, await self.case(record))
-        self._results[record.result_object] = result
-        if len(self._results) > _CACHED_RESULTS:
+        self._results[record.result_object] = result, size
+        while len(self._results) > 1 and (
+            len(self._results) > _CACHED_RESULTS
+            or sum(size for _, size in self._results.values()) > _CACHED_BYTES
+        ):
             del self._results[next(iter(self._results))]
         return result
 
@@ -89,7 +104,7 @@ class JobRegistry:
             if not has_ended(record.job):
                 end(record.job, optimiser_pb2.JOB_STATE_CANCELLED)
 
-        before = await self.record(job_id)
+        before = await self._record(job_id)
         after = await self._store.change(job_id, cancel) or before
         if after.job.state == optimiser_pb2.JOB_STATE_CANCELLED:
             await self._queue.withdraw(job_id)
@@ -98,7 +113,7 @@ class JobRegistry:
         return (await self._migrated(after)).job
 
     async def delete(self, job_id: str) -> None:
-        record = await self.record(job_id)
+        record = await self._record(job_id)
         if not has_ended(record.job):
             raise RefusalError(
                 grpc.StatusCode.FAILED_PRECONDITION,

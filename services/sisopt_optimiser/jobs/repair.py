@@ -73,7 +73,7 @@ class Repair:
         def reopen(record: JobRecord) -> None:
             if record.result_object == damaged.result_object:
                 record.job.state = optimiser_pb2.JOB_STATE_QUEUED
-                record.ClearField("result_object")
+                record.result_object, record.summary_is_cut = "", False
                 for name in ("summary", "progress", "end_time"):
                     record.job.ClearField(name)
 

@@ -25,6 +25,7 @@ from sisopt.runtime.settings import Settings
 __all__ = [
     "BUS_ERRORS",
     "HEADROOM_BYTES",
+    "add_queue_consumer",
     "answer_within",
     "connect",
     "connected",
@@ -169,6 +170,21 @@ async def declare_bounded(js: JetStreamContext, config: api.StreamConfig) -> Non
             size = min(wanted, _SMALL_STREAM_BYTES)
         await declare_with(size)
         log.warning("NATS lacks the space for a stream's full size", stream=name, bytes=size)
+
+
+async def add_queue_consumer(js: JetStreamContext, stream: str, config: api.ConsumerConfig) -> None:
+    """One try, for a queue whose entries are put back by those who wait for them.
+
+    NATS neither opens nor deletes a consumer whose file is damaged, so the whole stream goes, and
+    must be declared again before the next try.
+    """
+    try:
+        await js.add_consumer(stream, config)
+    except nats.js.errors.APIError as error:
+        if "error creating store" in (error.description or ""):
+            log.warning("a queue is damaged; making it anew", stream=stream)
+            await js.delete_stream(stream)
+        raise
 
 
 async def _create_or_update(

@@ -29,19 +29,19 @@ from sisopt.v1 import results_pb2 as sisopt_dot_v1_dot_results__pb2
 from sisopt.v1 import scheduling_pb2 as sisopt_dot_v1_dot_scheduling__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bsisopt/stored/v1/jobs.proto\x12\x10sisopt.stored.v1\x1a\x14sisopt/v1/case.proto\x1a\x16sisopt/v1/events.proto\x1a\x19sisopt/v1/optimiser.proto\x1a\x17sisopt/v1/results.proto\x1a\x1asisopt/v1/scheduling.proto\"v\n\tJobRecord\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\r\x12\x1b\n\x03job\x18\x02 \x01(\x0b\x32\x0e.sisopt.v1.Job\x12\x14\n\x0cinput_object\x18\x03 \x01(\t\x12\x15\n\rresult_object\x18\x04 \x01(\t\x12\x0f\n\x07\x63rashes\x18\x05 \x01(\r\"d\n\x08JobInput\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\r\x12\x1d\n\x04\x63\x61se\x18\x02 \x01(\x0b\x32\x0f.sisopt.v1.Case\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.sisopt.v1.SearchOptions\"\x94\x01\n\tJobResult\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\r\x12)\n\x07summary\x18\x02 \x01(\x0b\x32\x18.sisopt.v1.SearchSummary\x12(\n\x07\x64\x65signs\x18\x03 \x03(\x0b\x32\x17.sisopt.v1.DesignResult\x12\"\n\x07rosters\x18\x04 \x03(\x0b\x32\x11.sisopt.v1.Roster\"\xb3\x01\n\x0cSearchReport\x12\'\n\x08progress\x18\x01 \x01(\x0b\x32\x13.sisopt.v1.ProgressH\x00\x12\x30\n\ncandidates\x18\x02 \x01(\x0b\x32\x1a.sisopt.v1.CandidatesEventH\x00\x12-\n\x06result\x18\x03 \x01(\x0b\x32\x1b.sisopt.stored.v1.JobResultH\x00\x12\x0f\n\x05\x65rror\x18\x04 \x01(\tH\x00\x42\x08\n\x06reportb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bsisopt/stored/v1/jobs.proto\x12\x10sisopt.stored.v1\x1a\x14sisopt/v1/case.proto\x1a\x16sisopt/v1/events.proto\x1a\x19sisopt/v1/optimiser.proto\x1a\x17sisopt/v1/results.proto\x1a\x1asisopt/v1/scheduling.proto\"\x8e\x01\n\tJobRecord\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\r\x12\x1b\n\x03job\x18\x02 \x01(\x0b\x32\x0e.sisopt.v1.Job\x12\x14\n\x0cinput_object\x18\x03 \x01(\t\x12\x15\n\rresult_object\x18\x04 \x01(\t\x12\x0f\n\x07\x63rashes\x18\x05 \x01(\r\x12\x16\n\x0esummary_is_cut\x18\x06 \x01(\x08\"d\n\x08JobInput\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\r\x12\x1d\n\x04\x63\x61se\x18\x02 \x01(\x0b\x32\x0f.sisopt.v1.Case\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.sisopt.v1.SearchOptions\"\x94\x01\n\tJobResult\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\r\x12)\n\x07summary\x18\x02 \x01(\x0b\x32\x18.sisopt.v1.SearchSummary\x12(\n\x07\x64\x65signs\x18\x03 \x03(\x0b\x32\x17.sisopt.v1.DesignResult\x12\"\n\x07rosters\x18\x04 \x03(\x0b\x32\x11.sisopt.v1.Roster\"\xb3\x01\n\x0cSearchReport\x12\'\n\x08progress\x18\x01 \x01(\x0b\x32\x13.sisopt.v1.ProgressH\x00\x12\x30\n\ncandidates\x18\x02 \x01(\x0b\x32\x1a.sisopt.v1.CandidatesEventH\x00\x12-\n\x06result\x18\x03 \x01(\x0b\x32\x1b.sisopt.stored.v1.JobResultH\x00\x12\x0f\n\x05\x65rror\x18\x04 \x01(\tH\x00\x42\x08\n\x06reportb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'sisopt.stored.v1.jobs_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_JOBRECORD']._serialized_start=175
-  _globals['_JOBRECORD']._serialized_end=293
-  _globals['_JOBINPUT']._serialized_start=295
-  _globals['_JOBINPUT']._serialized_end=395
-  _globals['_JOBRESULT']._serialized_start=398
-  _globals['_JOBRESULT']._serialized_end=546
-  _globals['_SEARCHREPORT']._serialized_start=549
-  _globals['_SEARCHREPORT']._serialized_end=728
+  _globals['_JOBRECORD']._serialized_start=176
+  _globals['_JOBRECORD']._serialized_end=318
+  _globals['_JOBINPUT']._serialized_start=320
+  _globals['_JOBINPUT']._serialized_end=420
+  _globals['_JOBRESULT']._serialized_start=423
+  _globals['_JOBRESULT']._serialized_end=571
+  _globals['_SEARCHREPORT']._serialized_start=574
+  _globals['_SEARCHREPORT']._serialized_end=753
 # @@protoc_insertion_point(module_scope)

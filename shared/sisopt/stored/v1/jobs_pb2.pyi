@@ -34,6 +34,7 @@ class JobRecord(_message.Message):
     INPUT_OBJECT_FIELD_NUMBER: _builtins.int
     RESULT_OBJECT_FIELD_NUMBER: _builtins.int
     CRASHES_FIELD_NUMBER: _builtins.int
+    SUMMARY_IS_CUT_FIELD_NUMBER: _builtins.int
     format: _builtins.int
     """Version of this record's format."""
     input_object: _builtins.str
@@ -42,6 +43,8 @@ class JobRecord(_message.Message):
     """Name of the object that holds its JobResult."""
     crashes: _builtins.int
     """A count of the attempts that ended in a crash, as opposed to a handover."""
+    summary_is_cut: _builtins.bool
+    """The job's summary was too large for a record. The result has the whole of it."""
     @_builtins.property
     def job(self) -> _optimiser_pb2.Job:
         """The job."""
@@ -54,10 +57,11 @@ class JobRecord(_message.Message):
         input_object: _builtins.str = ...,
         result_object: _builtins.str = ...,
         crashes: _builtins.int = ...,
+        summary_is_cut: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["job", b"job"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["crashes", b"crashes", "format", b"format", "input_object", b"input_object", "job", b"job", "result_object", b"result_object"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["crashes", b"crashes", "format", b"format", "input_object", b"input_object", "job", b"job", "result_object", b"result_object", "summary_is_cut", b"summary_is_cut"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
