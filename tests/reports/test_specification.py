@@ -112,7 +112,7 @@ def test_limits_are_checked_where_given(client, tmp_path, keys, valve, missed, u
     assert [each.topic for each in sheet if each.unchecked] == unchecked
     assert len(report.chosen.messages(Code.LIMIT_EXCEEDED)) == len(missed)
     assert len(report.chosen.messages(Code.LIMIT_NOT_CHECKED)) == len(unchecked)
-    assert (b"NOT MET: this design fails trip" in specification_markdown(report)) == bool(missed)
+    assert (b"NOT MET: this design misses a" in specification_markdown(report)) == bool(missed)
 
 
 def test_following_the_list_of_blanks_empties_it(client, tmp_path):

@@ -45,7 +45,7 @@ def case_document(case: case_pb2.Case) -> Mapping:
 
 
 def _section(grammar: Section, message: Message, skipped: str = "") -> Mapping:
-    fields = message.DESCRIPTOR.fields_by_name
+    fields = _fields(message)
     # A zero is not sent, but a required key must still be written.
     given = {k.target for k in grammar.keys if k.required and _is_plain(fields.get(k.target))}
     given |= {field.name for field, _ in message.ListFields()} - {skipped}
@@ -60,6 +60,10 @@ def _section(grammar: Section, message: Message, skipped: str = "") -> Mapping:
             key = _key_of(grammar, fields[name])
             nodes[key.name] = _node(key.grammar, fields[name], getattr(message, name))
     return _mapping({name: nodes[name] for name in grammar.by_name if name in nodes})
+
+
+def _fields(message: Message) -> dict[str, Any]:
+    return dict(message.DESCRIPTOR.fields_by_name)
 
 
 def _is_plain(field: FieldDescriptor | None) -> bool:
@@ -90,7 +94,7 @@ def _entry(grammar: Named, message: Message) -> tuple[str, Node]:
     name = name if isinstance(name, str) else architecture_name(name)
     if isinstance(grammar.entry, Section):
         return name, _section(grammar.entry, message, grammar.key_field)
-    field = message.DESCRIPTOR.fields_by_name[grammar.value_field]
+    field = _fields(message)[grammar.value_field]
     return name, _single(grammar.entry, field, getattr(message, field.name))
 
 
@@ -118,8 +122,11 @@ def _block(block: Any) -> Node:
         return _text(block.subsystem)
     if not block.HasField("vote"):
         return _blocks(block.members)
-    entries = {"vote": _text(architecture_name(block.vote)), "of": _blocks(block.members)}
-    return _mapping(entries | ({"separation": _text(block.separation)} if block.separation else {}))
+    entries: dict[str, Node] = {"vote": _text(architecture_name(block.vote))}
+    entries["of"] = _blocks(block.members)
+    if block.separation:
+        entries["separation"] = _text(block.separation)
+    return _mapping(entries)
 
 
 @functools.lru_cache(maxsize=2**12)

@@ -9,7 +9,7 @@ from sisopt.model.plant import SafetyFunction
 from sisopt.model.response import Response
 from sisopt.model.results import FunctionReliability
 from sisopt.model.sil import band_limit
-from sisopt.model.structure import Block, Series, Vote, block_text, votes
+from sisopt.model.structure import Vote, block_text, votes
 from sisopt.model.units import HOURS_PER_YEAR
 from sisopt.wording import (
     confidence_text,
@@ -112,7 +112,7 @@ class FunctionRequirements:
     def _structure(self) -> Iterator[Clause]:
         yield Clause(
             "Structure",
-            structure_text(self._function.structure),
+            listed([block_text(each) for each in self._function.blocks]),
             "Each function shall depend on the subsystems on its data sheet alone. Anything else "
             "that it needs in order to act shall fail to the safe state, or be added to the case.",
         )
@@ -206,16 +206,6 @@ class FunctionRequirements:
             missed=missed,
             unchecked=trips is None,
         )
-
-
-def structure_text(block: Block) -> str:
-    """As in "2oo3 of (A; B; C and D), PLC and XV"."""
-    if isinstance(block, str):
-        return block
-    members = [structure_text(each) for each in block.members]
-    if isinstance(block, Series):
-        return listed(members)
-    return f"{block.required}oo{len(members)} of ({'; '.join(members)})"
 
 
 def _separation_text(vote: Vote) -> str:

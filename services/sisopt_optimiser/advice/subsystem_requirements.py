@@ -74,7 +74,7 @@ def device_clauses(device: Device) -> Iterator[Clause]:
         percent_text(device.proof_test_coverage),
         "The proof-test procedure of each device shall reveal at least the stated share of its "
         "undetected dangerous failures.",
-        "Assumed, as the case gives none." if device.coverage_is_assumed else "",
+        "Assumed" if device.coverage_is_assumed else "",
     )
     if device.partial_test_coverage is not None:
         yield Clause(

@@ -68,7 +68,10 @@ def _front_page(report: Report, functions: Sections, blanks: int) -> Iterator[Bl
     failing = [each.subject for each in functions if _missed(each)]
     unchecked = [each.subject for each in functions if _unchecked(each)]
     if failing:
-        yield Words(f"NOT MET: this design fails {listed(failing, _NAMED)}.", tone=Tone.MISSED)
+        yield Words(
+            f"NOT MET: this design misses a requirement of {listed(failing, _NAMED)}.",
+            tone=Tone.MISSED,
+        )
     else:
         yield Words("This design meets every target on the data sheets that could be checked.")
     if unchecked:

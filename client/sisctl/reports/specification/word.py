@@ -2,6 +2,7 @@
 
 import copy
 import datetime
+import functools
 import io
 import re
 
@@ -155,9 +156,15 @@ def _paragraph(style: str, *runs: BaseOxmlElement) -> BaseOxmlElement:
 
 
 def _element(tag: str, *children: BaseOxmlElement, **attributes: object) -> BaseOxmlElement:
-    element = OxmlElement(f"w:{tag}", {qn(f"w:{k}"): str(v) for k, v in attributes.items()})
+    element = copy.copy(_prototype(tag, **attributes))
     element.extend(children)
     return element
+
+
+@functools.lru_cache(maxsize=1024)
+def _prototype(tag: str, **attributes: object) -> BaseOxmlElement:
+    """Copying one is several times quicker than making it, and a plant needs half a million."""
+    return OxmlElement(f"w:{tag}", {qn(f"w:{k}"): str(v) for k, v in attributes.items()})
 
 
 def _legal(text: str) -> str:
