@@ -1,6 +1,7 @@
 """Which tests can be stretched: the table against closed forms, and as a user gets it."""
 
 import json
+import re
 
 import openpyxl
 import pytest
@@ -115,8 +116,8 @@ def test_the_example_s_table_leads_and_its_design_can_be_verified(sisctl, tmp_pa
     assert [row[2] * 730 for row in cells] == [row["chosen_hours"] for row in rows]
     sisctl("report", job, "-o", tmp_path / "unit.md")
     stated = (tmp_path / "unit.md").read_text()
-    assert "Each channel of LS-HIPPS shall be proof-tested at least every 4 years" in stated
-    assert "Each channel of PT-HIPPS shall be proof-tested at least every year" in stated
+    assert re.search(r"\*\*LS-HIPPS\*\* .+ \| every 4 years \|", stated)
+    assert re.search(r"\*\*PT-HIPPS\*\* .+ \| every year \|", stated)
 
 
 def test_a_filter_on_an_interval_gives_advice_among_those_designs(sisctl, tmp_path):
