@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from sisopt.model.schedule import Policy
 from sisopt.model.structure import Vote, expanded, leaves
 from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability import quadrature
@@ -52,7 +53,7 @@ class VoteSolver:
         # A plant has many votes that differ only in their names.
         aliases = {name: str(place) for place, name in enumerate(leaves(vote))}
         nameless = expanded(vote, aliases.__getitem__)
-        members = {alias: groups[name]._replace(first_test=None) for name, alias in aliases.items()}
+        members = {alias: _as_member(groups[name]) for name, alias in aliases.items()}
         key = nameless, *members.values()
         if key not in self._solved:
             assert isinstance(nameless, Vote)
@@ -136,6 +137,15 @@ class VoteSolver:
             self._moments_kept += moments
         kept: Kept = self._kept[key]
         return kept
+
+
+def _as_member(group: VotingGroup) -> VotingGroup:
+    """Without what has no effect in a vote, so that equal votes are solved once."""
+    group = group._replace(first_test=None)
+    if group.channels > 1:
+        return group
+    policy = Policy.SEQUENTIAL if group.policy.spreads_tests else group.policy
+    return group._replace(policy=policy, beta=0.0, beta_d=0.0)
 
 
 def _timing(group: VotingGroup) -> Hashable:

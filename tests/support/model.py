@@ -14,7 +14,10 @@ from sisopt_optimiser.evaluation.designs import evaluate_designs
 def choices_at(subsystem, hours):
     """Every way to build and test a subsystem of the model, listed without the search's help."""
     combinations = itertools.product(
-        subsystem.devices, subsystem.architectures, subsystem.separations, subsystem.policies
+        subsystem.devices,
+        subsystem.architectures,
+        subsystem.separations or [None],
+        subsystem.policies,
     )
     return [
         Choice(subsystem, device, voting, separation, policy, hours)

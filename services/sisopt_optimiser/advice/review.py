@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,13 +11,14 @@ from sisopt.model.advice import IntervalChange, IntervalLimit, IntervalReview, L
 from sisopt.model.case import Case
 from sisopt.model.design import Choice, Design
 from sisopt.model.design_space import is_within_stretch, keeps_stop_rule, listed_intervals
-from sisopt.model.plant import SafetyFunction
+from sisopt.model.plant import SafetyFunction, Subsystem
 from sisopt.model.results import DesignResult
 from sisopt.model.schedule import is_multiple
 from sisopt_optimiser.backends import Backends
 from sisopt_optimiser.evaluation.designs import evaluate_designs
+from sisopt_optimiser.evaluation.joint_options import JointOption, VotingSets
 from sisopt_optimiser.evaluation.missing_inputs import MissingInputs
-from sisopt_optimiser.evaluation.options import Option, option_figures
+from sisopt_optimiser.evaluation.options import Option
 
 
 def review_intervals(
@@ -88,9 +89,10 @@ def _with_todays_choices(
 
 
 class _Figures(NamedTuple):
-    """Of one option. Money is a present value, and NaN where it is not known."""
+    """Of one option with the rest of its voting set. Money is a present value, or NaN."""
 
-    pfd_avg: float
+    measures: dict[str, float]
+    """What the set adds to each of its functions."""
     spending: float
     risk: float
 
@@ -114,15 +116,25 @@ class _Reviewer:
         prices = backends.price_parts(case) if is_priced else None
         per_pfd = prices.cost_per_pfd if prices else [math.nan] * len(case.functions)
         self._cost_per_pfd = dict(zip(self._results, per_pfd, strict=True))
-        figures = option_figures(case, options, backends, priced=is_priced)
+        sets = VotingSets(case)
+        numbers = [sets.set_of[each.choice.name] for each in options]
+        joints = [
+            self._joint(each, sets.members[n]) for each, n in zip(options, numbers, strict=True)
+        ]
+        figures = sets.figures(joints, backends, priced=is_priced)
         downtime_cost = prices.cost_per_downtime_hour if prices else math.nan
-        spending = figures.spending + downtime_cost * figures.downtime_hours
-        self._figures = {
-            option: _Figures(pfd, money, pfd * self._risk_weight(option.choice))
-            for option, pfd, money in zip(
-                options, figures.pfd_avg.tolist(), spending.tolist(), strict=True
+        spending = (figures.spending + downtime_cost * figures.downtime_hours).tolist()
+        measures, bypassed = figures.measures.T.tolist(), figures.bypassed.T.tolist()
+        self._figures = {}
+        for at, (option, number) in enumerate(zip(options, numbers, strict=True)):
+            uses = [(case.functions[index], row) for index, row in sets.uses[number]]
+            risk = sum(
+                self._cost_per_pfd[f.name]
+                * (measures[at][row] + f.demand_rate_per_hour * bypassed[at][row])
+                for f, row in uses
             )
-        }
+            added = {function.name: measures[at][row] for function, row in uses}
+            self._figures[option] = _Figures(added, spending[at], risk)
 
     def change(self, choice: Choice, today: Option) -> IntervalChange:
         old, new = self._figures[today], self._figures[self._option(choice)]
@@ -165,20 +177,24 @@ class _Reviewer:
         now, then = (self._figures[self._option(each)] for each in (choice, trial))
         if case.limits.disproportion * (then.risk - now.risk) >= now.spending - then.spending:
             functions = case.functions_of[choice.name]
-            return IntervalLimit.RISK, max(functions, key=lambda f: self._cost_per_pfd[f.name])
+            return IntervalLimit.RISK, max(
+                functions, key=lambda f: self._cost_per_pfd[f.name] * now.measures[f.name]
+            )
         return IntervalLimit.NONE, function
 
     def _tightest(self, trial: Choice) -> tuple[float, SafetyFunction]:
-        """The subsystem's function that would use the largest share of its limit on PFDavg."""
+        """The subsystem's function that would use the largest share of its limit."""
         now = self._figures[self._option(self._design.by_subsystem[trial.name])]
-        rise = self._figures[self._option(trial)].pfd_avg - now.pfd_avg
+        then = self._figures[self._option(trial)]
         functions = self._case.functions_of[trial.name]
-        shares = (((self._results[f.name].pfd_avg + rise) / f.limit, f) for f in functions)
+        rises = ((then.measures[f.name] - now.measures[f.name], f) for f in functions)
+        shares = (((self._results[f.name].measure + rise) / f.limit, f) for rise, f in rises)
         return max(shares, key=lambda pair: pair[0])
 
     def _longer(self, choice: Choice) -> list[Choice]:
         listed = listed_intervals(self._case, choice.subsystem)
-        return [choice.every(hours) for hours in listed if hours > choice.test_interval_hours]
+        longer = (choice.every(hours) for hours in listed if hours > choice.test_interval_hours)
+        return [each for each in longer if each.keeps_certificate]
 
     def _falls_in_with_stops(self, trial: Choice) -> bool:
         others = self._stops - Counter([self._design.by_subsystem[trial.name].test_interval_hours])
@@ -186,8 +202,9 @@ class _Reviewer:
         is_running = not trial.policy.stops_plant
         return is_running or keeps_stop_rule(stops, self._design.overhaul_interval_hours)
 
-    def _risk_weight(self, choice: Choice) -> float:
-        return sum(self._cost_per_pfd[f.name] for f in self._case.functions_of[choice.name])
+    def _joint(self, option: Option, members: Sequence[Subsystem]) -> JointOption:
+        chosen, name = self._design.by_subsystem, option.choice.name
+        return tuple(option if s.name == name else self._option(chosen[s.name]) for s in members)
 
     def _option(self, choice: Choice) -> Option:
         return Option.of(choice, self._design.overhaul_interval_hours)

@@ -1,15 +1,13 @@
-"""The ways to build and test one subsystem, with the figures that the services give them."""
+"""The ways to build and test one subsystem."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sisopt.model.case import Case
 from sisopt.model.design import Choice, Equipment
 from sisopt.model.voting_group import VotingGroup
-from sisopt_optimiser.backends import Backends
 
 T = TypeVar("T", bound=Hashable)
 
@@ -32,35 +30,6 @@ class Option(NamedTuple):
     @property
     def equipment(self) -> Equipment:
         return self.choice.equipment(self.overhaul_interval_hours)
-
-
-class OptionFigures(NamedTuple):
-    """An entry for each option. A figure that the case's inputs cannot give is NaN."""
-
-    pfd_avg: NDArray[np.float64]
-    downtime_hours: NDArray[np.float64]
-    trips_per_year: NDArray[np.float64]
-    procurement: NDArray[np.float64]
-    spending: NDArray[np.float64]
-    """Procurement, upkeep and labour by the hour, as a present value."""
-
-
-def option_figures(
-    case: Case, options: Sequence[Option], backends: Backends, *, priced: bool = True
-) -> OptionFigures:
-    """Options that a service cannot tell apart are sent to it once."""
-    groups, places = distinct(option.voting_group for option in options)
-    rows = [
-        (each.pfd_avg, each.downtime_hours, each.spurious_trips_per_year)
-        for each in backends.evaluate_subsystems(case, groups)
-    ]
-    reliability = np.array(rows, dtype=float).reshape(-1, 3)[places]
-    money = np.full((len(options), 2), np.nan)
-    if priced:
-        equipment, places = distinct(option.equipment for option in options)
-        prices = backends.price_parts(case, equipment).equipment
-        money = np.array([(each.procurement, sum(each)) for each in prices]).reshape(-1, 2)[places]
-    return OptionFigures(*reliability.T, *money.T)
 
 
 def distinct(items: Iterable[T]) -> tuple[list[T], NDArray[np.int64]]:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from sisopt.model.case import Case
 from sisopt.model.programme import (
@@ -25,10 +26,10 @@ from sisopt.model.programme import (
     Mask,
 )
 from sisopt.model.results import DesignResult
-from sisopt_optimiser.evaluation.options import OptionFigures
+from sisopt_optimiser.evaluation.joint_options import JointFigures, VotingSets
 
 Designs = NDArray[np.int32]
-"""A row for each design: the index of its timing, then that of each subsystem's option."""
+"""A row for each design: the index of its timing, then that of each voting set's option."""
 
 CAPS = {
     COST: "max_lifecycle_cost",
@@ -44,6 +45,8 @@ class Goal:
     """The figures to minimise. One figure three times over asks for its best value alone."""
     limits: tuple[float, ...]
     """The most that each figure may be; infinite where it is free."""
+    is_proportional: bool = True
+    """Whether an option with less RISK is also better for each of its functions."""
 
     @classmethod
     def of(cls, case: Case) -> "Goal":
@@ -52,7 +55,7 @@ class Goal:
             if (limit := getattr(case.limits, field)) is not None:
                 limits[figure] = limit
         limits += [math.nextafter(function.limit, 0) for function in case.functions]
-        return cls((RISK, DOWNTIME, COST), tuple(limits))
+        return cls((RISK, DOWNTIME, COST), tuple(limits), case.is_plain_series)
 
     @functools.cached_property
     def limited(self) -> list[int]:
@@ -60,8 +63,10 @@ class Goal:
 
     @functools.cached_property
     def option_criteria(self) -> list[int]:
-        """What decides if one option of a subsystem dominates another. RISK covers each PFDavg."""
+        """What decides if one option of a voting set dominates another."""
         figures = (*self.objectives, *self.limited, COST)
+        if not self.is_proportional:
+            return sorted(set(figures))
         return sorted({RISK if figure >= FIRST_FUNCTION else figure for figure in figures})
 
     def limiting(self, figure: int, limit: float) -> "Goal":
@@ -97,13 +102,31 @@ def figures_of(designs: Sequence[DesignResult]) -> Floats:
         costs, indicator = design.costs, design.accident_probability
         priced = (costs.total, costs.procurement) if costs else (math.inf, math.inf)
         staff = design.staff or 0 if costs else math.inf
-        pfds = [each.pfd_avg for each in design.functions] if indicator is None else [indicator]
+        pfds = [each.measure for each in design.functions] if indicator is None else [indicator]
         trips = design.spurious_trips_per_year
         columns.append([design.hazard, design.downtime_hours, *priced, trips, staff, *pfds])
     return np.array(columns, dtype=float).T
 
 
-def option_rows(options: OptionFigures) -> Floats:
-    """The rows before STAFF. RISK is the subsystem's own PFDavg, and COST its own spending."""
-    pfd_avg, downtime, trips, procurement, spending = options
-    return np.array([pfd_avg, downtime, spending, procurement, trips])
+def option_rows(options: JointFigures) -> Floats:
+    """The rows before STAFF. RISK is the first term's measure, and COST the set's own spending."""
+    measures, _, _, downtime, trips, procurement, spending = options
+    return np.array([measures[0], downtime, spending, procurement, trips])
+
+
+def term_members(case: Case, sets: VotingSets) -> list[csr_array]:
+    """For each row of terms, a matrix by function and set: 1 where the function adds that term."""
+    cells = [(row, f, number) for number, uses in enumerate(sets.uses) for f, row in uses]
+    rows, functions, numbers = np.array(cells).T
+    shape = len(case.functions), len(sets.members)
+    return [
+        csr_array((np.ones(used.sum()), (functions[used], numbers[used])), shape=shape)
+        for used in (rows == row for row in range(sets.rows))
+    ]
+
+
+def pfd_weights(case: Case) -> Floats:
+    """By function: its weight in the mean PFDavg of those that are in low demand."""
+    rates = np.array([f.demand_rate_per_hour * (not f.mode.uses_pfh) for f in case.functions])
+    weights: Floats = rates / (rates.sum() or 1)
+    return weights

@@ -1,19 +1,27 @@
-"""What each subsystem may be built from, less what cannot reach its target by fault tolerance."""
+"""What each voting set may be built from, less what its hardware keeps from its targets."""
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from sisopt.model.case import Case
 from sisopt.model.design import Choice
 from sisopt.model.design_space import choice_counts, offered_choices
 from sisopt_optimiser.backends import Backends
+from sisopt_optimiser.evaluation.joint_options import VotingSets
+from sisopt_optimiser.evaluation.options import Option
+
+JointChoice = tuple[Choice, ...]
+"""One for each subsystem of a voting set."""
 
 
 class Offer(NamedTuple):
-    choices: list[Choice]
-    """If none has enough fault tolerance, those that have the most."""
-    tolerated_sil: int
-    """The highest SIL that the fault tolerance of any choice allows."""
+    choices: list[JointChoice]
+    """If none allows all its functions their targets, those that come nearest."""
+    allowed_sils: dict[int, int]
+    """By the index of a function: what architecture and capability allow it with the last one."""
 
 
 def longest_offers(case: Case, backends: Backends) -> list[Offer]:
@@ -25,20 +33,37 @@ def longest_offers(case: Case, backends: Backends) -> list[Offer]:
 def tolerant_offers(
     case: Case, longest_intervals_hours: Sequence[float], backends: Backends
 ) -> list[Offer]:
-    """An offer for each subsystem, at its longest interval, into which the most tests fit."""
-    offered = list(map(offered_choices, case.subsystems, longest_intervals_hours))
-    probes = {_hardware(choice): choice for choices in offered for choice in choices}
-    groups = [each.voting_group(each.test_interval_hours) for each in probes.values()]
-    results = backends.evaluate_subsystems(case, groups)
-    sil = {hardware: result.max_sil for hardware, result in zip(probes, results, strict=True)}
+    """An offer for each set, at its subsystems' longest intervals, into which most tests fit."""
+    sets = VotingSets(case)
+    own = dict(
+        zip(
+            case.subsystems,
+            map(offered_choices, case.subsystems, longest_intervals_hours),
+            strict=True,
+        )
+    )
+    offered = [
+        list(itertools.product(*(own[each] for each in members))) for members in sets.members
+    ]
+    probes = {_hardware(joint): joint for joints in offered for joint in joints}
+    options = [
+        tuple(Option.of(c, joint[0].test_interval_hours) for c in joint)
+        for joint in probes.values()
+    ]
+    sils = sets.figures(options, backends, priced=False).hardware_sils.astype(int)
+    column_of = {hardware: column for column, hardware in enumerate(probes)}
     offers = []
-    for subsystem, choices in zip(case.subsystems, offered, strict=True):
-        best = max(sil[_hardware(choice)] for choice in choices)
-        needed = min(best, max(f.target_sil or 0 for f in case.functions_of[subsystem.name]))
-        offers.append(Offer([each for each in choices if sil[_hardware(each)] >= needed], best))
+    for joints, uses in zip(offered, sets.uses, strict=True):
+        functions, rows = map(list, zip(*uses, strict=True))
+        allowed = sils[np.ix_(rows, [column_of[_hardware(each)] for each in joints])]
+        targets = np.array([[case.functions[index].target_sil or 0] for index in functions])
+        shortfalls = np.maximum(targets - allowed, 0).sum(axis=0)
+        kept = np.flatnonzero(shortfalls == shortfalls.min())
+        by_function = dict(zip(functions, allowed[:, kept[-1]].tolist(), strict=True))
+        offers.append(Offer([joints[index] for index in kept], by_function))
     return offers
 
 
-def _hardware(choice: Choice) -> tuple[object, ...]:
-    """All that fault tolerance depends on."""
-    return choice.subsystem, choice.device, choice.architecture
+def _hardware(joint: JointChoice) -> tuple[object, ...]:
+    """All that fault tolerance and capability depend on."""
+    return tuple((each.subsystem, each.device.name, each.architecture) for each in joint)

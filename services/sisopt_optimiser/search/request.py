@@ -6,12 +6,13 @@ from sisopt.model.design_space import (
     design_space_size,
     listed_intervals,
     option_count,
+    option_counts,
     shared_intervals,
 )
 from sisopt.model.search import SearchKind, SearchOptions
 from sisopt.validation import limits
 from sisopt.validation.violations import Checks
-from sisopt.wording import duration_text
+from sisopt.wording import duration_text, listed
 
 DEFAULT_POPULATION = 300
 MIN_POPULATION = 8
@@ -20,6 +21,8 @@ MAX_OPTIONS_PER_INTERVAL = 200_000
 MAX_TIMINGS = 100_000
 """Pairs of a test interval and an overhaul interval."""
 MAX_PROGRAMME_OPTIONS = 500_000
+MAX_JOINT_OPTIONS = 50_000
+"""Of the subsystems that votes link, at all their intervals."""
 
 
 def check_search(case: Case, options: SearchOptions) -> None:
@@ -35,7 +38,7 @@ def check_search(case: Case, options: SearchOptions) -> None:
         at_options.number("population", options.population, MIN_POPULATION, MAX_POPULATION)
     if options.time_limit_seconds is not None:
         at_options.positive("time_limit_seconds", options.time_limit_seconds)
-    if _check_stretch(at_case, case):
+    if _check_stretch(at_case, case) and _check_votes(at_case, case):
         is_rostered = case.books_crews_by_the_week
         (_check_rostered_size if is_rostered else _check_programme_size)(at_case, case)
     checks.raise_if_any()
@@ -70,6 +73,21 @@ def _check_stretch(checks: Checks, case: Case) -> bool:
                 f"max_stretch allows it {duration_text(stretch * today)} at most, and no interval "
                 "on offer within that fits its tests (the shortest is "
                 f"{duration_text(listed_intervals(case, subsystem)[0])}); offer a shorter one",
+            )
+    return len(checks.violations) == known
+
+
+def _check_votes(checks: Checks, case: Case) -> bool:
+    if not any(each.votes for each in case.functions):
+        return True
+    known = len(checks.violations)
+    for members, count in zip(case.voting_sets, option_counts(case), strict=True):
+        if len(members) > 1 and count > MAX_JOINT_OPTIONS:
+            checks.at("subsystems", case.subsystems.index(members[0])).fail(
+                "",
+                f"votes link {listed([each.name for each in members], 6)}, so a search chooses "
+                f"them together, from {count:,} joint options; at most {MAX_JOINT_OPTIONS:,}, so "
+                "offer them fewer devices, architectures, policies or intervals",
             )
     return len(checks.violations) == known
 

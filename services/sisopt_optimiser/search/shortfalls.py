@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from sisopt.model.case import Case
+from sisopt.model.design import Choice
 from sisopt.model.programme import COST, DOWNTIME, PROCUREMENT, STAFF, TRIPS
 from sisopt.model.results import DesignResult
 from sisopt.model.search import Infeasibility, Shortfall
@@ -42,22 +43,28 @@ def infeasibility(nearest: DesignResult, shortfalls: Iterable[Shortfall]) -> Inf
 
 
 def tolerance_shortfalls(case: Case, offers: Sequence[Offer]) -> Iterator[Shortfall]:
-    for index, function in enumerate(case.functions):
+    weak: dict[int, list[Offer]] = {}
+    for offer in offers:
+        for index, sil in offer.allowed_sils.items():
+            if sil < (case.functions[index].target_sil or 0):
+                weak.setdefault(index, []).append(offer)
+    for index, some in sorted(weak.items()):
+        function, best = case.functions[index], min(each.allowed_sils[index] for each in some)
         target = function.target_sil or 0
-        weak = [
-            offer
-            for offer in offers
-            if offer.tolerated_sil < target and offer.choices[0].name in function.subsystems
-        ]
-        if weak:
-            best = min(offer.tolerated_sil for offer in weak)
-            names = [f"{each[-1].name} ({each[-1].architecture})" for each, _ in weak]
-            sentence = (
-                f"{function.name} cannot reach SIL {target}: the hardware fault "
-                f"tolerance of {listed(names, _NAMES_IN_A_SENTENCE)} allows only SIL {best}, and "
-                "no architecture on offer allows more."
-            )
-            yield Shortfall(f"functions[{index}].target_sil", sentence, target, best)
+        built = [c for each in some for c in each.choices[-1] if c.name in function.subsystems]
+        names = listed(list(map(_built_as, built)), _NAMES_IN_A_SENTENCE)
+        cause, offer_words = "hardware fault tolerance", "architecture"
+        if any(c.subsystem.certified or c.device.elements for c in built):
+            cause, offer_words = f"{cause} or systematic capability", "equipment"
+        sentence = (
+            f"{function.name} cannot reach SIL {target}: the {cause} of {names} allows only "
+            f"SIL {best}, and no {offer_words} on offer allows more."
+        )
+        yield Shortfall(f"functions[{index}].target_sil", sentence, target, best)
+
+
+def _built_as(choice: Choice) -> str:
+    return f"{choice.name} ({'certified' if choice.subsystem.certified else choice.architecture})"
 
 
 def missed_pfds(
@@ -65,9 +72,9 @@ def missed_pfds(
 ) -> Iterator[Shortfall]:
     """The limits that `nearest` misses. `lowest_pfds` has each function's best in any design."""
     for index, (function, result) in enumerate(zip(case.functions, nearest.functions, strict=True)):
-        if result.pfd_avg >= function.limit:
-            lowest = min(result.pfd_avg, lowest_pfds[index])
-            yield pfd_shortfall(case, index, "PFDavg", result.pfd_avg, lowest, is_proven=is_proven)
+        if (nearest_value := result.measure) >= function.limit:
+            lowest, name = min(nearest_value, lowest_pfds[index]), result.measure_name
+            yield pfd_shortfall(case, index, name, nearest_value, lowest, is_proven=is_proven)
 
 
 def pfd_shortfall(
@@ -75,8 +82,9 @@ def pfd_shortfall(
 ) -> Shortfall:
     function = case.functions[index]
     limit, sil = function.limit, function.target_sil or 0
-    by_band = limit == band_limit(sil)
-    field, target = ("target_sil", f"SIL {sil}") if by_band else ("max_pfd", "its max_pfd")
+    by_band = limit == band_limit(sil, function.mode)
+    key = function.mode.limit_key
+    field, target = ("target_sil", f"SIL {sil}") if by_band else (key, f"its {key}")
     sentence = f"{function.name} needs its {quantity} below {limit_text(limit)} for {target}. "
     if lowest < limit:
         sentence += (

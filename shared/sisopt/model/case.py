@@ -82,6 +82,11 @@ class Case:
         """Whether any function is outside low demand."""
         return any(function.mode.uses_pfh for function in self.functions)
 
+    @property
+    def is_plain_series(self) -> bool:
+        """Whether every function's measure is the sum of its subsystems' own PFDavg."""
+        return not self.has_high_demand and not any(each.votes for each in self.functions)
+
     @cached_property
     def voting_sets(self) -> list[tuple[Subsystem, ...]]:
         """The subsystems in the case's order, with those that votes link gathered in one set."""

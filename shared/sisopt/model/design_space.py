@@ -35,6 +35,22 @@ def listed_intervals(case: Case, subsystem: Subsystem) -> list[float]:
     return sorted(subsystem.test_intervals_hours or case.maintenance.test_intervals_hours)
 
 
+def joint_intervals(case: Case, members: Sequence[Subsystem]) -> Iterator[tuple[float, ...]]:
+    """The intervals that subsystems may have together.
+
+    The longest come first, since of options with equal figures a search keeps the first.
+    """
+    is_own = [case.chooses_own_interval(each) for each in members]
+    shared = [0.0] if all(is_own) else sorted(case.maintenance.test_intervals_hours, reverse=True)
+    for hours in shared:
+        yield from itertools.product(
+            *(
+                listed_intervals(case, s)[::-1] if own else [hours]
+                for s, own in zip(members, is_own, strict=True)
+            )
+        )
+
+
 def is_within_stretch(case: Case, subsystem: Subsystem, interval_hours: float) -> bool:
     stretch, today = case.maintenance.max_stretch, subsystem.installed_interval_hours
     return not (stretch and today) or interval_hours <= stretch * today * (1 + ROUNDING)
@@ -130,12 +146,27 @@ def overhaul_intervals(case: Case, pattern: StopPattern) -> list[float]:
 
 
 def option_count(case: Case) -> int:
-    """Of all subsystems at all intervals, and at each overhaul interval where that renews them."""
+    """Of all voting sets."""
+    return sum(option_counts(case))
+
+
+def option_counts(case: Case) -> list[int]:
+    """By voting set: at all intervals, and at each overhaul interval where that renews it."""
     overhauls = {h for pattern in stop_patterns(case) for h in overhaul_intervals(case, pattern)}
-    return sum(
-        choice_counts(case, each).total() * (len(overhauls) if each.renewed_at_overhaul else 1)
-        for each in case.subsystems
-    )
+    counts = []
+    for members in case.voting_sets:
+        own = [choice_counts(case, s) for s in members if case.chooses_own_interval(s)]
+        shared = [choice_counts(case, s) for s in members if not case.chooses_own_interval(s)]
+        count = math.prod(each.total() for each in own)
+        if shared:
+            count *= sum(
+                math.prod(each[hours, False] + each[hours, True] for each in shared)
+                for hours in case.maintenance.test_intervals_hours
+            )
+        counts.append(
+            count * (len(overhauls) if any(s.renewed_at_overhaul for s in members) else 1)
+        )
+    return counts
 
 
 def design_space_size(case: Case) -> int:

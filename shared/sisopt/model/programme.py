@@ -19,7 +19,7 @@ Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 RISK, DOWNTIME, COST, PROCUREMENT, TRIPS, STAFF, FIRST_FUNCTION = range(7)
-"""The figures of a design. RISK is `DesignResult.hazard`, and each function's PFDavg comes last.
+"""The figures of a design. RISK is `DesignResult.hazard`, and each function's measure comes last.
 
 In a programme, STAFF is the crews of the busiest week.
 """

@@ -136,10 +136,6 @@ def _check_search(checks: Checks, case: case_pb2.Case) -> None:
                 require_fields(at_part, part, figure, reason=_FOR_SEARCH)
     for index, subsystem in enumerate(case.subsystems):
         _check_subsystem_for_search(checks.at("subsystems", index), case, subsystem)
-    for index, function in enumerate(case.functions):
-        if function.blocks or mode_of(function).uses_pfh:
-            cause = "a search cannot yet take votes between subsystems, or high demand"
-            checks.at("functions", index).fail("", cause)
 
 
 def _check_subsystem_for_search(

@@ -17,7 +17,7 @@ from sisopt.model.results import DesignResult
 from sisopt.model.search import Candidate
 from sisopt_optimiser.evaluation.designs import evaluate_designs
 from sisopt_optimiser.search import pareto
-from sisopt_optimiser.search.figures import Goal, figures_of
+from sisopt_optimiser.search.figures import Goal, figures_of, pfd_weights
 from sisopt_optimiser.search.front import checked_front
 from sisopt_optimiser.search.programme.optima import Solution
 from sisopt_optimiser.search.task import SearchTask
@@ -35,8 +35,7 @@ class Designs:
         self._task, self._goal = task, goal
         self._known: dict[tuple[int, bytes], tuple[Solution, DesignResult]] = {}
         self._shown: list[tuple[float, float, float, float]] = []
-        rates = np.array([each.demand_rate_per_hour for each in task.case.functions])
-        self._weights = rates / rates.sum()
+        self._weights = pfd_weights(task.case)
 
     def met(self, solution: Solution) -> None:
         """With crews, a solution's cost is only a bound, so it waits for its calendar."""

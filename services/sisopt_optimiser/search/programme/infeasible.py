@@ -39,11 +39,12 @@ def out_of_reach(
     """The safest design of the programme that comes nearest, and the targets that it misses."""
     if not patterns:
         return Infeasibility((shortfalls.UNTESTABLE,))
-    safest = [_safest(each) for each in patterns]
+    safest = [_safest(each, goal) for each in patterns]
     pfds = np.array([each.figures[FIRST_FUNCTION:] for each in safest])
     worst = (pfds / goal.limits[FIRST_FUNCTION:]).max(axis=1)
     (nearest,) = evaluated(task, [safest[int(worst.argmin())]])
-    missed = shortfalls.missed_pfds(task.case, nearest, pfds.min(axis=0).tolist(), is_proven=True)
+    lowest = pfds.min(axis=0).tolist()
+    missed = shortfalls.missed_pfds(task.case, nearest, lowest, is_proven=goal.is_proportional)
     return shortfalls.infeasibility(nearest, missed)
 
 
@@ -91,12 +92,13 @@ def _optimum(
     return optima.minimise([weighted({figure: 1}, goal.limits, efforts_for(task.case).cheapest)])[0]
 
 
-def _safest(programme: DesignProgramme) -> Solution:
-    """Each subsystem's lowest PFDavg. If none of those sets the stops, one is changed to do so."""
-    groups, pfds, sets_stops = programme.groups, programme.pfds, programme.sets_stops
+def _safest(programme: DesignProgramme, goal: Goal) -> Solution:
+    """Each option that uses least of the targets. If none sets the stops, one is changed to."""
+    groups, sets_stops = programme.groups, programme.sets_stops
+    used = (1 / np.array(goal.limits[FIRST_FUNCTION:])) @ programme.figures[FIRST_FUNCTION:]
     costs = programme.figures[[COST]].toarray()[0]
-    columns = np.lexsort((costs, pfds, groups))[programme.group_starts]
+    columns = np.lexsort((costs, used, groups))[programme.group_starts]
     if sets_stops.any() and not sets_stops[columns].any():
-        change = np.where(sets_stops, pfds - pfds[columns][groups], np.inf).argmin()
+        change = np.where(sets_stops, used - used[columns][groups], np.inf).argmin()
         columns[groups[change]] = change
     return Solution(programme, columns, programme.sums(columns))

@@ -1,7 +1,7 @@
 """A case's designs as multiple-choice programmes: pick one column of each group, and add up.
 
-Given a stop pattern, a design's figures are sums over its subsystems. So each pattern is one
-programme, with a group of options for each subsystem and a last group of overhaul intervals.
+Given a stop pattern, a design's figures are sums over its voting sets. So each pattern is one
+programme, with a group of joint options for each set and a last group of overhaul intervals.
 """
 
 import itertools
@@ -12,11 +12,11 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from sisopt.model.case import Case
-from sisopt.model.design import Design
+from sisopt.model.design import Choice, Design
 from sisopt.model.design_space import (
     StopPattern,
     is_allowed,
-    listed_intervals,
+    joint_intervals,
     overhaul_intervals,
     stop_patterns,
 )
@@ -35,8 +35,9 @@ from sisopt.model.programme import (
     Programme,
 )
 from sisopt_optimiser.backends import Backends, StopPlan
-from sisopt_optimiser.evaluation.options import Option, distinct, option_figures
-from sisopt_optimiser.search.figures import option_rows
+from sisopt_optimiser.evaluation.joint_options import JointOption, VotingSets
+from sisopt_optimiser.evaluation.options import Option, distinct
+from sisopt_optimiser.search.figures import option_rows, term_members
 from sisopt_optimiser.search.offers import Offer
 
 
@@ -44,22 +45,22 @@ from sisopt_optimiser.search.offers import Offer
 class DesignProgramme(Programme):
     """A programme with what its columns stand for."""
 
-    choices: Sequence[Option | float]
-    """An option, or in the last group the hours between overhauls.
+    choices: Sequence[JointOption | float]
+    """A joint option, or in the last group the hours between overhauls.
 
-    Subsystems that are alike share their options, which name the first of them.
+    Sets that are alike share their options, which name the first of them.
     """
-    pfds: Floats
 
     def design(self, case: Case, columns: Integers) -> Design:
-        *options, overhaul = (self.choices[column] for column in columns)
-        assert not isinstance(overhaul, Option)
-        choices = [
-            option.choice._replace(subsystem=subsystem)
-            for option, subsystem in zip(options, case.subsystems, strict=True)
-            if isinstance(option, Option)
-        ]
-        return case.design("", choices, overhaul)
+        *joints, overhaul = (self.choices[column] for column in columns)
+        assert not isinstance(overhaul, tuple)
+        chosen = {
+            subsystem: option.choice._replace(subsystem=subsystem)
+            for joint, members in zip(joints, case.voting_sets, strict=True)
+            if isinstance(joint, tuple)
+            for option, subsystem in zip(joint, members, strict=True)
+        }
+        return case.design("", [chosen[each] for each in case.subsystems], overhaul)
 
 
 def programmes(case: Case, offers: Sequence[Offer], backends: Backends) -> list[DesignProgramme]:
@@ -81,7 +82,7 @@ def programmes(case: Case, offers: Sequence[Offer], backends: Backends) -> list[
 
 
 class _OptionTable:
-    """Every option of every subsystem, with what it adds to a design."""
+    """Every joint option of every voting set, with what it adds to a design."""
 
     def __init__(
         self, case: Case, offers: Sequence[Offer], overhauls: list[float], backends: Backends
@@ -90,10 +91,15 @@ class _OptionTable:
         self._backends = backends
         self._prices = prices = backends.price_parts(case, (), overhauls)
         self._overhaul_costs = dict(zip(overhauls, prices.overhaul_costs, strict=True))
-        # Many of a plant's subsystems differ only in name, and their options are made once.
+        sets = VotingSets(case)
+        # Many of a plant's sets differ only in name, and their options are made once.
         _, kinds = distinct(
-            (_all_but_name(subsystem), *(each[1:] for each in offer.choices))
-            for subsystem, offer in zip(case.subsystems, offers, strict=True)
+            (
+                sets.kind(number),
+                *map(_all_but_name, members),
+                *(c[1:] for j in offer.choices for c in j),
+            )
+            for number, (members, offer) in enumerate(zip(sets.members, offers, strict=True))
         )
         firsts = np.unique(kinds, return_index=True)[1]
         offered = [list(_options(case, offers[first], overhauls)) for first in firsts]
@@ -102,27 +108,37 @@ class _OptionTable:
         self._option_of = np.concatenate([np.arange(ends[k], ends[k + 1]) for k in kinds])
         self._groups = np.repeat(np.arange(len(offers)), np.diff(ends)[kinds])
 
-        self._renewals = np.array([o.overhaul_interval_hours for o in options])[self._option_of]
-        self._timings, timing_of = distinct(
-            (c.test_interval_hours, c.policy.stops_plant, case.chooses_own_interval(c.subsystem))
-            for c, _ in options
-        )
+        renewals = [max(each.overhaul_interval_hours for each in joint) for joint in options]
+        self._renewals = np.array(renewals)[self._option_of]
+        self._timings, timing_of = distinct(tuple(_timing(case, c) for c, _ in j) for j in options)
         self._timing_of = timing_of[self._option_of]
-        self._members = _members(case)
-        self._rows = rows = option_rows(option_figures(case, options, backends))[:, self._option_of]
-        self._pfds = rows[RISK].copy()
-        rows[RISK] *= (np.array(prices.cost_per_pfd) @ self._members)[self._groups]
+        figures = sets.figures(options, backends)
+        self._members = term_members(case, sets)
+        self._measures = figures.measures[:, self._option_of]
+        self._rows = rows = option_rows(figures)[:, self._option_of]
+        rows[RISK] = self._expected_losses(figures.bypassed[:, self._option_of])
         rows[COST] += rows[RISK] + prices.cost_per_downtime_hour * rows[DOWNTIME]
-        self._works, work_of = distinct(c.work for c, _ in options if case.has_calendar)
+        choices = [choice for joint in options for choice, _ in joint]
+        self._works, work_of = distinct(c.work for c in choices if case.has_calendar)
         self._loads, load_of = distinct(
-            c.crew_load for c, _ in options if case.books_crews_by_the_week
+            c.crew_load for c in choices if case.books_crews_by_the_week
         )
-        self._need_of = np.concatenate([work_of, load_of])
+        if len(need_of := np.concatenate([work_of, load_of])):
+            owners = np.repeat(np.arange(len(options)), list(map(len, options)))
+            self._needs = csr_array(
+                (np.ones(len(owners)), (owners, need_of)), shape=(len(options), need_of.max() + 1)
+            )
 
     def admitted(self, pattern: StopPattern) -> tuple[Mask, Mask]:
         """The options that fit the pattern, and those among them that set its stops."""
-        fits = [pattern.admits(h, stops_plant=stops, is_own=own) for h, stops, own in self._timings]
-        sets = [stops and h == pattern.stop_interval_hours for h, stops, _ in self._timings]
+        fits = [
+            all(pattern.admits(h, stops_plant=stops, is_own=own) for h, stops, own in timings)
+            for timings in self._timings
+        ]
+        sets = [
+            any(stops and h == pattern.stop_interval_hours for h, stops, _ in timings)
+            for timings in self._timings
+        ]
         return np.array(fits)[self._timing_of], np.logical_and(fits, sets)[self._timing_of]
 
     def programme(
@@ -130,35 +146,51 @@ class _OptionTable:
     ) -> DesignProgramme | None:
         fits, sets_stops = admitted
         kept = np.flatnonzero(fits & np.isin(self._renewals, (0, overhauls[0])))
-        count = len(self._case.subsystems)
+        count = len(self._case.voting_sets)
         has_stops = pattern.stop_interval_hours is None or sets_stops[kept].any()
         if len(np.unique(self._groups[kept])) < count or not has_stops:
             return None
         rows = np.hstack([self._rows[:, kept], self._overhaul_rows(pattern, overhauls)])
         extra = (0, len(overhauls))
         groups = np.pad(self._groups[kept], extra, constant_values=count)
-        pfds = np.pad(self._pfds[kept], extra)
-        by_function = self._members[:, groups.clip(max=count - 1)].multiply(pfds)
+        first, *others = (
+            members[:, groups.clip(max=count - 1)].multiply(np.pad(measures[kept], extra))
+            for members, measures in zip(self._members, self._measures, strict=True)
+        )
+        by_function = sum(others, first)
         staff = np.zeros((FIRST_FUNCTION - STAFF, len(groups)))
         figures = csr_array(vstack([csr_array(np.vstack([rows, staff])), by_function]))
         figures.eliminate_zeros()
-        choices: list[Option | float] = [self._options[i] for i in self._option_of[kept].tolist()]
+        choices: list[JointOption | float] = [
+            self._options[i] for i in self._option_of[kept].tolist()
+        ]
         choices += overhauls
         crews = self._crew_needs(kept, overhauls)
         stops = np.pad(sets_stops[kept], extra)
-        return DesignProgramme(groups, figures, stops, crews, choices, pfds)
+        return DesignProgramme(groups, figures, stops, crews, choices)
+
+    def _expected_losses(self, bypassed: Floats) -> Floats:
+        """Outside low demand, each demand that comes during a bypass is an accident too."""
+        prices = np.array(self._prices.cost_per_pfd)
+        per_bypass = prices * [each.demand_rate_per_hour for each in self._case.functions]
+        losses = np.zeros(len(self._groups))
+        for members, measures, shares in zip(self._members, self._measures, bypassed, strict=True):
+            losses += (prices @ members)[self._groups] * measures
+            losses += (per_bypass @ members)[self._groups] * shares
+        return losses
 
     def _crew_needs(self, kept: Integers, overhauls: list[float]) -> CrewNeeds | None:
         if not (workforce := self._case.workforce):
             return None
-        used, rows = np.unique(self._need_of[self._option_of[kept]], return_inverse=True)
+        needs = self._needs[self._option_of[kept]].tocoo()
+        used, rows = np.unique(needs.col, return_inverse=True)
         shape = len(used), len(kept) + len(overhauls)
         return CrewNeeds(
             workforce,
             self._case.lifecycle,
             tuple(self._works[index] for index in used if self._works),
             tuple(self._loads[index] for index in used if self._loads),
-            csr_array((np.ones(len(kept)), (rows, np.arange(len(kept)))), shape=shape),
+            csr_array((needs.data, (rows, needs.row)), shape=shape),
             tuple(overhauls),
         )
 
@@ -174,22 +206,20 @@ class _OptionTable:
 
 
 def _all_but_name(subsystem: Subsystem) -> tuple[object, ...]:
-    return tuple(getattr(subsystem, f.name) for f in fields(subsystem) if f.name != "name")
+    own = "name", "voting_set"
+    return tuple(getattr(subsystem, f.name) for f in fields(subsystem) if f.name not in own)
 
 
-def _members(case: Case) -> csr_array:
-    """A row for each function, with 1 for each of its subsystems."""
-    places = {subsystem.name: index for index, subsystem in enumerate(case.subsystems)}
-    cells = [(row, places[name]) for row, f in enumerate(case.functions) for name in f.subsystems]
-    shape = len(case.functions), len(places)
-    return csr_array((np.ones(len(cells)), tuple(np.array(cells).T)), shape=shape)
+def _timing(case: Case, choice: Choice) -> tuple[float, bool, bool]:
+    is_own = case.chooses_own_interval(choice.subsystem)
+    return choice.test_interval_hours, choice.policy.stops_plant, is_own
 
 
-def _options(case: Case, offer: Offer, overhauls: list[float]) -> Iterator[Option]:
-    subsystem = offer.choices[0].subsystem
-    # The longest first, since of options with equal figures the first is kept.
-    for hours in reversed(listed_intervals(case, subsystem)):
-        for choice in (each.every(hours) for each in offer.choices):
-            if is_allowed(case, choice):
-                renewals = overhauls if subsystem.renewed_at_overhaul else [0.0]
-                yield from (Option(choice, overhaul) for overhaul in renewals)
+def _options(case: Case, offer: Offer, overhauls: list[float]) -> Iterator[JointOption]:
+    members = [each.subsystem for each in offer.choices[0]]
+    renewals = overhauls if any(each.renewed_at_overhaul for each in members) else [0.0]
+    for intervals in joint_intervals(case, members):
+        for joint in offer.choices:
+            timed = list(map(Choice.every, joint, intervals))
+            if all(is_allowed(case, each) for each in timed):
+                yield from (tuple(Option.of(each, hours) for each in timed) for hours in renewals)

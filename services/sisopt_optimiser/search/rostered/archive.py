@@ -25,7 +25,7 @@ class Archive:
     def __init__(self, context: Context, goal: Goal) -> None:
         self.context = context
         self.goal = goal
-        self.designs: Designs = np.empty((0, 1 + len(context.case.subsystems)), dtype=np.int32)
+        self.designs: Designs = np.empty((0, 1 + len(context.space.options)), dtype=np.int32)
         self._figures: Floats = np.empty((len(goal.limits), 0))
         self._demand_ids: Integers = np.empty(0, dtype=np.int64)
         self._objectives = list(goal.objectives)

@@ -63,7 +63,7 @@ def variants(context: Context, goal: Goal, designs: Designs) -> Designs:
     for index in np.sort(np.unique(layouts, axis=0, return_index=True)[1]):
         if context.clock.must_stop(_VARIANTS_TIME_SHARE):
             break
-        own = space.loads[designs[index, 1:]][space.subsystem_of]
+        own = space.loads[designs[index, 1:]][space.set_of]
         for branch in branches(space, regimes[index], goal, (space.loads == own).all(axis=1)):
             found.append(_beam(context, goal, branch, _NO_ESTIMATE)[0])
     return np.vstack(found)

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sisopt.model.programme import COST, DOWNTIME, RISK, Floats, Mask
+from sisopt.model.programme import COST, DOWNTIME, FIRST_FUNCTION, RISK, Floats, Mask
 from sisopt.model.results import DesignResult
 from sisopt.model.search import Candidate
 from sisopt.model.workforce import Workforce
 from sisopt_optimiser.evaluation.designs import evaluate_designs
-from sisopt_optimiser.search.figures import Designs
+from sisopt_optimiser.search.figures import Designs, pfd_weights
 from sisopt_optimiser.search.rostered.crews import Crews
 from sisopt_optimiser.search.rostered.space import Space
 from sisopt_optimiser.search.task import SearchTask
@@ -49,7 +49,7 @@ class Context(SearchTask):
     def show_front(self, figures: Floats, rostered: Floats) -> None:
         """The best cost comes from `rostered` designs alone, as the others have only a bound."""
         risk = "best_accident_probability" if self.is_published else "best_pfd_avg"
-        rows = {risk: figures[RISK], "best_downtime_hours": figures[DOWNTIME]}
+        rows = {risk: self._pfds(figures), "best_downtime_hours": figures[DOWNTIME]}
         columns = {name: row.tolist() for name, row in rows.items()}
         columns["best_lifecycle_cost"] = rostered[COST].tolist()
         self.reporter.show_front(figures.shape[1], **columns)
@@ -58,7 +58,7 @@ class Context(SearchTask):
         """`figures` include the workforce, or its bound where a design is not yet `rostered`."""
 
         def candidates() -> Iterator[Candidate]:
-            pfds = self.space.figures(designs)[RISK] if self.is_published else figures[RISK]
+            pfds = self.space.figures(designs)[RISK] if self.is_published else self._pfds(figures)
             for index in np.flatnonzero(np.isfinite(figures[COST])).tolist():
                 yield Candidate(
                     self.space.design(designs[index].tolist()),
@@ -68,6 +68,14 @@ class Context(SearchTask):
                     cost_is_bound=not rostered[index],
                     feasible=bool(feasible[index]),
                     accident_probability=figures[RISK, index] if self.is_published else None,
+                    expected_loss=figures[RISK, index]
+                    if self.case.minimises_expected_loss
+                    else None,
                 )
 
         self.reporter.publish(candidates())
+
+    def _pfds(self, figures: Floats) -> Floats:
+        if self.case.minimises_expected_loss:
+            return np.asarray(pfd_weights(self.case) @ figures[FIRST_FUNCTION:])
+        return np.asarray(figures[RISK])

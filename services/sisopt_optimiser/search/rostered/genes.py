@@ -10,13 +10,17 @@ _TIMING_CHANGE_RATE = 0.15
 
 
 class Genes:
-    """A subsystem's option is one gene, so that crossover keeps together what works together."""
+    """A voting set's option is one gene, so that crossover keeps together what works together."""
 
     def __init__(self, space: Space) -> None:
         self._first_option = np.array([options[0] for options in space.options])
         self._option_count = np.array([len(options) for options in space.options])
         # A subsystem's device, architecture, separation and policy can each change alone.
-        self._traits = [(c.name, c.device.name, *c[2:5]) for c in space.choices]
+        self._traits = [
+            (joint[0].name, *(trait for c in joint for trait in (c.device.name, *c[2:5])))
+            for joint in space.choices
+        ]
+        self._trait_counts = np.array([len(self._traits[first]) for first in self._first_option])
         self._option_of = {traits: option for option, traits in enumerate(self._traits)}
         timings = space.regimes[max(space.regimes_in_time())].timings.stop
         _, self._first_timing, self._timing_count = np.unique(
@@ -33,7 +37,7 @@ class Genes:
         mutants = designs.copy()
         rows, subsystems = np.nonzero(rng.random(designs[:, 1:].shape) < 1 / designs.shape[1])
         donors = self._first_option[subsystems] + rng.integers(self._option_count[subsystems])
-        traits = rng.integers(1, 6, size=len(rows))
+        traits = rng.integers(1, self._trait_counts[subsystems] + 1)
         for row, column, donor, trait in zip(rows, subsystems + 1, donors, traits, strict=True):
             own, other = self._traits[mutants[row, column]], self._traits[donor]
             changed = (*own[:trait], other[trait], *own[trait + 1 :]) if trait < len(own) else other

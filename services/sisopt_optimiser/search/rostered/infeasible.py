@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sisopt.model.programme import COST, FIRST_FUNCTION, RISK, ROUNDING
+from sisopt.model.programme import COST, FIRST_FUNCTION, RISK, ROUNDING, Floats
 from sisopt.model.results import DesignResult
 from sisopt.model.search import Infeasibility, SearchKind, Shortfall
 from sisopt_optimiser.search import shortfalls
@@ -25,7 +25,7 @@ def out_of_reach(context: Context, goal: Goal) -> Infeasibility | None:
     designs, columns = [], []
     for design in _safest_designs(context):
         designs.append(design)
-        columns.append(space.figures(design)[FIRST_FUNCTION:])
+        columns.append(_lowest_measures(context, design))
         if not missed and (columns[-1] < limits * (1 - ROUNDING)).all():
             return None
     if not designs:
@@ -96,13 +96,22 @@ def _leanest(context: Context, goal: Goal, too_few: int) -> DesignResult | None:
     return best.design if best else None
 
 
+def _lowest_measures(context: Context, design: Designs) -> Floats:
+    """What each function can reach in the design's regime. With votes, perhaps not all at once."""
+    space = context.space
+    figures = space.option_figures(space.regime_of[design[0, 0]], np.arange(len(space.choices)))
+    lowest = np.fmin.reduceat(figures[FIRST_FUNCTION:], [each[0] for each in space.options], axis=1)
+    return np.asarray(lowest.sum(axis=1, keepdims=True))
+
+
 def _safest_designs(context: Context) -> Iterator[Designs]:
-    """For each regime, the design with the lowest PFDavg in every function at once."""
+    """For each regime, the design whose options use least of their functions' targets."""
     space = context.space
     everything = np.arange(len(space.choices))
+    weights = np.array([1 / each.limit for each in context.case.functions])
     for regime in space.regimes_in_time():
         figures = space.option_figures(regime, everything)
-        order = np.lexsort((figures[COST], figures[RISK], space.subsystem_of))
+        order = np.lexsort((figures[COST], weights @ figures[FIRST_FUNCTION:], space.set_of))
         safest = order[[options[0] for options in space.options]]
         if not np.isnan(figures[RISK, safest]).any():
             yield np.array([[space.regimes[regime].timings[-1], *safest]], dtype=np.int32)

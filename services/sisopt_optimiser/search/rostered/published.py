@@ -31,7 +31,7 @@ def published_figures(context: Context, designs: Designs) -> Floats:
         for timing, *options in designs.tolist()
     ]
     # Its tests are perfect, so no group depends on the overhaul interval.
-    groups = [space.choices[i].every(hours).voting_group(hours) for i, hours in places]
+    groups = [space.choices[i][0].every(hours).voting_group(hours) for i, hours in places]
     _, results = context.backends.evaluate_systems(context.case, groups, systems, Method.PUBLISHED)
     indicator = np.array([result.accident_probability for result in results])
     downtime = np.array([result.downtime_hours for result in results])

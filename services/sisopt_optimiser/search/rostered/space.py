@@ -1,4 +1,4 @@
-"""Every option of every subsystem, with the figures that the services give it."""
+"""Every joint option of every voting set, with the figures that the services give it."""
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
@@ -20,14 +20,15 @@ from sisopt.model.programme import (
     Mask,
 )
 from sisopt_optimiser.backends import Backends, StopPlan
-from sisopt_optimiser.search.figures import Designs
+from sisopt_optimiser.evaluation.joint_options import VotingSets
+from sisopt_optimiser.search.figures import Designs, pfd_weights, term_members
 from sisopt_optimiser.search.offers import tolerant_offers
 from sisopt_optimiser.search.rostered import crew_loads
-from sisopt_optimiser.search.rostered.tables import Regime, option_tables
+from sisopt_optimiser.search.rostered.tables import Regime, option_tables, table_height
 
 
 class Space:
-    """Options are numbered through all subsystems. A timing is a test and an overhaul interval.
+    """Options are numbered through all sets. A timing is a test and an overhaul interval.
 
     Options whose fault tolerance is too low for the target are left out, unless none is better.
     Their figures are fetched in the background, so that work can start on the first regimes.
@@ -43,24 +44,30 @@ class Space:
         self.case = case
         self._backends = backends
         self._list_timings()
-        self.members = np.array(
-            [[each.name in f.subsystems for each in case.subsystems] for f in case.functions]
-        )
-        """By function and subsystem: whether the one is made of the other."""
+        sets = VotingSets(case)
+        self._terms = np.array([each.toarray() for each in term_members(case, sets)])
+        self.members = self._terms.sum(axis=0) > 0
+        """By function and voting set: whether the one is made of the other."""
         longest = [self.regimes[-1].test_hours] * len(case.subsystems)
         self.offers = tolerant_offers(case, longest, backends)
         offered = [offer.choices for offer in self.offers]
         self.choices = list(itertools.chain(*offered))
         ends = np.cumsum([len(each) for each in offered])
         self.options = np.split(np.arange(ends[-1]), ends[:-1])
-        """By subsystem."""
-        self.subsystem_of = np.repeat(np.arange(len(offered)), [len(each) for each in offered])
-        self.is_parallel = np.array([choice.policy.stops_plant for choice in self.choices])
-        self.loads = np.array([crew_loads.row_of(choice) for choice in self.choices])
+        """By voting set."""
+        self.set_of = np.repeat(np.arange(len(offered)), [len(each) for each in offered])
+        self.is_parallel = np.array(
+            [any(c.policy.stops_plant for c in each) for each in self.choices]
+        )
+        self.loads = np.array(
+            [np.sum(list(map(crew_loads.row_of, each)), axis=0) for each in self.choices]
+        )
         self._price_timings()
-        self._tables = np.full((len(self.regimes), STAFF, len(self.choices)), np.nan)
+        self._tables = np.full(
+            (len(self.regimes), table_height(case, sets), len(self.choices)), np.nan
+        )
         self._loaded = 0
-        self._incoming = option_tables(case, self.choices, self.regimes, backends, deadline)
+        self._incoming = option_tables(case, sets, self.choices, self.regimes, backends, deadline)
         self._on_table = on_table
 
     def regimes_in_time(self) -> Iterator[int]:
@@ -84,10 +91,16 @@ class Space:
     def option_figures(self, regime: Integers | int, options: Integers) -> Floats:
         """What each option adds to a design. NaN where its tests do not fit in the interval."""
         own = self._tables[regime, :, options].T
-        by_function = self.members[:, self.subsystem_of[options]] * own[RISK]
-        figures = np.vstack([own, np.zeros(len(options)), by_function])
-        figures[RISK] *= self._weights[self.subsystem_of[options]]
-        risk_cost = self._cost_per_pfd[self.subsystem_of[options]] * own[RISK]
+        sets, count = self.set_of[options], len(self._terms)
+        measures, bypassed = own[[RISK, *range(STAFF, STAFF + count - 1)]], own[STAFF + count - 1 :]
+        by_function = (self._terms[:, :, sets] * measures[:, None]).sum(axis=0)
+        figures = np.vstack([own[:STAFF], np.zeros(len(options)), by_function])
+        risk_cost = (self._cost_per_pfd[:, sets] * measures).sum(axis=0)
+        if self.case.minimises_expected_loss:
+            risk_cost += (self._cost_per_bypass[:, sets] * bypassed).sum(axis=0)
+            figures[RISK] = risk_cost
+        else:
+            figures[RISK] = (self._weights[:, sets] * measures).sum(axis=0)
         figures[COST] += self.prices.cost_per_downtime_hour * own[DOWNTIME] + risk_cost
         return figures
 
@@ -119,8 +132,12 @@ class Space:
 
     def design(self, row: Sequence[int]) -> Design:
         hours = self.test_hours.item(row[0])
-        choices = [self.choices[option].every(hours) for option in row[1:]]
-        return Design("", tuple(choices), self.overhaul_hours.item(row[0]))
+        chosen = {c.subsystem: c.every(hours) for option in row[1:] for c in self.choices[option]}
+        return Design(
+            "",
+            tuple(chosen[each] for each in self.case.subsystems),
+            self.overhaul_hours.item(row[0]),
+        )
 
     def _list_timings(self) -> None:
         overhaul_matters = any(each.renewed_at_overhaul for each in self.case.subsystems)
@@ -143,9 +160,12 @@ class Space:
         overhauls = self.overhaul_hours.tolist()
         self.prices = self._backends.price_parts(self.case, (), overhauls)
         self._overhaul_costs = np.array(self.prices.overhaul_costs)
-        self._cost_per_pfd = (self.members.T * list(self.prices.cost_per_pfd)).sum(axis=1)
-        demand_rates = np.array([each.demand_rate_per_hour for each in self.case.functions])
-        self._weights = (self.members.T * (demand_rates / demand_rates.sum())).sum(axis=1)
+        prices = np.array(self.prices.cost_per_pfd)
+        demand_rates = [each.demand_rate_per_hour for each in self.case.functions]
+        self._cost_per_pfd, self._cost_per_bypass, self._weights = (
+            (self._terms * by_function[:, None]).sum(axis=1)
+            for by_function in (prices, prices * demand_rates, pfd_weights(self.case))
+        )
         plans = [
             StopPlan(stop, overhaul)
             for test, overhaul in zip(self.test_hours.tolist(), overhauls, strict=True)

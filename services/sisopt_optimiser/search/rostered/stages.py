@@ -119,7 +119,7 @@ def _in_order(space: Space, stages: list[Stage]) -> list[Stage]:
 
 
 def _is_risk(goal: Goal, figure: int) -> bool:
-    return figure == FIRST_FUNCTION == len(goal.limits) - 1
+    return goal.is_proportional and figure == FIRST_FUNCTION == len(goal.limits) - 1
 
 
 def _sums_after(rows: Sequence[Floats]) -> Floats:

@@ -1,19 +1,20 @@
 """Asks the reliability and costing services for each option's figures in each regime."""
 
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
 from sisopt.model.case import Case
-from sisopt.model.design import Choice
 from sisopt.model.design_space import can_share
 from sisopt.model.programme import STAFF, Floats, Integers, Mask
 from sisopt_optimiser.backends import Backends
-from sisopt_optimiser.evaluation.options import Option, distinct, option_figures
+from sisopt_optimiser.evaluation.joint_options import JointOption, VotingSets
+from sisopt_optimiser.evaluation.options import Option, distinct
 from sisopt_optimiser.search.figures import option_rows
+from sisopt_optimiser.search.offers import JointChoice
 
 _OPTIONS_AT_ONCE = 5000
 
@@ -27,19 +28,25 @@ class Regime(NamedTuple):
     timings: range
 
 
+def table_height(case: Case, sets: VotingSets) -> int:
+    """`option_rows`, the measures of the further terms, and in high demand each one's bypasses."""
+    return STAFF + sets.rows - 1 + sets.rows * case.has_high_demand
+
+
 def option_tables(
     case: Case,
-    choices: Sequence[Choice],
+    sets: VotingSets,
+    choices: Sequence[JointChoice],
     regimes: Sequence[Regime],
     backends: Backends,
     deadline: float | None,
 ) -> Generator[Floats, None, None]:
-    """Each regime's table of `option_rows`. Past the deadline, only the first is awaited.
+    """Each regime's table. Past the deadline, only the first is awaited.
 
     A choice that cannot be tested at the regime's interval has NaN.
     """
     scope = backends.scoped()
-    fetcher = _Fetcher(case, choices, regimes, scope)
+    fetcher = _Fetcher(case, sets, choices, regimes, scope)
     size = max(1, _OPTIONS_AT_ONCE // len(choices))
     numbers = range(len(regimes))
     lots = [numbers[:1], *(numbers[start : start + size] for start in numbers[1::size])]
@@ -64,18 +71,31 @@ def option_tables(
 
 class _Fetcher:
     def __init__(
-        self, case: Case, choices: Sequence[Choice], regimes: Sequence[Regime], backends: Backends
+        self,
+        case: Case,
+        sets: VotingSets,
+        choices: Sequence[JointChoice],
+        regimes: Sequence[Regime],
+        backends: Backends,
     ) -> None:
         self._case = case
+        self._sets = sets
         self._choices = choices
         self._regimes = regimes
         self._backends = backends
-        self.is_renewed = np.array([each.subsystem.renewed_at_overhaul for each in choices])
-        options = (Option.of(each, regimes[-1].overhaul_hours) for each in choices)
+        self.is_renewed = np.array(
+            [any(c.subsystem.renewed_at_overhaul for c in each) for each in choices]
+        )
+        joints = (
+            _joint(each, each[0].test_interval_hours, regimes[-1].overhaul_hours)
+            for each in choices
+        )
         # For each choice, the first that no service can tell from it, and the first timed alike.
-        self._twins = _firsts(distinct((o.voting_group, o.equipment, o[1]) for o in options)[1])
+        self._twins = _firsts(distinct(map(self._as_services_see, joints))[1])
         self._timing_twins = _firsts(
-            distinct((c.name, c.architecture.channels, c.policy) for c in choices)[1]
+            distinct(
+                tuple((c.name, c.architecture.channels, c.policy) for c in each) for each in choices
+            )[1]
         )
 
     def repeats_interval(self, regime: int) -> bool:
@@ -91,19 +111,31 @@ class _Fetcher:
         options = []
         for row, column in (divmod(key, count) for key in keys.tolist()):
             test_hours, overhaul_hours, _ = self._regimes[lot[row]]
-            options.append(Option.of(self._choices[column].every(test_hours), overhaul_hours))
-        tables = np.full((len(lot), STAFF, count), np.nan)
-        figures = option_rows(option_figures(self._case, options, self._backends))
+            options.append(_joint(self._choices[column], test_hours, overhaul_hours))
+        height, found = (
+            table_height(self._case, self._sets),
+            self._sets.figures(options, self._backends),
+        )
+        tables = np.full((len(lot), height, count), np.nan)
+        figures = np.vstack([option_rows(found), found.measures[1:], found.bypassed])[:height]
         tables[rows, :, columns] = figures.T[places]
         return tables
+
+    def _as_services_see(self, joint: JointOption) -> Hashable:
+        kind = self._sets.kind(self._sets.set_of[joint[0].choice.name])
+        return kind, *((o.voting_group, o.equipment, o.overhaul_interval_hours) for o in joint)
 
     def _wanted(self, regime: int) -> Mask:
         hours = self._regimes[regime].test_hours
         fits = np.zeros(len(self._choices), dtype=bool)
         for index in np.unique(self._timing_twins).tolist():
-            fits[index] = can_share(self._case, self._choices[index].every(hours))
+            fits[index] = all(can_share(self._case, c.every(hours)) for c in self._choices[index])
         fits = fits[self._timing_twins]
         return fits & self.is_renewed if self.repeats_interval(regime) else fits
+
+
+def _joint(choices: JointChoice, test_hours: float, overhaul_hours: float) -> JointOption:
+    return tuple([Option.of(each.every(test_hours), overhaul_hours) for each in choices])
 
 
 def _firsts(kinds: Integers) -> Integers:
