@@ -13,9 +13,9 @@ from scipy.sparse import csr_array, vstack
 from sisopt.model.case import Case
 from sisopt.model.plant import SafetyFunction
 from sisopt.model.programme import Answer, Floats, Integers, Programme, Query
-from sisopt.model.sil import DemandMode
+from sisopt.model.structure import leaves
 from sisopt_optimiser.backends import Backends
-from sisopt_optimiser.evaluation.options import Option, distinct
+from sisopt_optimiser.evaluation.options import distinct
 from sisopt_optimiser.evaluation.uncertainty.blocks import BuiltBlock, built_blocks
 from sisopt_optimiser.evaluation.uncertainty.confidence import Blocks
 from sisopt_optimiser.search.confidence.judge import Alternatives, is_sure_enough
@@ -58,7 +58,7 @@ class ConfidentSolver:
         self._functions = [each for each in case.functions if each.min_confidence]
         self._screens = Screens(case, backends)
         self._hurried: set[str] = set()
-        self._places = {each.name: place for place, each in enumerate(case.subsystems)}
+        self._places = {s.name: n for n, members in enumerate(case.voting_sets) for s in members}
         self._screened: dict[DesignProgramme, dict[str, tuple[_Decisions, Screen]]] = {}
         self._extended: dict[DesignProgramme, tuple[int, Programme]] = {}
 
@@ -137,19 +137,21 @@ class ConfidentSolver:
             yield _Row(columns, by_column([each.astype(float) for each in box]), len(box) - 1)
 
     def _decisions(self, programme: DesignProgramme, function: SafetyFunction) -> _Decisions:
-        groups = [self._places[name] for name in function.subsystems]
+        groups = list(dict.fromkeys(self._places[name] for name in function.subsystems))
         columns = [np.flatnonzero(programme.groups == group) for group in groups]
         found = [
-            distinct(self._built(programme, c, function.mode) for c in each.tolist())
-            for each in columns
+            distinct(self._built(programme, c, function) for c in each.tolist()) for each in columns
         ]
         alternatives = tuple(tuple(blocks) for blocks, _ in found)
         return _Decisions(groups, columns, [ways for _, ways in found], alternatives)
 
-    def _built(self, programme: DesignProgramme, column: int, mode: DemandMode) -> Blocks:
-        option = programme.choices[column]
-        assert isinstance(option, Option)
-        return (BuiltBlock.of("", mode, {"": option}),)
+    def _built(self, programme: DesignProgramme, column: int, function: SafetyFunction) -> Blocks:
+        """Those of the function's blocks that the column's voting set holds."""
+        joint, members = programme.choices[column], self._case.voting_sets[programme.groups[column]]
+        assert isinstance(joint, tuple)
+        chosen = {each.name: option for each, option in zip(members, joint, strict=True)}
+        own = (block for block in function.blocks if next(leaves(block)) in chosen)
+        return tuple(BuiltBlock.of(block, function.mode, chosen) for block in own)
 
 
 def _extended(programme: Programme, rows: Sequence[_Row]) -> Programme:
