@@ -8,6 +8,7 @@ from sisctl.views.design_words import function_rows, regime_sentences, verdict_t
 from sisctl.views.layout import BAD, GOOD, Cell, print_paragraph, print_points, print_table
 from sisctl.views.standings import Standing
 from sisopt.model.results import DesignResult
+from sisopt.model.sil import DemandMode
 from sisopt.wording import number_text, pfd_text, share_text
 
 _BAR_CELLS = 10
@@ -33,7 +34,7 @@ def print_function(console: Console, design: DesignResult, standing: Standing) -
     if result.spurious_trips_per_year is not None:
         headings.append("Trips\na year")
     rows = [
-        _cells(row, bar=console.is_terminal)[: len(headings)]
+        _cells(row, result.mode, bar=console.is_terminal)[: len(headings)]
         for row in block_rows(design, function, result)
     ]
     print_table(console, headings, [rows], align="llrlrlr"[: len(headings)], indent=2)
@@ -42,7 +43,7 @@ def print_function(console: Console, design: DesignResult, standing: Standing) -
         print_points(console, regimes)
 
 
-def _cells(row: BlockRow, *, bar: bool) -> list[Cell]:
+def _cells(row: BlockRow, mode: DemandMode, *, bar: bool) -> list[Cell]:
     share = Text("")
     if row.share is not None:
         blocks = " " + "■" * round(row.share * _BAR_CELLS) if bar else ""
@@ -52,7 +53,7 @@ def _cells(row: BlockRow, *, bar: bool) -> list[Cell]:
         row.separation or "-",
         pfd_text(row.measure),
         share,
-        share_text(row.common_cause_share),
+        "-" if mode.uses_pfh else share_text(row.common_cause_share),
         row.tolerance,
         number_text(row.trips_per_year or 0),
     ]
