@@ -16,8 +16,8 @@ Paths = Sequence[Sequence[int]]
 """The rows of the devices that are in series with each other, for each such run in a block."""
 
 _SCORES = (-4.2, -3, -2.1, -1.4, -0.7, 0, 0.6, 1.2, 1.8, 2.5, 3.3, 4.2)
-_TRIALS_PER_RATE = 16
-_MOST_TRIALS = 200
+_TRIALS_PER_RATE = 20
+_MOST_TRIALS = 240
 _MOST_RATES_IN_TRIPLES = 6
 _MOST_RATES_IN_PAIRS = 30
 _DRAWS_AT_ONCE = 2048
@@ -31,9 +31,9 @@ def trial_levels(rates: int) -> Floats:
 
     if rates < 2:
         return np.array([ndtr(_SCORES)]) if rates else np.empty((0, 1))
-    count, generator = min(_TRIALS_PER_RATE * rates - 12, _MOST_TRIALS), np.random.default_rng(0)
-    strata = (np.arange(count) + 0.5) / count
-    cube = np.array([generator.permutation(strata) for _ in range(rates)])
+    from scipy.stats import qmc
+
+    cube = qmc.Halton(rates, seed=0).random(min(_TRIALS_PER_RATE * (rates - 1), _MOST_TRIALS)).T
     # Wider and higher than the rates themselves, since targets are missed in the upper tail.
     levels: Floats = np.clip(ndtr(0.3 + 1.3 * ndtri(cube)), 1e-4, 1 - 1e-4)
     return levels
