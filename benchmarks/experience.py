@@ -93,7 +93,9 @@ def calibration(home: Home) -> str:
             if not tables:
                 stated, met = np.array([each.confidence for each in results]), true < 0.01
                 groups = [np.digitize(stated, BANDS) == band for band in range(1, len(BANDS))]
-                rows = [[g.sum(), f"{stated[g].mean():.1%}", f"{met[g].mean():.1%}"] for g in groups]
+                rows = [
+                    [g.sum(), f"{stated[g].mean():.1%}", f"{met[g].mean():.1%}"] for g in groups
+                ]
                 tables.append(table(["Functions", "Mean confidence", "Met their target"], rows))
     return "\n\n".join([*tables, table(["True rates", "PFDavg below pfd_avg_90"], covered)])
 

@@ -90,3 +90,18 @@ def test_the_published_method_refuses_it(backends):
     case.min_confidence = 0.9
     with pytest.raises(InvalidInputError, match="min_confidence"):
         search(case, backends, method=cases.PUBLISHED)
+
+
+def test_a_vote_is_searched_with_confidence_too(backends):
+    case = made_uncertain(plants.random_plant(13), 13)
+    del case.functions[1:], case.functions[0].subsystems[:]
+    vote = {"vote": {"required": 1, "channels": 2}, "separation": "shared"}
+    case.functions[0].blocks.add(members=[{"subsystem": "a"}, {"subsystem": "b"}], **vote)
+    case.functions[0].blocks.add(subsystem="c")
+    for subsystem in case.subsystems:
+        del subsystem.devices[1:], subsystem.architectures[1:], subsystem.policies[1:]
+        del subsystem.test_intervals_hours[:]
+    del case.maintenance.test_intervals_hours[2:]
+    feasible = with_binding_confidence(case, plants.every_design, backends)
+    assert feasible
+    assert_holds(case, search(case, backends), feasible)

@@ -116,6 +116,7 @@ def review_table(report: Report) -> Table:
             # A design may itself be called "Today".
             f"In {report.chosen.name}, {unit}": interval(each.chosen_hours),
             f"Targets allow, {unit}": interval(each.longest_passing_hours),
+            "Must be shortened": Missed("yes") if each.must_be_shortened else None,
             "New policy": each.new_policy,
             "Limited by": limit_text(each),
             "Crew hours saved a year": _tenths(each.work_hours_saved_per_year),

@@ -62,4 +62,6 @@ def _review_json(review: IntervalReview) -> Json:
     ]
     stops = review.longer_stops and known(**review.longer_stops._asdict())
     today = review.today and review.today.name
-    return known(**review._asdict() | {"today": today, "subsystems": rows, "longer_stops": stops})
+    missed = review.today and [each.name for each in review.today.functions if each.misses_target]
+    parts = {"today": today, "subsystems": rows, "longer_stops": stops}
+    return known(**review._asdict() | parts, missed_today=missed)

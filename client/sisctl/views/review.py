@@ -39,6 +39,7 @@ _LIMITS = {
     IntervalLimit.NONE: ("the design", "a longer interval would pay, but not in this design"),
 }
 _MOST_ROWS = 40
+_MOST_NAMES = 12
 
 
 def limit_text(change: IntervalChange) -> str:
@@ -53,6 +54,10 @@ def review_sentences(case: Case, chosen: DesignResult, review: IntervalReview) -
     rows, today = review.subsystems, review.today
     if today and (missed := [each.name for each in today.functions if each.misses_target]):
         yield f"Today's plan misses the target of {listed(missed, 6)}."
+    if needed := [each.subsystem for each in rows if each.must_be_shortened]:
+        yield f"The tests of {listed(needed, _MOST_NAMES)} must be shortened."
+        if stretched := [each.subsystem for each in rows if each.chosen_hours > each.today_hours]:
+            yield f"Those of {listed(stretched, _MOST_NAMES)} may be stretched."
     longer = sum(each.chosen_hours > each.today_hours for each in rows)
     shorter = sum(each.chosen_hours < each.today_hours for each in rows)
     yield (

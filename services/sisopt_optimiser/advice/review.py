@@ -14,6 +14,7 @@ from sisopt.model.design_space import is_within_stretch, keeps_stop_rule, listed
 from sisopt.model.plant import SafetyFunction, Subsystem
 from sisopt.model.results import DesignResult
 from sisopt.model.schedule import is_multiple
+from sisopt_optimiser.advice.retiming import must_be_shortened, shares_at_confidence
 from sisopt_optimiser.backends import Backends
 from sisopt_optimiser.evaluation.designs import evaluate_designs
 from sisopt_optimiser.evaluation.joint_options import JointOption, VotingSets
@@ -34,6 +35,8 @@ def review_intervals(
     longer_stops = _longer_stops(case, chosen, backends)
     if today is None:
         return IntervalReview(rows, longer_stops=longer_stops)
+    needed = must_be_shortened(case, chosen, today, backends)
+    rows = tuple(row._replace(must_be_shortened=row.subsystem in needed) for row in rows)
     money = risk = None
     if today.costs and chosen.costs:
         money = (today.costs.total - chosen.costs.total) / case.lifecycle.annuity
@@ -109,7 +112,8 @@ class _Reviewer:
             each.test_interval_hours for each in self._design.choices if each.policy.stops_plant
         )
         self._results = {each.name: each for each in chosen.functions}
-        tried = (each for choice in self._design.choices for each in self._longer(choice))
+        tried = [each for choice in self._design.choices for each in self._longer(choice)]
+        self._at_confidence = shares_at_confidence(case, self._design, tried, backends)
         options = [*todays, *map(self._option, [*self._design.choices, *tried])]
         devices = tuple({each.choice.device for each in options})
         is_priced = not MissingInputs(case).cost(devices)
@@ -189,7 +193,9 @@ class _Reviewer:
         functions = self._case.functions_of[trial.name]
         rises = ((then.measures[f.name] - now.measures[f.name], f) for f in functions)
         shares = (((self._results[f.name].measure + rise) / f.limit, f) for rise, f in rises)
-        return max(shares, key=lambda pair: pair[0])
+        timing = trial.name, trial.test_interval_hours
+        unsure = ((self._at_confidence.get((*timing, f.name), 0.0), f) for f in functions)
+        return max((*shares, *unsure), key=lambda pair: pair[0])
 
     def _longer(self, choice: Choice) -> list[Choice]:
         listed = listed_intervals(self._case, choice.subsystem)

@@ -44,6 +44,15 @@ def left_out(task: SearchTask, designs: Sequence[DesignResult]) -> Iterator[Find
             )
 
 
+def todays_misses(task: SearchTask) -> Iterator[Finding]:
+    """For a search that found nothing, and so has no review of today's plan to say it in."""
+    if task.case.revision > 1 and (today := task.case.todays_design):
+        (result,) = evaluate_designs(task.case, [today], task.backends, reliability_only=True)
+        if missed := [each.name for each in result.functions if each.misses_target]:
+            message = f"Today's plan misses the target of {listed(missed, 3 * _NAMES)}."
+            yield finding(Code.TODAY_MISSES_TARGET, SEARCH, message)
+
+
 def _why_not_on_offer(case: Case, design: Design) -> str:
     if unlisted := [
         f"{duration_text(each.test_interval_hours)} for {each.name}"

@@ -15,7 +15,7 @@ from sisopt_optimiser.evaluation.uncertainty.findings import (
     rates_taken_as_exact,
 )
 from sisopt_optimiser.search.confidence.shortfalls import with_unmet_confidence
-from sisopt_optimiser.search.left_out import left_out
+from sisopt_optimiser.search.left_out import left_out, todays_misses
 from sisopt_optimiser.search.programme.run import search_by_programme
 from sisopt_optimiser.search.progress import Clock, Reporter, Watchers
 from sisopt_optimiser.search.request import check_search
@@ -43,6 +43,7 @@ def run_search(
     found = (
         *summary.findings,
         *([_TIME_LIMIT] if summary.stopped_at_time_limit else []),
+        *([] if result.designs else todays_misses(task)),
         *left_out(task, result.designs),
         *_assumptions(task, [nearest] if nearest else result.designs),
     )

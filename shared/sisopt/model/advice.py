@@ -154,6 +154,7 @@ class IntervalChange(NamedTuple):
     money_saved_per_year: float | None = None
     longest_passing_hours: float | None = None
     new_policy: str = ""
+    must_be_shortened: bool = False
 
 
 class LongerStops(NamedTuple):

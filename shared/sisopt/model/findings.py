@@ -42,6 +42,7 @@ class Code(StrEnum):
     TIME_LIMIT = "time-limit"
     ROSTER_LIMIT = "roster-limit"
     NOT_PROVEN = "not-proven"
+    TODAY_MISSES_TARGET = "today-misses-target"
     TODAY_NOT_SEARCHED = "today-not-searched"
     STOPS_NOT_SEARCHED = "stops-not-searched"
     FRONT_MISSES_TARGET = "front-misses-target"
@@ -60,6 +61,7 @@ _SEVERITIES = {
     Code.PFH_TARGET_MISSED: Severity.ERROR,
     Code.CAPABILITY_TOO_LOW: Severity.ERROR,
     Code.CONFIDENCE_TOO_LOW: Severity.ERROR,
+    Code.TODAY_MISSES_TARGET: Severity.ERROR,
     Code.BETTER_THAN_STATED: Severity.INFO,
     Code.LIMIT_EXCEEDED: Severity.ERROR,
     Code.FRONT_MISSES_TARGET: Severity.ERROR,

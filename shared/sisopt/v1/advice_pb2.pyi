@@ -715,6 +715,7 @@ class IntervalChange(_message.Message):
     MONEY_SAVED_PER_YEAR_FIELD_NUMBER: _builtins.int
     LONGEST_PASSING_HOURS_FIELD_NUMBER: _builtins.int
     NEW_POLICY_FIELD_NUMBER: _builtins.int
+    MUST_BE_SHORTENED_FIELD_NUMBER: _builtins.int
     subsystem: _builtins.str
     """Name of the subsystem."""
     today_hours: _builtins.float
@@ -737,6 +738,10 @@ class IntervalChange(_message.Message):
     """
     new_policy: _builtins.str
     """The chosen test policy, such as "staggered", if it is not today's."""
+    must_be_shortened: _builtins.bool
+    """True: a function misses its target today, and the chosen design mends it by this shorter
+    interval. A test may also be shortened only because that pays.
+    """
     def __init__(
         self,
         *,
@@ -749,10 +754,11 @@ class IntervalChange(_message.Message):
         money_saved_per_year: _builtins.float | None = ...,
         longest_passing_hours: _builtins.float | None = ...,
         new_policy: _builtins.str = ...,
+        must_be_shortened: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_longest_passing_hours", b"_longest_passing_hours", "_money_saved_per_year", b"_money_saved_per_year", "_work_hours_saved_per_year", b"_work_hours_saved_per_year", "longest_passing_hours", b"longest_passing_hours", "money_saved_per_year", b"money_saved_per_year", "work_hours_saved_per_year", b"work_hours_saved_per_year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_longest_passing_hours", b"_longest_passing_hours", "_money_saved_per_year", b"_money_saved_per_year", "_work_hours_saved_per_year", b"_work_hours_saved_per_year", "chosen_hours", b"chosen_hours", "function", b"function", "limit", b"limit", "longest_passing_hours", b"longest_passing_hours", "money_saved_per_year", b"money_saved_per_year", "new_policy", b"new_policy", "subsystem", b"subsystem", "today_hours", b"today_hours", "work_hours_saved_per_year", b"work_hours_saved_per_year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_longest_passing_hours", b"_longest_passing_hours", "_money_saved_per_year", b"_money_saved_per_year", "_work_hours_saved_per_year", b"_work_hours_saved_per_year", "chosen_hours", b"chosen_hours", "function", b"function", "limit", b"limit", "longest_passing_hours", b"longest_passing_hours", "money_saved_per_year", b"money_saved_per_year", "must_be_shortened", b"must_be_shortened", "new_policy", b"new_policy", "subsystem", b"subsystem", "today_hours", b"today_hours", "work_hours_saved_per_year", b"work_hours_saved_per_year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__longest_passing_hours: _TypeAlias = _typing.Literal["longest_passing_hours"]  # noqa: Y015
     _WhichOneofArgType__longest_passing_hours: _TypeAlias = _typing.Literal["_longest_passing_hours", b"_longest_passing_hours"]  # noqa: Y015
