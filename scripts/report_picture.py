@@ -26,17 +26,20 @@ def sisctl(*arguments: str | Path) -> str:
 
 def main() -> None:
     browser = chromium_path() or sys.exit("This needs chromium on PATH.")
-    example = ROOT / "examples" / "oil-terminal.yaml"
+    example = ROOT / "examples" / "separator-unit.yaml"
     job = sys.argv[1] if sys.argv[1:] else json.loads(sisctl("submit", example, "--json"))["job"]
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "report.html"
         sisctl("report", job, "-o", file)
         with chromium(browser) as page, opened(page, file, WIDTH):
-            # The headline, its figures and the plot: the prose would be too small to read.
-            hidden = "nav, h2, #recommendation > p:not(.headline), .caption"
+            # The headline and the first functions, one of them open. Prose would be too small.
+            hidden = "nav, h2, .kicker, .search, .function ul"
             page.add_style_tag(content=f"{hidden} {{ display: none }}")
-            plot = page.locator(".explorer").bounding_box()
-            area = {"x": 0, "y": 12, "width": WIDTH, "height": plot["y"] + plot["height"]}
+            rows = page.locator("#functions tbody > tr").element_handles()
+            rows[3].click()
+            page.mouse.move(0, 0)
+            last = rows[5].bounding_box()
+            area = {"x": 0, "y": 16, "width": WIDTH, "height": last["y"] + last["height"] - 8}
             screenshot = page.screenshot(clip=area)
     PICTURE.parent.mkdir(exist_ok=True)
     picture = Image.open(io.BytesIO(screenshot)).convert("RGB")
