@@ -13,10 +13,11 @@ from tests.support.processes import clean_environment
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "\n".join(page.read_text() for page in PAGES)
+TUTORIAL = (ROOT / "docs/tutorial.md").read_text()
 
 
 def test_the_tutorial_runs(stack, tmp_path):
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+    blocks = re.findall(r"```sh\n(.*?)```", TUTORIAL, re.DOTALL)
     environment = clean_environment(
         PATH=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
         SISCTL_SERVER=stack["optimiser"].address,
@@ -31,7 +32,9 @@ def test_the_tutorial_runs(stack, tmp_path):
     )
     assert run.returncode == 0, run.stderr
     written = {path.name for path in tmp_path.iterdir() if path.stat().st_size}
-    assert written >= {"roster.csv", "roster.ics", "report.html", "requirements.md", "front.xlsx"}
+    assert written >= {"report.html", "specification.docx", "tests.csv", "roster.csv"}
+    (shown,) = re.findall(r"```text\n(.*?)```", TUTORIAL, re.DOTALL)
+    assert shown in run.stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -139,7 +139,7 @@ def _print_plant(console: Console, case: Case, design: DesignResult) -> None:
     console.print()
     life = duration_text(case.lifecycle.duration_hours)
     print_paragraph(console, f"The whole design, over {life}", "bold")
-    print_table(console, [], [rows], align="lrl", indent=2)
+    print_table(console, [], [rows], align="lrl", indent=2, as_records=True)
 
 
 def _crew_rows(design: DesignResult) -> Iterator[Row]:

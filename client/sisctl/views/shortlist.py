@@ -12,6 +12,7 @@ from sisctl.views.design_words import (
     hours_text,
     interval_range_text,
     known_text,
+    policy_text,
     sil_standing,
     warnings_of,
 )
@@ -109,7 +110,7 @@ def _work(design: DesignResult) -> str:
 
 def _hired(design: DesignResult) -> str:
     weeks = design.calendar and design.calendar.contract_crew_weeks_per_year
-    return f"{round(weeks, 2):g} crew-weeks" if weeks else "none"
+    return f"{round(weeks, 2):g} crew-week{'s' * (weeks != 1)}" if weeks else "none"
 
 
 def _count_rows(designs: Sequence[DesignResult]) -> list[Row]:
@@ -133,7 +134,8 @@ def _interval_rows(designs: Sequence[DesignResult]) -> list[Row]:
 
 def _choice_rows(case: Case, designs: Sequence[DesignResult], *, abbreviate: bool) -> list[Row]:
     def cell(choice: Choice) -> Text:
-        policy = choice.policy.abbreviation if abbreviate else choice.policy.value
+        is_short = abbreviate and choice.architecture.channels > 1
+        policy = choice.policy.abbreviation if is_short else policy_text(choice)
         regime = f"{choice.separation_name} {policy}".lstrip()
         lines = [Text(equipment_text(choice)), Text(regime, QUIET)]
         if case.chooses_own_interval(choice.subsystem):
