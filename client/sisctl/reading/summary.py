@@ -30,7 +30,7 @@ from sisopt.wire.enums import (
     ROLES,
 )
 from sisopt.wire.functions import mode_of, read_function
-from sisopt.wording import counted, duration_text, limit_text, listed, percent_text
+from sisopt.wording import counted, duration_text, every_text, limit_text, listed, percent_text
 
 _MOST_ROWS_SHOWN = 60
 _MOST_DEVICES_SHOWN = 100
@@ -215,7 +215,7 @@ def _subsystem(case: case_pb2.Case, subsystem: case_pb2.Subsystem) -> str:
         certified = subsystem.certified
         parts.append(
             f"certified for SIL {certified.sil}, with a PFDavg of {limit_text(certified.pfd_avg)} "
-            f"when tested every {duration_text(certified.test_interval_hours)}"
+            f"when tested {every_text(certified.test_interval_hours)}"
         )
     elif subsystem.renewed_at_overhaul:
         parts.append("renewed at each overhaul")
@@ -249,7 +249,7 @@ def _choices(subsystem: case_pb2.Subsystem) -> list[str]:
 def _installed(built: case_pb2.Installed) -> str:
     words = [f"{built.device} {architecture_name(built.architecture)} {built.separation}".rstrip()]
     if built.HasField("test_interval_hours"):
-        words.append(f"tested today every {duration_text(built.test_interval_hours)}")
+        words.append(f"tested today {every_text(built.test_interval_hours)}")
     return ", ".join([*words, *([POLICIES[built.policy]] if built.policy else [])])
 
 
@@ -273,7 +273,7 @@ def _operations(case: case_pb2.Case) -> list[str]:
 def _design(design: Design) -> str:
     return (
         f"{design.name}: tested every {_range(design.test_intervals_hours)}, "
-        f"overhauled every {duration_text(design.overhaul_interval_hours)}"
+        f"overhauled {every_text(design.overhaul_interval_hours)}"
     )
 
 
