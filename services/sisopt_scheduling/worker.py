@@ -156,9 +156,13 @@ async def _build(runtime: Runtime) -> AsyncIterator[None]:
             yield
 
 
-def main() -> None:
-    # HiGHS prints stray lines there, whatever its options, and they would spoil the JSON log.
+def _silence_standard_output() -> None:
+    """HiGHS prints stray lines there, whatever its options, and they would spoil the JSON log."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main() -> None:
+    _silence_standard_output()
     run_service("worker", 50055, _build)
 
 

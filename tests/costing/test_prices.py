@@ -164,7 +164,7 @@ FAULTS = {
     "equipment[0].test_interval_hours": lambda r: r.equipment[0].ClearField("test_interval_hours"),
     "equipment[0].partial_test.interval_hours": lambda r: r.equipment[0].partial_test.SetInParent(),
     "designs[0].equipment_indices[1]": lambda r: r.designs[0].equipment_indices.append(1),
-    "designs[0].equipment_indices": lambda r: r.designs[0].equipment_indices.extend([0] * 500),
+    "designs[0].equipment_indices": lambda r: r.designs[0].equipment_indices.extend([0] * 5000),
     "designs[0].function_pfds": lambda r: r.designs[0].function_pfds.pop(),
     "designs[0].downtime_hours": lambda r: setattr(r.designs[0], "downtime_hours", math.nan),
     "designs": lambda r: r.designs.extend([r.designs[0]] * 5000),

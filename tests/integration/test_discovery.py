@@ -12,6 +12,7 @@ from tests.support.api import SERVICES
 
 STANDARD = {"grpc.health.v1.Health", "grpc.reflection.v1alpha.ServerReflection"}
 OFFERED = {name: {service.full_name} for name, service in SERVICES.items()} | {"worker-1": set()}
+OFFERED["scheduling"].add("sisopt.stored.v1.ProgrammeService")  # internal, for the optimiser
 
 
 def signatures(service):

@@ -61,9 +61,9 @@ def test_designs_groups_and_equipment_come_back_as_they_went(file):
             assert read_group(group_message(group)) == group
             returned = read_equipment(equipment_message(built))
             assert returned[1:] == built[1:]
-            assert returned.device._replace(coverage_is_assumed=False) == built.device._replace(
-                coverage_is_assumed=False
-            )
+            # Costing needs an assembly's sums alone.
+            unsent = {"coverage_is_assumed": False, "parts": ()}
+            assert returned.device._replace(**unsent) == built.device._replace(**unsent)
 
 
 def test_any_field_that_the_first_release_lacked_makes_a_case_a_later_one():

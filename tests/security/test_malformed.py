@@ -21,6 +21,8 @@ def valid(client):
     case = load_case(PAPER_STARTER)
     case.subsystems[0].partial_test.coverage = 0.5
     case.subsystems[0].partial_test.interval_hours = 730
+    # Rosters under its own rules take seconds each, and hundreds are asked for here.
+    case.workforce.rules.max_time_away_weeks = 30
     job_id, spare_id = (client.submit(case).id for _ in range(2))
     client.cancel(spare_id)
     assert client.wait(job_id).state == optimiser_pb2.JOB_STATE_SUCCEEDED

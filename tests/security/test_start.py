@@ -9,6 +9,7 @@ import pytest
 from sisopt.runtime import serving
 from sisopt.runtime.credentials import Credentials, uses_tls
 from sisopt.runtime.settings import Settings
+from sisopt_scheduling import worker
 from tests.support.processes import MODULES
 
 
@@ -23,6 +24,8 @@ def start(monkeypatch, capsys):
 
     monkeypatch.setattr(serving.Runtime, "_run", note)
     monkeypatch.setattr(serving, "configure_logging", lambda *_: None)
+    # A worker would otherwise silence this process's standard output.
+    monkeypatch.setattr(worker, "_silence_standard_output", lambda: None)
 
     def run(kind, *arguments, **settings):
         monkeypatch.setattr(os, "environ", {name: str(value) for name, value in settings.items()})

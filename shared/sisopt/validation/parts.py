@@ -165,7 +165,7 @@ def check_certificate(checks: Checks, certificate: case_pb2.Certificate) -> None
 def outlasts_certificate(certificate: case_pb2.Certificate, test_interval_hours: float) -> str:
     """Why the certificate does not hold at this interval, if it does not."""
     longest = certificate.test_interval_hours
-    if not longest or test_interval_hours <= longest * (1 + ROUNDING):
+    if not 0 < longest * (1 + ROUNDING) < test_interval_hours < math.inf:
         return ""
     return (
         f"its certificate holds for proof tests every {duration_text(longest)} or more often, not "

@@ -215,5 +215,10 @@ def least_cost(limits: Sequence[float], effort: Effort) -> Query:
     return weighted({COST: 1}, limits, effort)
 
 
+def gap_above(bound: float, cost: float) -> float:
+    """As a share of the cost."""
+    return 1 - bound / cost if bound < cost * (1 - CLOSED_GAP) else 0.0
+
+
 def _objective(query: Query, figures: Floats) -> float:
     return float(np.array(query.weights) @ figures[:FIRST_FUNCTION])

@@ -15,9 +15,9 @@ from sisopt_optimiser.search.programme.efforts import efforts_for
 from sisopt_optimiser.search.programme.frontier import Frontier
 from sisopt_optimiser.search.programme.model import DesignProgramme, programmes
 from sisopt_optimiser.search.programme.optima import (
-    CLOSED_GAP,
     Optima,
     Optimum,
+    gap_above,
     least_cost,
     weighted,
 )
@@ -60,7 +60,7 @@ def search_by_programme(task: SearchTask) -> SearchResult:
     if bound > cost * (1 + _SOLVER_TOLERANCE):
         raise RuntimeError("a design costs less than the search's lower bound")
     bound = min(cost, bound) * (1 - ROUNDING)
-    gap = 1 - bound / cost if bound < cost * (1 - CLOSED_GAP) else 0.0
+    gap = gap_above(bound, cost)
     reporter.update(cost_lower_bound=bound)
     return SearchResult(replace(summary, cost_gap=gap, cost_lower_bound=bound), designs)
 

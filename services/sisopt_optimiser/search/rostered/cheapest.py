@@ -12,7 +12,7 @@ from sisopt_optimiser.search.offers import longest_offers
 from sisopt_optimiser.search.programme.designs import evaluated
 from sisopt_optimiser.search.programme.efforts import efforts_for
 from sisopt_optimiser.search.programme.model import programmes
-from sisopt_optimiser.search.programme.optima import Optima, least_cost
+from sisopt_optimiser.search.programme.optima import Optima, gap_above, least_cost
 from sisopt_optimiser.search.request import MAX_PROGRAMME_OPTIONS
 from sisopt_optimiser.search.task import SearchTask
 
@@ -45,6 +45,6 @@ def with_cost_bound(task: SearchTask, result: SearchResult, goal: Goal) -> Searc
         return SearchResult(replace(summary, proven=least == math.inf))
     cost = designs[0].lifecycle_cost or 0.0
     bound = min(cost, least) * (1 - ROUNDING)
-    gap = max(summary.cost_gap, 1 - bound / cost if cost else 0.0)
+    gap = max(summary.cost_gap, gap_above(bound, cost))
     task.reporter.update(front_size=len(designs), best_lifecycle_cost=cost, cost_lower_bound=bound)
     return SearchResult(replace(summary, cost_gap=gap, cost_lower_bound=bound), designs, rosters)
