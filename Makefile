@@ -56,6 +56,7 @@ bench: $(READY)  ## Measure speed and memory; run it on a quiet machine
 	$(BIN)/python -m benchmarks.search --growth
 	$(BIN)/python -m benchmarks.plants
 	$(BIN)/python -m benchmarks.workbooks
+	$(BIN)/python -m benchmarks.experience
 	$(BIN)/python -m benchmarks.reports
 
 lock: COMPILE := uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate

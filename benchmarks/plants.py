@@ -50,11 +50,11 @@ def above_bound(run: Run) -> float:
     return run.cheapest / run.result["cost_lower_bound"] - 1
 
 
-def measured(row: Row) -> list[object]:
+def measured(row: Row, workers: int) -> list[object]:
     plant = invented_plant(
         row.functions, installed="installed" in row.kind, unmanned="unmanned" in row.kind
     )
-    with new_home() as home:
+    with new_home(workers) as home:
         case = home.root / "plant.json"
         case.write_text(json.dumps(plant))
         run = submit(home, case)
@@ -68,9 +68,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("rows", nargs="*", type=int, help="from 1; all by default")
     parser.add_argument("--case", type=Path, action="append", default=[])
+    parser.add_argument("--workers", type=int, default=0, help="start the stack first, with these")
     asked = parser.parse_args()
-    rows = [measured(ROWS[n - 1]) for n in asked.rows or ([] if asked.case else range(1, 7))]
+    numbers = asked.rows or ([] if asked.case else range(1, len(ROWS) + 1))
+    rows = [measured(ROWS[number - 1], asked.workers) for number in numbers]
     for path in asked.case:
-        with new_home() as fresh:
+        with new_home(asked.workers) as fresh:
             rows.append([path.name, *cells(submit(fresh, path)), ""])
     print(table(["Functions", *HEADINGS, "Target"], rows))

@@ -22,7 +22,7 @@ def valid(client):
     case.subsystems[0].partial_test.coverage = 0.5
     case.subsystems[0].partial_test.interval_hours = 730
     # Rosters under its own rules take seconds each, and hundreds are asked for here.
-    case.workforce.rules.max_time_away_weeks = 30
+    case.workforce.rules.max_time_away_weeks, case.workforce.rules.vacation_weeks = 40, 0
     job_id, spare_id = (client.submit(case).id for _ in range(2))
     client.cancel(spare_id)
     assert client.wait(job_id).state == optimiser_pb2.JOB_STATE_SUCCEEDED
