@@ -91,6 +91,15 @@ def test_totals_are_read_with_their_units():
     assert loaded.warnings == [] and loaded.is_read_from(Path("t.csv"))
 
 
+@pytest.mark.parametrize(
+    ("heading", "figure"),
+    [("Operating hours", "3504000"), ("Unit-years", "400"), ("Service time (10⁶ h)", "3.504")],
+)
+def test_a_heading_may_be_its_own_unit(heading, figure):
+    loaded = load("t.csv", t=f"Device,{heading},DU failures\nPT,{figure},3\nXV,0.5,0\n")
+    assert totals(loaded)["PT"] == (400 * YEAR, 3)
+
+
 def test_a_log_counts_dangerous_undetected_failures_and_service_up_to_the_last_test():
     loaded = load()
     assert totals(loaded) == EXPECTED
@@ -116,6 +125,11 @@ def test_a_workbook_may_hold_a_log_for_each_year_and_stored_dates():
     loaded = load("export.xlsx")
     assert totals(loaded) == EXPECTED
     assert [each for each in loaded.warnings if "'Cover': is not read" in each]
+    book["Y2022"].sheet_state = "hidden"
+    book.save("export.xlsx")
+    loaded = load("export.xlsx")
+    assert totals(loaded) == EXPECTED
+    assert [each for each in loaded.warnings if "'Y2022': hidden, but read" in each]
     book["Y2021"].append(["PT-1", "25/03/2021", "DU"])
     book.save("export.xlsx")
     with pytest.raises(CaseError, match="may have swapped day and month"):
@@ -126,7 +140,9 @@ def test_a_case_that_is_a_workbook_holds_its_history_as_sheets():
     Path("plain.yaml").write_text(VERIFICATION)
     Path("case.xlsx").write_bytes(case_workbook(read_case("plain.yaml").document))
     book = openpyxl.load_workbook("case.xlsx")
-    write_sheets(book, Population=POPULATION, Failures=LOG)
+    head, first, *rest = LOG.splitlines()
+    logs = {"Failures": f"{head}\n{first}", "Failures 2022": "\n".join([head, *rest])}
+    write_sheets(book, Population=POPULATION, **logs)
     book.save("case.xlsx")
     loaded = read_case("case.xlsx")
     assert (totals(loaded), loaded.warnings) == (EXPECTED, [])
@@ -148,6 +164,20 @@ def test_service_from_before_the_log_is_pointed_out_and_can_be_left_out():
     assert (totals(loaded), loaded.warnings) == (EXPECTED, [])
 
 
+def test_what_would_pass_for_a_clean_record_is_pointed_out():
+    assert "lists no failure of any class" in load(log="Tag,Date,Class\n").warnings[0]
+    assert "gives no history" in load("t.csv", t="Device,Service time (h),DU failures").warnings[0]
+    (warning,) = load(log=LOG.replace("Not in this case", "Proof test")).warnings
+    assert warning.startswith("log.csv:5: class = DD: is not counted")
+
+
+def test_a_failure_is_not_explained_away_or_moved_to_another_device():
+    with pytest.raises(CaseError, match="would leave out dangerous undetected"):
+        load(f"{BOTH[:-1]}, classes: {{DU: safe}}}}")
+    with pytest.raises(CaseError, match="'PT-1' is 'PT' in the population"):
+        load(log="Tag,Device,Date,Class\nPT-1,XV,2021-03-25,DU\n")
+
+
 def test_devices_beyond_the_case_are_named_and_left_out():
     loaded = load(units=f"{POPULATION}LT-9,radar,2021-01-01,2024-01-01,\n")
     assert totals(loaded) == EXPECTED and "'radar'" in loaded.warnings[0]
@@ -164,6 +194,11 @@ def test_devices_beyond_the_case_are_named_and_left_out():
         ("log", "25/03/2021", "25/03/2019", "was not in service"),
         ("log", "25/03/2021", "03/25/2021", "in the order of the other dates"),
         ("log", "25/03/2021", "25/03/2999", "lies in the future"),
+        ("log", "25/03/2021", "44280", "format its column as dates"),
+        ("log", "WO-1,PT-1", "WO-1,", "log.csv:2: tag: names no unit"),
+        ("log", "Closed by itself", "DU", "log.csv:4: class = Safe: is DU under 'Description'"),
+        ("log", "Blocked line", '"Blocked line', "log.csv:2: a quoted cell takes in later rows"),
+        ("units", "PT-1,PT,2021-01-01", "PT-1,PT,1970-01-01", "for a missing date"),
         ("units", "Last proof test", "Next proof test", "lacks a column 'Last test'"),
         ("units", "PT-1,PT,2021-01-01", "PT-1,PT,03/04/2021", "3 April 2021"),
         ("units", "PT-1,PT,2021-01-01", "PT-1,PT,", "units.csv:2: installed: has no date"),

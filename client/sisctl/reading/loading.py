@@ -142,11 +142,10 @@ def _read_workbook(path: Path, reading: Reading) -> Mapping:
     from sisctl.reading.tables.source import read_tables
 
     try:
-        read_tables(path, reading)
+        # Hiding a sheet of the case, such as its defaults, must not change the case.
+        reading.own_sheets = read_tables(path, reading, hidden_too=True)
     except UnreadableError as error:
         raise refusal(Place(str(path)), str(error)) from error
-    # Hiding a sheet of the case, such as its defaults, must not change the case.
-    reading.own_sheets = reading.opened[path, ""]
     document = read_settings(reading.own_sheets, str(path), reading)
     _put_tables_in_place(document, reading.own_sheets, reading)
     return document

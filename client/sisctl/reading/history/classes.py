@@ -8,8 +8,9 @@ from sisctl.reading.problems import UnreadableError
 _HIDDEN = "(?:undetected|unrevealed|hidden)"
 _FOUND = "(?:detected|revealed)"
 _COUNTED = re.compile(f"du|dangerous {_HIDDEN}|{_HIDDEN} dangerous")
+_DETECTED = re.compile(f"dd|dangerous {_FOUND}|{_FOUND} dangerous")
 _NOT_COUNTED = re.compile(
-    f"dd|dangerous {_FOUND}|{_FOUND} dangerous|s[du]?|safe(?: {_HIDDEN}| {_FOUND})?"
+    f"{_DETECTED.pattern}|s[du]?|safe(?: {_HIDDEN}| {_FOUND})?"
     f"|(?:{_HIDDEN}|{_FOUND}) safe|spurious(?: trip| operation)?|no effect|nonc|non ?critical"
 )
 
@@ -29,6 +30,14 @@ def is_counted(text: str, own_classes: Mapping[str, bool]) -> bool:
         "is no known class of failure; write DU, DD, safe or no effect, or say which it is under "
         "history's classes, as in {FTC: DU}"
     )
+
+
+def says_undetected(text: str) -> bool:
+    return bool(_COUNTED.fullmatch(class_words(text)))
+
+
+def says_detected(text: str) -> bool:
+    return bool(_DETECTED.fullmatch(class_words(text)))
 
 
 def class_words(text: str) -> str:

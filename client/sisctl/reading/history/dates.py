@@ -32,7 +32,8 @@ _TIME = re.compile(
 _WEEKDAY = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\.?,? ")
 _FILLERS = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de)\b|[年月日년월일]")
 _ORDER_IN_HEADING = re.compile(r"\b([dtmyj])\1*[-./]([dtm])\2*[-./]([dtyj])\3*\b")
-_UNREAD = "is no date; write it like 2021-03-25 or 25 Mar 2021"
+_DAY_NUMBER = re.compile(r"[2-5]\d{4}(?:[.,]\d+)?")
+_UNREAD = f"is no date from {_EARLIEST_YEAR} on; write it like 2021-03-25 or 25 Mar 2021"
 
 
 class Period(NamedTuple):
@@ -65,6 +66,8 @@ def is_open_to_order(text: str) -> bool:
 
 def read_date(text: str, orders: Collection[str], today: date) -> Period:
     parts = _parts(text)
+    if _DAY_NUMBER.fullmatch(text):
+        raise UnreadableError("may be a spreadsheet's day number; format its column as dates")
     if is_open_to_order(text):
         return _in_order(_readings(parts, today), orders)
     words = [part for part in parts if not part.isdecimal()]

@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple, TypeVar
 
 from sisctl.reading.document import Scalar
-from sisctl.reading.grammar import Reading, Spot, TableUse, Value
+from sisctl.reading.grammar import Reading, Spot, TableUse, UnreadColumn, Value
 from sisctl.reading.history import dates
 from sisctl.reading.history.dates import Period
 from sisctl.reading.problems import CaseError, Origin, Place, Problem, UnreadableError, refusal
@@ -35,9 +35,10 @@ FORM = Form(
     needs=("service_time", "du_failures", "installed", "last_test", "class", "date"),
     needs_text="'Service time (h)' and 'DU failures', 'Installed' and 'Last test', or 'Class'",
     synonyms={
-        "tag": "(?:instrument |equipment )?tag(?: no| number| name| id)?|functional location"
+        "tag": "(?:instrument |equipment )?tag(?: no| number| name| id)?|functional loc(?:ation)?"
         "|(?:equipment|asset) (?:no|number|id)",
-        "service_time": "(?:total |aggregated? )?(?:(?:service|operating) time|time in service)",
+        "service_time": "(?:total |aggregated? )?(?:(?:service|operating) time|time in service"
+        "|(?:service|operating|unit|device)(?= (?:hours|years)))",
         # "DU" alone is a cell of a log, and must not make its row a header.
         "du_failures": f"(?:number|no) of {_DU}(?: failures)?|{_DU} (?:failures(?: found)?|count)"
         r"|failures,? \(?du\)?",
@@ -48,7 +49,7 @@ FORM = Form(
         "last_test": "(?:date of )?last (?:proof ?)?test(?:ed)?(?: date| on)?",
         "removed": "(?:date )?(?:removed|removal|retired|decommissioned)(?: date| on)?",
         "date": "(?:failure|event|notification) date|date (?:of failure|found|detected|reported)"
-        "|(?:found|failed|detected|reported) on",
+        "|(?:found|failed|detected|reported) on|malfunct(?:ion)? start",
     },
 )
 _WITHOUT_DEVICES = replace(FORM, names=())
@@ -64,6 +65,7 @@ _NEEDED_WITH = {
 class Sheet(NamedTuple):
     header: Place
     keys: frozenset[str]
+    unread: list[UnreadColumn]
     rows: list["HistoryRow"]
 
 
@@ -129,6 +131,9 @@ class SheetReader(NamedTuple):
 
     def form_of(self, tables: list[Table]) -> Form:
         """A log may name its units by tag alone. Raises if no header of a history is found."""
+        if len(tables) == 1 and not tables[0].grid.rows:
+            cause = "is empty; even a log without failures needs its header: Tag, Date, Class"
+            raise refusal(tables[0].place, cause)
         meanings = {comparable(heading): meaning for heading, meaning in self.meanings.items()}
         search = HeaderSearch(FORM, self.reading.notation, meanings, self.devices)
         try:
@@ -151,7 +156,7 @@ class SheetReader(NamedTuple):
         _refuse_half_converted_dates(records, use)
         orders = self._date_orders(records, use)
         rows = [HistoryRow(each, self.reading, orders, self.today) for each in records]
-        return Sheet(use.header, keys, rows)
+        return Sheet(use.header, keys, use.unread, rows)
 
     def _date_orders(self, records: list[Record], use: TableUse) -> set[str]:
         headed = {dates.order_in_heading(text) for text, _ in use.columns.values()} - {""}

@@ -1,13 +1,14 @@
 """Gives each device the history that the case's files, or its own sheets, hold for it."""
 
 import difflib
+import re
 from collections.abc import Collection, Iterator
 from datetime import date
 from pathlib import Path
 
 from sisctl.reading.document import Mapping, Scalar
 from sisctl.reading.grammar import Fields, Reading, Spot
-from sisctl.reading.history.classes import class_words, is_counted
+from sisctl.reading.history.classes import class_words, is_counted, says_undetected
 from sisctl.reading.history.dates import read_date
 from sisctl.reading.history.keys import DATE_ORDERS, FILE_KEYS, HistorySource
 from sisctl.reading.history.sheets import FORM, Sheet, SheetReader
@@ -18,9 +19,10 @@ from sisctl.reading.tables.headings import heading_words, mapped_heading
 from sisctl.reading.tables.source import read_tables
 from sisctl.reading.tables.table import Table
 from sisopt.validation.fields import bare_tag, quoted
-from sisopt.wording import listed
+from sisopt.wording import counted, listed
 
-_OWN_SHEETS = ("history", "population", "failures", "failure log")
+# With any ending, since a log may have a sheet for each year.
+_OWN_SHEET = re.compile(r"(?:(?:failure )?history|population|failures|failure log)(?![a-z])")
 _OTHER_SHEETS = (SETTINGS.key, *(form.key for form in TABLES.values()))
 _CLOSE = 0.8
 
@@ -28,7 +30,7 @@ _CLOSE = 0.8
 def expand_history(document: Mapping, meanings: dict[str, str], reading: Reading) -> None:
     """The devices must be in place. `meanings` are the case's own `columns`."""
     place, node = document.entries.pop("history", (document.place, None))
-    own = [s for s in reading.own_sheets if heading_words(s.place.sheet) in _OWN_SHEETS]
+    own = [s for s in reading.own_sheets if _OWN_SHEET.match(heading_words(s.place.sheet))]
     own = [sheet for sheet in own if sheet.grid.rows]
     errors_before = len(reading.errors)
     spot = Spot("history", "history", place)
@@ -79,11 +81,14 @@ def _since(keys: Fields, reader: SheetReader) -> date:
 def _own_classes(keys: Fields, reading: Reading) -> dict[str, bool]:
     classes = {}
     for index, each in enumerate(keys.get("classes", ())):
+        origin = reading.origins[f"history.classes[{index}].meaning"]
         try:
-            classes[class_words(each["word"])] = is_counted(each["meaning"], {})
+            classes[class_words(each["word"])] = counts = is_counted(each["meaning"], {})
         except UnreadableError:
-            origin = reading.origins[f"history.classes[{index}].meaning"]
             reading.report(origin, "must be DU, DD, safe or no effect")
+        else:
+            if says_undetected(each["word"]) and not counts:
+                reading.report(origin, "would leave out dangerous undetected failures; remove it")
     return classes
 
 
@@ -94,9 +99,10 @@ def _named_sheets(
     if not (files or own):
         raise UnreadableError("names no file; give one, or a population and its failures")
     for file in files:
-        tables = read_tables(file, reader.reading, keys.get("sheet", ""), keys.get("encoding", ""))
+        sheet, encoding = keys.get("sheet", ""), keys.get("encoding", "")
+        tables = read_tables(file, reader.reading, sheet, encoding, hidden_too=True)
         if not tables:
-            raise UnreadableError(f"the file {file} has no visible sheet")
+            raise UnreadableError(f"the file {file} has no sheet")
         if tables[0].delimiter or len(tables) == 1:
             yield reader.read(tables, reader.form_of(tables))
         else:
@@ -113,6 +119,9 @@ def _workbook_sheets(tables: list[Table], reader: SheetReader) -> Iterator[Sheet
         except CaseError as error:
             passed_over.append((table, error))
         else:
+            if table.is_hidden:
+                cause = "hidden, but read all the same"
+                reader.reading.warnings.append(Problem(Origin(table.place), cause))
             yield reader.read([table], form)
     if len(passed_over) == len(filled):
         raise passed_over[0][1] if filled else UnreadableError("the workbook holds no history")
@@ -166,6 +175,6 @@ def _tell_strangers(
     if len(strangers) == len(history):
         reading.report(origin, f"names no device of the case, but only {names}")
     else:
-        lost = sum(history[name].du_failures for name in strangers)
-        cause = f"not among the case's devices, so left out with {lost} DU failures: {names}"
+        lost = counted(sum(history[name].du_failures for name in strangers), "DU failure")
+        cause = f"not among the case's devices, so left out with {lost}: {names}"
         reading.warnings.append(Problem(origin, cause))

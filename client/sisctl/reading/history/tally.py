@@ -11,6 +11,7 @@ from sisctl.reading import values
 from sisctl.reading.grammar import Reading, Value
 from sisctl.reading.history.classes import is_counted
 from sisctl.reading.history.dates import Period
+from sisctl.reading.history.doubts import doubts_of_class, refuse_enclosed_failures
 from sisctl.reading.history.sheets import HistoryRow, Sheet
 from sisctl.reading.problems import CaseError, Origin, Place, Problem
 from sisopt.model.units import HOURS_PER_DAY
@@ -19,6 +20,7 @@ from sisopt.wording import counted, listed
 
 _TOTAL = re.compile(r"(?:grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
 _UNLIKELY = 0.05
+_NO_DATE = Period(date(1970, 1, 1), date(1970, 1, 1))
 _BLANK = "has no value; give one, since a blank is never taken as zero"
 
 
@@ -71,6 +73,8 @@ class Tally:
                     "what your own headings mean"
                 )
                 self._reading.report(Origin(sheet.header), cause)
+            if not sheet.rows:
+                self._warn(Origin(sheet.header), "has no row under its header, so gives no history")
             self._each_row(sheet, self._add_service)
         for sheet in logs if not services else ():
             cause = (
@@ -132,6 +136,9 @@ class Tally:
         installed, tested, removed = map(row.day, ("installed", "last_test", "removed"))
         if not installed:
             raise row.refusal("installed", "has no date; give the day from which it has served")
+        if installed == _NO_DATE:
+            cause = "is what databases write for a missing date; give the true one, or its year"
+            raise row.refusal("installed", cause)
         if "count" not in sheet.keys and not row.tag:
             raise row.refusal("tag", "needs a tag, or a column 'Count' for several units")
         for key, day in (("last_test", tested), ("removed", removed)):
@@ -153,6 +160,7 @@ class Tally:
         self._untested += [row] * (not tested)
 
     def _add_failure(self, sheet: Sheet, row: HistoryRow) -> None:
+        refuse_enclosed_failures(row)
         counts = row.parsed("class", lambda text: is_counted(text, self._own_classes))
         day, is_population = row.day("date"), bool(sheet.keys & {"installed", "service_time"})
         if counts is None and not day and is_population:
@@ -162,7 +170,10 @@ class Tally:
         if not day:
             raise row.refusal("date", "is blank; give the day on which the failure was found")
         self._logged.append(day)
-        if not counts or (day.last < self._since and not self._has_undated_service):
+        if day.last < self._since and not self._has_undated_service:
+            return
+        if not counts:
+            self._reading.warnings.extend(doubts_of_class(sheet, row))
             return
         totals = self.devices[self._failed_device(row, day)]
         if totals.is_counted_in_row:
@@ -175,12 +186,17 @@ class Tally:
 
     def _failed_device(self, row: HistoryRow, day: Period) -> str:
         name, at_tag = row.device, self._by_tag.get(bare_tag(row.tag), [])
+        if not (name or row.tag):
+            raise row.refusal("tag", "names no unit; give the tag or the device that failed")
         if name in self.devices:
-            units = [u for u in at_tag if u.device == name] or self.devices[name].units
-            if not units:
+            units = [u for u in at_tag if u.device == name]
+            if at_tag and not units:
+                there = f"{quoted(row.tag)} is {quoted(at_tag[0].device)} in the population"
+                raise row.refusal("", f"is not the device of its tag: {there}; correct one")
+            if not (units := units or self.devices[name].units):
                 return name
         elif not (units := at_tag):
-            key, known = ("", self.devices) if name or not row.tag else ("tag", ())
+            key, known = ("", self.devices) if name else ("tag", ())
             hint = suggestion(name, known) if known and name else ""
             mend = hint or "add it there, since no dangerous undetected failure may be left out"
             raise row.refusal(key, f"is not among the units in service; {mend}")
@@ -197,6 +213,9 @@ class Tally:
         """Service that the log does not cover would pass for service without a failure."""
         units = [each for totals in self.devices.values() for each in totals.units]
         whole = sum(each.hours(self._since) for each in units)
+        if whole and not self._logged:
+            cause = "lists no failure of any class, so all the service counts as free of them"
+            self._warn(Origin(log), f"{cause}; make sure that the export is whole")
         if not whole or not self._logged:
             return
         first, last = min(self._logged).first, max(self._logged).last

@@ -11,6 +11,7 @@ from sisctl.reading.problems import UnreadableError
 from sisctl.reading.tables.forms import FIGURES, IGNORE, NAME, Form, Kind
 
 _NEGATIVE_POWER = re.compile(r"x? ?(?:1?e|10 ?\^?)-([0-9]{1,2}) ?(.+)")
+_MILLION_HOURS = re.compile(r"(?:10 ?\^6|1e6|million) ?(?:h|hrs?|hours)")
 _BARE_SHARE = ("0-1", "0..1", "fraction", "share")
 # A raised digit after 10 or after a raised minus is a power.
 _FOOTNOTE = re.compile(r"(?<![0-9⁻⁰¹²³⁴-⁹])⁽?[⁰¹²³⁴-⁹]+⁾?|(?<=[^\W\d]|[)\]%])[*†‡]+(?=[\s(\[]|$)")
@@ -117,6 +118,8 @@ def read_unit(key: str, kind: Kind, text: str, notation: Notation) -> str:
     text = text.lstrip("/ ")
     if kind is Kind.SHARE and text in quantities.PERCENT:
         return "%"
+    if kind is Kind.DURATION and _MILLION_HOURS.fullmatch(text):
+        return "x 10^6 h"
     if kind is Kind.DURATION and text.isalpha():
         quantities.duration(f"1 {text}", notation)
         return text

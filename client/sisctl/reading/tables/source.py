@@ -11,13 +11,15 @@ from sisctl.reading.tables.workbook import workbook_tables
 from sisopt.validation.fields import quoted, suggestion
 
 
-def read_tables(path: Path, reading: Reading, sheet: str = "", encoding: str = "") -> list[Table]:
+def read_tables(
+    path: Path, reading: Reading, sheet: str = "", encoding: str = "", *, hidden_too: bool = False
+) -> list[Table]:
     """The sheet of that name, or else every visible one; or each way to split a CSV file."""
     if (path, encoding) not in reading.opened:
         reading.opened[path, encoding] = _opened(path, encoding, reading)
     tables = reading.opened[path, encoding]
     if not sheet:
-        return [table for table in tables if not table.is_hidden]
+        return [table for table in tables if hidden_too or not table.is_hidden]
     if any(table.delimiter for table in tables):
         raise UnreadableError("only an xlsx workbook has sheets; remove 'sheet'")
     if chosen := [each for each in tables if each.place.sheet.casefold() == sheet.casefold()]:
