@@ -253,3 +253,12 @@ def test_order_and_stated_defaults_are_not_in_the_cache_key():
 def test_the_checker_catches_a_broken_rule(rules, fault):
     with pytest.raises(AssertionError, match=fault):
         check_roster(roster_for(paper(), [3] * 52), paper(**rules), [3] * 52)
+
+
+def test_one_crew_all_year_is_settled_without_yearly_patterns(monkeypatch):
+    """Two crews would have to share 52 weeks evenly, and neither could take its vacation."""
+    workforce = tight([1, 2], 1, 2, max_time_away_weeks=26, vacation_weeks=4)
+    monkeypatch.delattr(PatternSearch, "plunge")
+    roster = roster_for(workforce, [1] * 52)
+    check_roster(roster, workforce, [1] * 52)
+    assert (roster.staff, roster.gap) == (5, 0)

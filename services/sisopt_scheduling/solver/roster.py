@@ -62,7 +62,8 @@ _PATIENCE = 150
 _FAILED_SUBSTITUTIONS = 2
 _STAFF_REACH = 8
 _CREW_WORK = 0.5
-"""In CP-SAT's deterministic seconds, as are the next two."""
+"""In CP-SAT's deterministic seconds, as are the next three."""
+_GLANCE_WORK = 0.1
 _PEOPLE_WORK = 1.0
 _LAST_RESORT_WORK = 5.0
 _TINY_MODEL = 600
@@ -205,6 +206,9 @@ class _Search:
                 self._offer([[Trip(week, kind) for week in sorted(s)] for s in shifts] * copies)
 
     def _plan_tight_rules(self) -> None:
+        # Counting person by person often settles a tiny roster at once, where branching cannot.
+        if self._people and self._size() <= _TINY_MODEL and not self._within(_WIDE_GAP):
+            self._solve_by_person(_GLANCE_WORK)
         # Where whole crews cannot fit the year, CP-SAT shows it far sooner than branching does.
         # That is seldom what holds a large roster back.
         if is_small := self._size() <= _SMALL_MODEL:
@@ -288,8 +292,10 @@ class _Search:
             largest, work = _TINY_MODEL, _PEOPLE_WORK
         else:
             largest, work = _SMALL_MODEL, _PEOPLE_WORK
-        if self._size() > largest:
-            return
+        if self._size() <= largest:
+            self._solve_by_person(work)
+
+    def _solve_by_person(self, work: float) -> None:
         from sisopt_scheduling.solver import cpsat
 
         staff = self._promising_staff()
