@@ -1,27 +1,26 @@
-"""Regenerates the tables of docs/verification.md: python -m benchmarks.verification [CSV]."""
+"""Regenerates the tables of docs/verification.md: python -m benchmarks.verification [CSV...]."""
 
 import argparse
 import csv
-import statistics
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
+from benchmarks import chains
 from benchmarks.tables import MISSED, table, verdict
-from sisopt.model.schedule import Policy
 from sisopt.v1 import case_pb2
 from sisopt_reliability.evaluation import evaluate_systems
 from sisopt_reliability.requests import checked_groups
-from tests.reliability import evidence
+from tests.reliability import evidence, loop_evidence
 from tests.reliability.dense import slow_pfd_avg
 from tests.reliability.evidence import Comparison
 from tests.reliability.messages import designs_request, example, pfds_of
 from tests.reliability.references.joint_chain import hardware_pfd
-from tests.reliability.references.random_groups import plant_like_groups, random_groups
+from tests.reliability.references.random_groups import random_groups
 
 PAGE = Path(__file__).parents[1] / "docs" / "verification.md"
-NUMBER_COLUMNS = (
+PFD_COLUMNS = (
     "dangerous_rate_per_h",
     "diagnostic_coverage",
     "beta",
@@ -32,9 +31,10 @@ NUMBER_COLUMNS = (
     "repair_time_h",
     "pfd_avg",
 )
+PFH_COLUMNS = (*PFD_COLUMNS[:5], "repair_time_h", "pfh_iec")
 SIMULATED_INTERVALS = 200_000
 RANDOM_GROUPS = 1000
-CHAIN_GROUPS = 300
+SIMULATED_HOURS = 2e8
 NUMERICAL_TOLERANCE = 1e-4
 
 
@@ -59,22 +59,40 @@ def compared(comparisons: Iterable[Comparison], decimals: int = 3) -> str:
     )
 
 
-def published_file(path: Path) -> str:
-    """One line for each source, whose name is cut at " slide N"."""
-    by_source = defaultdict(list)
+def published_rows(path: Path) -> Iterator[tuple[str, Comparison]]:
+    """Each with its source, whose name is cut at " slide N"."""
     with path.open(encoding="utf-8-sig", newline="") as file:
         reader = csv.DictReader(file)
-        missing = {"source", "architecture", *NUMBER_COLUMNS} - set(reader.fieldnames or ())
-        if missing:
+        present = set(reader.fieldnames or ())
+        is_pfh = "pfh_iec" in present
+        columns = PFH_COLUMNS if is_pfh else PFD_COLUMNS
+        if missing := {"source", "architecture", *columns} - present:
             sys.exit(f"{path} lacks the columns {', '.join(sorted(missing))}")
-        for row in reader:
-            numbers = (float(row[column]) for column in NUMBER_COLUMNS)
-            comparison = evidence.published_row(row["source"], row["architecture"], *numbers)
-            by_source[row["source"].split(" slide ")[0]].append(comparison)
-    if not by_source:
+        rows = list(reader)
+    if not rows:
         sys.exit(f"{path} has no rows")
+    compare = loop_evidence.published_pfh_row if is_pfh else evidence.published_row
+    for row in rows:
+        numbers = (float(row[column]) for column in columns)
+        source = f"{row['source'].split(' slide ')[0]}, `{columns[-1]}`"
+        yield source, compare(row["source"], row["architecture"], *numbers)
+
+
+def published_files(paths: Iterable[Path]) -> str:
+    return summarised(each for path in paths for each in published_rows(path))
+
+
+def example_designs() -> str:
+    return summarised((each.label.split(":")[0], each) for each in loop_evidence.example_designs())
+
+
+def summarised(comparisons: Iterable[tuple[str, Comparison]]) -> str:
+    """One line for each source."""
+    by_source = defaultdict(list)
+    for source, comparison in comparisons:
+        by_source[source].append(comparison)
     return table(
-        ["Source", "Rows", "Lowest ratio", "Highest ratio", "Allowed", "Result"],
+        ["Values", "Rows", "Lowest ratio", "Highest ratio", "Allowed", "Result"],
         (
             (
                 source,
@@ -108,29 +126,27 @@ def numerics() -> str:
     )
 
 
-def simulation() -> str:
+def simulated_groups() -> str:
+    labels = evidence.SIMULATED_GROUPS
+    return simulation(evidence.simulated(label, SIMULATED_INTERVALS) for label in labels)
+
+
+def simulated_votes() -> str:
+    labels = loop_evidence.SIMULATED_VOTES
+    return simulation(
+        r for each in labels for r in loop_evidence.simulated_vote(each, SIMULATED_HOURS)
+    )
+
+
+def simulation(results: Iterable[tuple[Comparison, float]]) -> str:
     rows = []
-    for label in evidence.SIMULATED_GROUPS:
-        each, error = evidence.simulated(label, SIMULATED_INTERVALS)
+    for each, error in results:
         side = "within noise"
         if abs(each.ratio - 1) > 3 * error:
             side = "**below**" if each.ratio < 1 else "above"
         figures = f"{each.ours:.4g}", f"{each.reference:.4g}", f"{each.ratio:.3f} ± {error:.3f}"
-        rows.append((label, *figures, side, verdict(each.agrees)))
+        rows.append((each.label, *figures, side, verdict(each.agrees)))
     return table(["Case", "sisopt", "Simulated", "Ratio", "sisopt lies", "Result"], rows)
-
-
-def against_chains() -> str:
-    groups = plant_like_groups(CHAIN_GROUPS, seed=0)
-    rows = []
-    for policy in Policy:
-        some = [group for group in groups if group.policy is policy]
-        ratios = sorted(a / hardware_pfd(g) for a, g in zip(pfds_of(some), some, strict=True))
-        figures = (f"{each:.4f}" for each in (ratios[0], statistics.median(ratios), ratios[-1]))
-        above = sum(each > 1.02 for each in ratios)
-        rows.append((policy.value, len(some), *figures, above, verdict(ratios[0] >= 0.999)))
-    headings = ["Policy", "Groups", "Lowest ratio", "Median", "Highest", "Above 1.02", "Result"]
-    return table(headings, rows)
 
 
 def papers_designs() -> str:
@@ -161,24 +177,35 @@ def papers_designs() -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("csv", nargs="?", type=Path, help="published PFDavg values to compare")
-    path = parser.parse_args().csv
-    if path and not path.is_file():
-        parser.error(f"{path} is not a file")
+    parser.add_argument("csv", nargs="*", type=Path, help="published values to compare")
+    parser.add_argument("--only", action="append", help="a table's name, as marked in the page")
+    arguments = parser.parse_args()
+    for path in arguments.csv:
+        if not path.is_file():
+            parser.error(f"{path} is not a file")
     sections: dict[str, Callable[[], str]] = {
-        **({"published-file": lambda: published_file(path)} if path else {}),
+        **({"published-files": lambda: published_files(arguments.csv)} if arguments.csv else {}),
         "published": lambda: compared(evidence.published_values()),
+        "published-pfh": lambda: compared(loop_evidence.published_pfh()),
+        "published-loops": lambda: compared(loop_evidence.published_loops()),
         "closed-forms": lambda: compared(evidence.closed_forms(), decimals=7),
         "numerics": numerics,
-        "peer": lambda: compared(evidence.peer_values(), decimals=6),
-        "chains": against_chains,
+        "peer": lambda: compared([*evidence.peer_values(), *loop_evidence.peer_votes()], 6),
+        "chains": chains.groups,
+        "vote-chains": chains.votes,
+        "harsh-votes": chains.harsh_votes,
+        "votes-as-groups": chains.votes_as_groups,
         "table-7": lambda: compared(evidence.table_7()),
         "designs": papers_designs,
-        "simulation": simulation,
+        "recomputed-designs": example_designs,
+        "simulation": simulated_groups,
+        "simulated-votes": simulated_votes,
     }
+    if unknown := set(arguments.only or ()) - sections.keys():
+        parser.error(f"no table {', '.join(sorted(unknown))}; there are {', '.join(sections)}")
     all_met = True
-    for name, compute in sections.items():
-        rows, marker = compute(), f"<!-- {name} -->"
+    for name in arguments.only or sections:
+        rows, marker = sections[name](), f"<!-- {name} -->"
         print(f"{name}\n\n{rows}\n", flush=True)
         before, rest = PAGE.read_text(encoding="utf-8").split(marker)
         after = rest[rest.index("<!-- end -->") :]

@@ -172,8 +172,8 @@ class _Function:
                 own.rows, own.starts + own.lengths / 2
             ).any(0)
 
-        def fault_hours(name: str) -> Floats:
-            return members[name].timeline.fault_hours(own)
+        def fault_hours(name: str, group: VotingGroup) -> Floats:
+            return members[name].timeline.fault_hours(own, group)
 
         return Diagram(self._groups, signals.__getitem__, fault_hours).signal(vote).pfd
 

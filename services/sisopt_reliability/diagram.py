@@ -8,7 +8,7 @@ import numpy as np
 from sisopt.model.structure import Block, Vote, leaves
 from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability.arrays import Floats
-from sisopt_reliability.exposure import Exposure, common_cause_rates, exposure_of
+from sisopt_reliability.exposure import Exposure, common_cause_rates, exposure_of, kinds_of_fault
 from sisopt_reliability.failures import Failures
 from sisopt_reliability.groups import as_plain_vote, hidden_hours
 from sisopt_reliability.timeline import Signal
@@ -23,7 +23,7 @@ class Diagram(NamedTuple):
 
     groups: Mapping[str, VotingGroup]
     signal_of: Callable[[str], Signal]
-    fault_hours_of: Callable[[str], Floats] | None
+    fault_hours_of: Callable[[str, VotingGroup], Floats] | None
     """None where there are detected faults alone."""
 
     def signal(self, block: Block, *, as_mean: bool = False) -> Signal:
@@ -80,6 +80,41 @@ class Diagram(NamedTuple):
         Also returns the probability of working. The time for which the fault fails the vote by
         itself is left to the caller.
         """
+        groups = {name: self.groups[name] for name in leaves(vote)}
+        # Partial tests may clear one member first, and proof tests another. Only PFH shows it:
+        # PFDavg has more than that in hand, from the length of the vote's own common cause.
+        kinds = kinds_of_fault(groups) if without.failures else [(1.0, groups)]
+        pfd, working, free = without.pfd, np.zeros(()), np.ones(())
+        failures = [np.zeros(()) for _ in without.failures or ()]
+        for share, members in kinds:
+            absent, states = self._replace(groups=members)._lingering(vote, share * du_rate)
+            free = free * absent
+            for chance, down in states:
+                changed = {leg: _also_down(legs[leg], each) for leg, each in down.items()}
+                given = self._members(vote, legs | changed, whole=False)
+                counted = either(_failed(vote, down), without.pfd)
+                pfd = pfd + chance * np.maximum(given.pfd - counted, 0)
+                working = working + chance * (1 - given.pfd)
+                more = zip(failures, given.failures or (), strict=True)
+                failures = [a + chance * b for a, b in more]
+        working = np.minimum(working + free * (1 - without.pfd), 1)
+        if not without.failures:
+            return Signal(pfd), working
+        failures = [a + free * b for a, b in zip(failures, without.failures, strict=True)]
+        late = sum(map(_late_hours, groups.values()))
+        for group in map(as_plain_vote, groups.values()):
+            # Any fault counts while it is short of channels, or a member's state is in doubt.
+            hours = _weakened_hours(group) + late
+            exposed = min(1, du_rate * hours) * group.required * working
+            failures[0] = failures[0] + exposed * group.du_rate
+            failures[1] = failures[1] + exposed * group.dd_rate
+        return Signal(pfd, Failures(*failures)), working
+
+    def _lingering(
+        self, vote: Vote, du_rate: float
+    ) -> tuple[Floats, list[tuple[Floats, dict[Block, Floats]]]]:
+        """The chance that no subsystem has a common cause's fault, and the states in which only
+        some do: each with its chance, and the probability that it has each leg down."""
         weights = {leg: exposure_of(leg, self.groups).weights for leg in _legs(vote)}
         hit = {
             name: -np.expm1(-du_rate * self._hours(exposure_of(name, self.groups)))
@@ -88,32 +123,14 @@ class Diagram(NamedTuple):
         }
         # The longer ago it came, the fewer subsystems still have it.
         levels = np.sort(np.broadcast_arrays(*hit.values()), axis=0)
-        pfd, working = without.pfd, (1 - levels[-1]) * (1 - without.pfd)
-        failures = [(1 - levels[-1]) * each for each in without.failures or ()]
+        states = []
         for level, chance in zip(levels[1:], np.diff(levels, axis=0), strict=True):
             down = {
                 leg: np.asarray(sum(share * (hit[name] >= level) for name, share in shares.items()))
                 for leg, shares in weights.items()
             }
-            changed = {leg: _also_down(legs[leg], each) for leg, each in down.items()}
-            given = self._members(vote, legs | changed, whole=False)
-            pfd = pfd + chance * np.maximum(given.pfd - either(_failed(vote, down), without.pfd), 0)
-            working = working + chance * (1 - given.pfd)
-            failures = [a + chance * b for a, b in zip(failures, given.failures or (), strict=True)]
-        if not failures:
-            return Signal(pfd), working
-        for group in (as_plain_vote(self.groups[name]) for name in leaves(vote)):
-            # A staggered group works again before all its channels do. Any fault then counts.
-            hours = (
-                group.policy.spreads_tests
-                * group.fault_tolerance
-                / group.channels
-                * group.test_interval
-            )
-            exposed = min(1, du_rate * hours) * group.required * working
-            failures[0] = failures[0] + exposed * group.du_rate
-            failures[1] = failures[1] + exposed * group.dd_rate
-        return Signal(pfd, Failures(*failures)), working
+            states.append((chance, down))
+        return 1 - levels[-1], states
 
     def _hours(self, exposure: Exposure) -> Floats:
         """Its fault's length at each moment: the mean, and the swing of the deciding tests."""
@@ -121,8 +138,20 @@ class Diagram(NamedTuple):
         hours = np.array(exposure.du_hours)
         for name, weight in exposure.weights.items():
             mean = sum(hidden_hours(self.groups[name])) + self.groups[name].repair_time
-            hours = hours + weight * (self.fault_hours_of(name) - mean)
+            hours = hours + weight * (self.fault_hours_of(name, self.groups[name]) - mean)
         return hours
+
+
+def _weakened_hours(group: VotingGroup) -> float:
+    """After a common cause, a group works again before all its channels are tested and mended."""
+    step = group.policy.spreads_tests * group.test_interval / group.channels
+    return group.fault_tolerance * (step + group.repair_time)
+
+
+def _late_hours(group: VotingGroup) -> float:
+    """A staggered group is timed by its first channel, but stays failed about this much longer."""
+    pairs = group.required * (group.required - 1) / 2
+    return group.policy.spreads_tests * pairs * group.test_interval / group.channels**2
 
 
 def _legs(vote: Vote) -> Iterator[Block]:

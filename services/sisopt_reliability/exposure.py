@@ -1,7 +1,8 @@
 """What a common cause between the members of a vote acts on, and for how long."""
 
+import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from sisopt.model.structure import Block, Series, Vote, leaves
@@ -56,6 +57,25 @@ def common_cause_rates(vote: Vote, exposure: Exposure) -> tuple[float, float]:
     """Undetected and detected ones, per hour. As within a subsystem, M = N has none."""
     beta, beta_d = vote.common_cause_shares if vote.architecture.fault_tolerance else (0, 0)
     return beta * exposure.du_rate, beta_d * exposure.dd_rate
+
+
+def kinds_of_fault(
+    groups: Mapping[str, VotingGroup],
+) -> Iterator[tuple[float, dict[str, VotingGroup]]]:
+    """Split a common cause by the tests that reveal it in each member.
+
+    Yields each share, and the members as they would be if they had no other faults.
+    """
+    coverages = ((group.partial_coverage, group.proof_test_coverage) for group in groups.values())
+    for low, high in itertools.pairwise(sorted({0.0, 1.0, *itertools.chain(*coverages)})):
+        members = {
+            name: group._replace(
+                partial_coverage=float(low < group.partial_coverage),
+                proof_test_coverage=float(low < group.proof_test_coverage),
+            )
+            for name, group in groups.items()
+        }
+        yield high - low, members
 
 
 def round_hours(group: VotingGroup) -> float:

@@ -18,27 +18,29 @@ MOST_ORDERS = 24
 def rounds(vote: Vote, groups: Mapping[str, VotingGroup]) -> list[dict[str, Slot]]:
     """Each order of the bypasses that could be the worst, or one timing that is worse than all.
 
-    Tests that need no bypass come last, so that their channels are at their worst meanwhile. For
-    PFH they are also tried first, since only a channel that works can fail.
+    The tests that need no bypass take one turn together. In the worse timing they come last, so
+    that their channels are at their worst meanwhile. For PFH they are also tried first, since only
+    a channel that works can fail.
     """
     alike: dict[Hashable, list[str]] = {}
     for parent, name in _with_parents(vote):
         if groups[name].test_time:
             alike.setdefault((parent, groups[name]), []).append(name)
-    kinds = list(alike.values())
-    running = [name for names in kinds for name in names]
-    orders = math.factorial(len(running)) // math.prod(math.factorial(len(k)) for k in kinds)
+    running = [name for names in alike.values() for name in names]
+    at_once = [name for name in groups if name not in running]
+    kinds = [*alike.values(), at_once[:1]]
+    turns = sum(map(len, kinds))
+    is_few = math.factorial(turns) <= MOST_ORDERS * math.prod(math.factorial(len(k)) for k in kinds)
     end = sum(round_hours(groups[name]) for name in running)
     found = []
-    for order in _orders(kinds) if orders <= MOST_ORDERS else [running]:
-        slots, start = dict.fromkeys(groups, Slot(end)), 0.0
+    for order in _orders(kinds) if is_few else [running + at_once]:
+        slots, start = {}, 0.0
         for name in order:
-            slots[name] = Slot(start, None if orders <= MOST_ORDERS else end)
+            slots[name] = Slot(start, None if is_few else end)
             start += round_hours(groups[name])
-        found.append(slots)
-    if running and len(running) < len(groups) and all(g.high_demand for g in groups.values()):
-        first = dict.fromkeys(groups.keys() - running, Slot(0.0))
-        found += [slots | first for slots in found]
+        found.append(slots | dict.fromkeys(at_once, slots[at_once[0]]) if at_once else slots)
+    if at_once and not is_few and all(group.high_demand for group in groups.values()):
+        found.append(found[0] | dict.fromkeys(at_once, Slot(0.0)))
     return found
 
 

@@ -29,7 +29,7 @@ class Timeline:
         self._group, self._slot = group, slot
         plain = as_plain_vote(group)
         self.batch = Batch([plain], slot)
-        self._probe: Batch | None = None
+        self._probes: dict[tuple[float, float], Batch] = {}
         self._scale = 1.0
         self._added_pfd = group.certified.pfd_avg if group.certified else 0.0
         self._added_pfh = self._added_pfh_iec = 0.0
@@ -55,10 +55,15 @@ class Timeline:
         moments = self.batch.detected_only()
         return Signal(moments.pfd, moments.failures)
 
-    def fault_hours(self, panels: Panels) -> Floats:
-        """One channel's PFD(t) from undetected faults, over their rate."""
-        if self._probe is None:
-            group = self._group._replace(required=1, channels=1, du_rate=_PROBE_RATE, dd_rate=0.0)
-            self._probe = Batch([group._replace(test_time=0.0, high_demand=False)], self._slot)
-        (moments,) = self._probe.moments(panels, [np.zeros(len(panels.rows))])
+    def fault_hours(self, panels: Panels, group: VotingGroup) -> Floats:
+        """One channel's PFD(t) from undetected faults, over their rate.
+
+        `group` is its own, or that with other coverages.
+        """
+        coverages = group.partial_coverage, group.proof_test_coverage
+        if coverages not in self._probes:
+            probe = group._replace(required=1, channels=1, du_rate=_PROBE_RATE, dd_rate=0.0)
+            probe = probe._replace(test_time=0.0, high_demand=False)
+            self._probes[coverages] = Batch([probe], self._slot)
+        (moments,) = self._probes[coverages].moments(panels, [np.zeros(len(panels.rows))])
         return moments.hardware / _PROBE_RATE

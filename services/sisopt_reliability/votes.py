@@ -104,9 +104,9 @@ class VoteSolver:
             panels = replace(step.panels, may_bypass=step.bypassed[places[name]])
             return self._keep((key, name, groups[name]), size, lambda: timelines[name].at(panels))
 
-        def fault_hours_of(name: str) -> Floats:
+        def fault_hours_of(name: str, group: VotingGroup) -> Floats:
             hours = timelines[name].fault_hours
-            return self._keep((key, name, groups[name], 0), size, lambda: hours(step.panels))
+            return self._keep((key, name, group, 0), size, lambda: hours(step.panels, group))
 
         return Diagram(groups, signal_of, fault_hours_of)
 
@@ -121,7 +121,13 @@ class VoteSolver:
         rate = sum(group.channels * group.du_rate for group in members)
         edges = quadrature.joint_panel_edges([g.repair_time for g in members], rate, degree)
         edges = np.append(edges[edges < min(group.test_interval for group in members)], np.inf)
-        timing = (horizon, degree, edges.tobytes(), *slots.values(), *map(_timing, members))
+        timing = (
+            horizon,
+            degree,
+            edges.tobytes(),
+            *(slots[name] for name in groups),
+            *map(_timing, members),
+        )
         jumps = self._keep(timing, _PHASES_PER_STEP, lambda: _jumps(timelines, horizon))
         for first in range(0, len(jumps) - 1, _PHASES_PER_STEP):
             some = jumps[first : first + _PHASES_PER_STEP + 1]

@@ -2,7 +2,7 @@ import pytest
 
 from sisopt.model.schedule import Policy
 from sisopt.model.voting_group import VotingGroup
-from tests.reliability import evidence
+from tests.reliability import evidence, loop_evidence
 from tests.reliability.messages import pfds_of
 from tests.reliability.references.joint_chain import hardware_pfd
 from tests.reliability.references.random_groups import plant_like_groups
@@ -11,7 +11,16 @@ from tests.reliability.references.simulation import simulated_pfd
 
 @pytest.mark.parametrize(
     "source",
-    [evidence.published_values, evidence.closed_forms, evidence.peer_values, evidence.table_7],
+    [
+        evidence.published_values,
+        evidence.closed_forms,
+        evidence.peer_values,
+        evidence.table_7,
+        loop_evidence.published_pfh,
+        loop_evidence.published_loops,
+        loop_evidence.example_designs,
+        loop_evidence.peer_votes,
+    ],
 )
 def test_agrees_with_outside_values(source):
     comparisons = source()

@@ -79,14 +79,21 @@ def doubts(
             f"{pfd_text(result.measure, limit)} must stay below {limit_text(limit)}.",
         )
     if function.mode is DemandMode.LOW_DEMAND:
-        longest = max(chosen[each].test_interval_hours for each in function.subsystems)
-        if 2 * longest * function.demand_rate_per_hour > 1 + ROUNDING:
+        outpaced = {
+            each: hours
+            for each in function.subsystems
+            if 2 * (hours := chosen[each].test_interval_hours) * function.demand_rate_per_hour
+            > 1 + ROUNDING
+        }
+        if outpaced:
             yearly = number_text(function.demand_rate_per_hour * HOURS_PER_YEAR)
             yield finding(
                 Code.DEMANDS_OUTPACE_TESTS,
                 name,
                 f"{name} has {yearly} demands a year, more than one in two test intervals of "
-                f"{duration_text(longest)}. Demands may then find faults before tests do; "
+                f"{listed(list(outpaced), NAMES_IN_A_FINDING)} (up to "
+                f"{duration_text(max(outpaced.values()))}). "
+                "Demands may then find faults before tests do; "
                 "consider mode: high-demand.",
             )
     elif bypassed := [

@@ -34,12 +34,13 @@ class Hardware:
         ends = [sum(g.channels for g in groups[:n]) for n in range(len(groups) + 1)]
         self.channels_of = [range(ends[n], ends[n + 1]) for n in range(len(groups))]
         self.cycle = cycle or max(map(_mission, groups))
-        self.causes = [cause for cause in self._causes(tree) if cause[1]]
-        """Each is a kind of fault, its rate, and the channels that it hits."""
+        self.causes = [cause for cause in self._causes(tree) if cause[0]]
+        """Each is a rate, and the kind of fault that it puts into each channel that it hits."""
         self.events, start = [], 0.0
         for place in order or range(len(groups)):
             self._add_tests(place, None if tree == 0 else start)
-            start += groups[place].channels * _bypass(groups[place])
+            at_once = 1 if groups[place].policy.value == "staggered" else groups[place].channels
+            start += at_once * _bypass(groups[place])
         rank = {"restore": 0, "renew": 1, "proof": 2, "partial": 2, "bypass": 3}
         self.events.sort(key=lambda event: (event[0], rank[event[1]]))
 
@@ -55,19 +56,29 @@ class Hardware:
     def _causes(self, block):
         if isinstance(block, int):
             group, channels = self.groups[block], self.channels_of[block]
-            for kind, rate in _rates(group, group.du_rate, group.dd_rate):
-                beta = group.beta_d if kind == DETECTED else group.beta
-                beta *= group.required < group.channels
-                yield kind, beta * rate, tuple(channels)
-                yield from ((kind, (1 - beta) * rate, (channel,)) for channel in channels)
+            beta, beta_d = (group.beta, group.beta_d) if group.required < group.channels else (0, 0)
+            yield from self._undetected(beta * group.du_rate, channels)
+            yield beta_d * group.dd_rate, dict.fromkeys(channels, DETECTED)
+            for channel in channels:
+                yield from self._undetected((1 - beta) * group.du_rate, [channel])
+                yield (1 - beta_d) * group.dd_rate, {channel: DETECTED}
             return
         for member in block.members if isinstance(block, Between) else block:
             yield from self._causes(member)
         if isinstance(block, Between) and block.required < len(block.members):
             du, dd = (self._channel_rate(block, name) for name in ("du_rate", "dd_rate"))
-            for kind, rate in _rates(self.groups[0], block.beta * du, block.beta_d * dd):
-                hits = self._hits(block, "dd_rate" if kind == DETECTED else "du_rate")
-                yield from ((kind, rate * share, channels) for share, channels in hits)
+            for share, channels in self._hits(block, "du_rate"):
+                yield from self._undetected(share * block.beta * du, channels)
+            for share, channels in self._hits(block, "dd_rate"):
+                yield share * block.beta_d * dd, dict.fromkeys(channels, DETECTED)
+
+    def _undetected(self, rate, channels):
+        """A fault has a depth from 0 to 1, and a test reveals those within its coverage."""
+        groups = {channel: self.group_of[channel] for channel in channels}
+        reaches = {c: (g.partial_coverage, g.proof_test_coverage) for c, g in groups.items()}
+        for low, high in itertools.pairwise(sorted({0, 1, *itertools.chain(*reaches.values())})):
+            kinds = {c: PARTIAL + sum(each <= low for each in own) for c, own in reaches.items()}
+            yield rate * (high - low), kinds
 
     def _hits(self, block, name):
         """Whom a common cause hits, with chances: all members of a vote, and one of a series."""
@@ -120,15 +131,6 @@ class Hardware:
 
 
 REVEALED = {"partial": {PARTIAL}, "proof": {PARTIAL, PROOF}, "renew": {MISSED}}
-
-
-def _rates(group, du_rate, dd_rate):
-    return [
-        (PARTIAL, du_rate * group.partial_coverage),
-        (PROOF, du_rate * (group.proof_test_coverage - group.partial_coverage)),
-        (MISSED, du_rate * (1 - group.proof_test_coverage)),
-        (DETECTED, dd_rate),
-    ]
 
 
 def _bypass(group):

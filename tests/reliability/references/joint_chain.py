@@ -48,7 +48,7 @@ def _solved(chain, hardware):
 class _Chain:
     def __init__(self, hardware, with_pfh):
         self.hardware = hardware
-        kinds = {kind for kind, _, _ in hardware.causes}
+        kinds = {kind for _, faults in hardware.causes for kind in faults.values()}
         # Only the count of failures needs to know why a channel is in repair.
         self.found = FOUND if with_pfh and DETECTED in kinds else DETECTED
         count = len(hardware.group_of)
@@ -57,8 +57,8 @@ class _Chain:
         self.size = len(self.states)
         self.rates = np.zeros((self.size, self.size))
         for row, state in enumerate(self.states):
-            for kind, rate, channels in hardware.causes:
-                self.rates[row, self.index[_hit(state, kind, channels)]] += rate
+            for rate, faults in hardware.causes:
+                self.rates[row, self.index[_hit(state, faults)]] += rate
             for channel, group in enumerate(hardware.group_of):
                 if state[channel] >= DETECTED:
                     mended = self.index[_with(state, channel, WORKING)]
@@ -92,19 +92,19 @@ class _Chain:
         rewards = np.zeros((self.size, 3))
         for row, state in enumerate(self.states):
             rewards[row, 0] = not working[state]
-            for kind, rate, channels in self.hardware.causes if working[state] else ():
-                after = _hit(state, kind, channels)
+            for rate, faults in self.hardware.causes if working[state] else ():
+                after = _hit(state, faults)
                 stops_plant = not bypassed and set(after) <= {WORKING, DETECTED}
                 if not working[after] and not stops_plant:
-                    rewards[row, 1:] += rate, rate * (kind != DETECTED)
+                    rewards[row, 1:] += rate, rate * (DETECTED not in faults.values())
         return rewards
 
 
-def _hit(state, kind, channels):
-    def after(fault):
+def _hit(state, faults):
+    def after(fault, kind):
         return kind if fault == WORKING or fault < kind < DETECTED else fault
 
-    return tuple(after(fault) if c in channels else fault for c, fault in enumerate(state))
+    return tuple(after(own, faults[c]) if c in faults else own for c, own in enumerate(state))
 
 
 def _with(state, channel, fault):
@@ -112,8 +112,8 @@ def _with(state, channel, fault):
 
 
 def worst_order_figures(groups, tree):
-    """Each figure at the order of tests that is worst for it. Tests in a stop are all at once."""
-    running = [place for place, group in enumerate(groups) if group.policy.value != "parallel"]
+    """Each figure at the order of tests that is worst for it. Those with no bypass are at once."""
+    running = [n for n, g in enumerate(groups) if g.policy.value != "parallel" and g.test_time]
     stop = tuple(place for place in range(len(groups)) if place not in running)
     turns = [(place,) for place in running] + [stop] * bool(stop)
     cycle = math.lcm(*(int(Hardware([group]).cycle) for group in groups))

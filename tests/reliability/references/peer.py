@@ -39,3 +39,35 @@ def peer_pfd(group, *, shocks=False):
     )
     diagram = RepairableRBD(edges, parts, k={"vote": group.required}, ccf_groups=common)
     return diagram.mean_unavailability()
+
+
+def peer_tree_pfd(groups, tree):
+    """The same for single channels under parallel tests, in votes without a common cause."""
+    edges, parts, needed = [], {}, {}
+
+    def joined(block, start):
+        """Add the block after the node `start`, and return the node that it ends in."""
+        if isinstance(block, int):
+            group, repair = groups[block], "instant"
+            if group.repair_time:
+                repair = surpyval.Exponential.from_params([1 / group.repair_time])
+            test = {"inspection": {"interval": group.test_interval, "offset": 0}}
+            for kind, rate, more in (("du", group.du_rate, test), ("dd", group.dd_rate, {})):
+                if rate:
+                    life, name = surpyval.Exponential.from_params([rate]), f"{kind}-{block}"
+                    parts[name] = {"reliability": life, "repairability": repair, **more}
+                    edges.append((start, name))
+                    start = name
+            return start
+        if isinstance(block, list):
+            for member in block:
+                start = joined(member, start)
+            return start
+        ends = [joined(member, start) for member in block.members]
+        vote = f"vote-{len(needed)}"
+        parts[vote], needed[vote] = PerfectReliability, block.required
+        edges.extend((end, vote) for end in ends)
+        return vote
+
+    edges.append((joined(tree, "in"), "out"))
+    return RepairableRBD(edges, parts, k=needed).mean_unavailability()

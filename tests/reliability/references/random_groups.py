@@ -91,7 +91,6 @@ def random_vote(shape, seed):
     rng = random.Random(f"{shape} {seed}")
     count, make = TREES[shape]
     beta, base = rng.choice([0, 0.02, 0.1]), rng.choice([2190, 4380, 8760])
-    # The chain's common cause is one fault in all members, so they share their tests' coverage.
     imperfect = rng.random() < 0.25
     groups = []
     for place in range(count):
@@ -113,3 +112,53 @@ def random_vote(shape, seed):
             group = group._replace(proof_test_coverage=0.8, mission_time=6 * base)
         groups.append(group)
     return groups, make(beta, beta / 2)
+
+
+def harsh_vote(seed):
+    """Up to four channels, β up to 30%, repairs of up to a week and bypasses of up to a day."""
+    rng = random.Random(seed)
+    beta = rng.choice([0, 0.02, 0.1, 0.3])
+    shares = beta, rng.choice([0, beta])
+    sizes, required, members = rng.choice(
+        [
+            *((sizes, 1, (0, 1)) for sizes in ([1, 3], [2, 2], [2, 1], [1, 1])),
+            *((sizes, 2, (0, 1, 2)) for sizes in ([2, 1, 1], [1, 1, 1])),
+            ([1] * 3, 1, (0, [1, 2])),
+            ([1] * 4, 2, (0, 1, Between(1, (2, 3), 0.1, 0.1))),
+            ([1] * 4, 1, ([0, 1], [2, 3])),
+            ([1] * 3, 2, (0, Between(1, (1, 2), 0.1, 0.05))),
+            ([1] * 4, 3, (0, 1, 2, 3)),
+        ]
+    )
+    # Each kind of fault multiplies the chain's states.
+    is_small = sum(sizes) < 4
+    detected = rng.random() < 0.5 and is_small
+    imperfect = is_small and not detected and rng.random() < 0.4
+    partial = is_small and not imperfect and rng.random() < 0.4
+    groups = []
+    for channels in sizes:
+        interval = 4380 * rng.choice([1, 1, 2, 3])
+        group = VotingGroup(
+            required=rng.randint(1, channels),
+            channels=channels,
+            du_rate=10 ** rng.uniform(-3, -0.7) / interval,
+            dd_rate=rng.choice([1e-7, 1e-5]) * detected,
+            test_interval=interval,
+            policy=rng.choice(list(Policy)),
+            beta=rng.choice([0, 0.1]),
+            beta_d=0.05,
+            repair_time=rng.choice([2, 24, 168]),
+            test_time=rng.choice([0, 4, 24]),
+        )
+        if imperfect:
+            group = group._replace(proof_test_coverage=0.7, mission_time=4380 * rng.choice([6, 12]))
+        if partial:
+            spacing = rng.choice([1460, 2190, 3000])
+            group = group._replace(partial_coverage=0.6, partial_interval=spacing)
+        if len(sizes) == 4 and len(groups) >= 2:
+            group = group._replace(policy=Policy.PARALLEL)
+        groups.append(group)
+    if (imperfect or partial) and seed % 3 == 0:
+        groups[0] = groups[0]._replace(proof_test_coverage=0.9 if imperfect else 1)
+        groups[0] = groups[0]._replace(partial_coverage=0.3 * partial)
+    return groups, Between(required, members, *shares)

@@ -37,7 +37,7 @@ class _Plant:
         self.down, self.works = set(), True
         self.now = self.failed_hours = 0.0
         self.cycles = self.failures = self.undetected_failures = 0
-        self.rates = [rate for _, rate, _ in hardware.causes]
+        self.rates = [rate for rate, _ in hardware.causes]
         self.pending = []
         self._await_failure()
 
@@ -95,16 +95,16 @@ class _Plant:
         self._advance(end)
 
     def _fail(self):
-        ((fault, _, channels),) = self.rng.choices(self.hardware.causes, self.rates)
+        ((_, faults),) = self.rng.choices(self.hardware.causes, self.rates)
         worked = self.works
-        for channel in channels:
+        for channel, fault in faults.items():
             if fault != DETECTED:
                 self.hidden[channel].add(fault)
             elif not self.repairs[channel]:
                 self._start_repair(channel, is_detected=True)
             self._update(channel)
         if worked and not self.works:
-            self.undetected_failures += fault != DETECTED
+            self.undetected_failures += DETECTED not in faults.values()
             self.failures += not all(any(self.repairs[channel]) for channel in self.down)
         self._await_failure()
 
