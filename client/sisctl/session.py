@@ -13,13 +13,14 @@ from sisctl.optimiser import Optimiser
 from sisctl.waiting import explaining
 from sisopt.client import Client, ServiceError
 from sisopt.runtime.credentials import Credentials, credentials_from_environment, split_address
-from sisopt.runtime.rpc import obstacle, open_channel
+from sisopt.runtime.rpc import lacks_workers, obstacle, open_channel
 
 _CALLERS_FAULTS = (
     grpc.StatusCode.NOT_FOUND,
     grpc.StatusCode.FAILED_PRECONDITION,
     grpc.StatusCode.ALREADY_EXISTS,
 )
+_PROXY_HINT = "If the optimiser is inside your network, add its host to the variable no_proxy."
 
 
 class UnreachableError(FailureError):
@@ -62,14 +63,20 @@ def _hindrance(address: str, credentials: Credentials, home: Home | None) -> str
     if home and (cause := home.lack_of_space()):
         return f"free space: {cause}"
     with open_channel(address, credentials, from_outside=True) as channel:
-        cause = obstacle(channel)
-    return cause and f"the optimiser at {address}: {cause}"
+        if cause := obstacle(channel):
+            return f"the optimiser at {address}: {cause}"
+        if not lacks_workers(channel):
+            return None
+    remedy = "`sisctl status` lists them" if home else "start a sisopt-worker"
+    return f"a scheduling worker, since none answers; {remedy}"
 
 
 def _explained(error: ServiceError, address: str, hint: str) -> CommandError:
     if error.code in _CALLERS_FAULTS:
         return BadInputError(str(error))
     if error.code == grpc.StatusCode.UNAVAILABLE:
+        if "HTTP proxy" in str(error):
+            hint = _PROXY_HINT
         return UnreachableError(f"The optimiser at {address} is unavailable: {error}\n{hint}")
     if error.code == grpc.StatusCode.UNIMPLEMENTED:
         return FailureError(f"The optimiser at {address} is older than this sisctl; upgrade it.")

@@ -5,6 +5,7 @@ import contextlib
 from collections.abc import AsyncIterator
 
 from sisopt.runtime import bus
+from sisopt.runtime.rpc import WORKERS
 from sisopt.runtime.serving import Runtime, run_service
 from sisopt.v1 import optimiser_pb2, optimiser_pb2_grpc
 from sisopt_optimiser.backends import Backends
@@ -33,6 +34,7 @@ async def _build(runtime: Runtime) -> AsyncIterator[None]:
         neighbours = Neighbours(settings)
         runtime.ready_unless(queue.obstacle)
         runtime.ready_unless(neighbours.obstacle)
+        runtime.serving_unless(WORKERS, lambda: neighbours.lack_workers)
         registry = JobRegistry(store, queue, events, repair)
         runtime.add(
             optimiser_pb2_grpc.add_OptimiserServiceServicer_to_server,

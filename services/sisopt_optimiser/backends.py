@@ -280,8 +280,38 @@ class Backends:
     def solve_programmes(
         self, questions: Sequence[tuple[Programme, Query]], deadline: float | None = None
     ) -> Generator[tuple[int, Answer], None, None]:
-        """Each question's index and answer as it is ready. `deadline` is as in `solve_rosters`."""
+        """Each question's index and answer as it is ready. `deadline` is as in `solve_rosters`.
 
+        An answer may be given twice.
+        """
+        try:
+            yield from self._solved_together(questions, deadline)
+        except grpc.RpcError as error:
+            if error.code() != grpc.StatusCode.NOT_FOUND:
+                raise
+            # The cache has dropped a part. It may be too small for all the programmes at once.
+            for programme in dict.fromkeys(programme for programme, _ in questions):
+                indices = [i for i, (each, _) in enumerate(questions) if each is programme]
+                own = [questions[index] for index in indices]
+                with contextlib.closing(self._solved_anew(own, deadline)) as answers:
+                    yield from ((indices[place], answer) for place, answer in answers)
+
+    def _solved_anew(
+        self, questions: Sequence[tuple[Programme, Query]], deadline: float | None
+    ) -> Generator[tuple[int, Answer], None, None]:
+        """Questions to one programme, which is stored again whenever the cache has dropped it."""
+        for attempts_left in reversed(range(_STORE_ATTEMPTS)):
+            self._part_keys.pop(questions[0][0], None)
+            try:
+                yield from self._solved_together(questions, deadline)
+                return
+            except grpc.RpcError as error:
+                if error.code() != grpc.StatusCode.NOT_FOUND or not attempts_left:
+                    raise
+
+    def _solved_together(
+        self, questions: Sequence[tuple[Programme, Query]], deadline: float | None
+    ) -> Generator[tuple[int, Answer], None, None]:
         def stream(some: list[tuple[Programme, Query]], timeout: float | None) -> Any:
             request = tasks_pb2.SolveProgrammesRequest()
             for programme, query in some:
@@ -291,17 +321,8 @@ class Backends:
 
         most_limits = max((len(query.limits) for _, query in questions), default=0)
         size = max(1, min(MAX_BATCH, _REPLY_BYTES // (2000 + 8 * most_limits)))
-        for attempts_left in reversed(range(_STORE_ATTEMPTS)):
-            try:
-                with contextlib.closing(self._streamed(questions, size, stream, deadline)) as got:
-                    yield from ((index, read(Answer, reply.outcome)) for index, reply in got)
-                return
-            except grpc.RpcError as error:
-                # The cache has dropped a part. Answers given before may now be given again.
-                if error.code() != grpc.StatusCode.NOT_FOUND or not attempts_left:
-                    raise
-                for programme, _ in questions:
-                    self._part_keys.pop(programme, None)
+        with contextlib.closing(self._streamed(questions, size, stream, deadline)) as replies:
+            yield from ((index, read(Answer, reply.outcome)) for index, reply in replies)
 
     def _stored(self, programme: Programme) -> list[str]:
         if (keys := self._part_keys.get(programme)) is None:

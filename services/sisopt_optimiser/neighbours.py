@@ -1,9 +1,9 @@
-"""Whether the three services behind the optimiser are ready."""
+"""Whether the three services behind the optimiser are ready, and have workers."""
 
 import asyncio
 import time
 
-from sisopt.runtime.rpc import obstacle, open_channel
+from sisopt.runtime.rpc import lacks_workers, obstacle, open_channel
 from sisopt.runtime.settings import Settings
 
 _CHECK_SECONDS = 1.0
@@ -22,6 +22,7 @@ class Neighbours:
         }
         self._away_since = dict.fromkeys(addresses, time.monotonic())
         self._obstacles = dict.fromkeys(addresses, "it has not answered yet")
+        self.lack_workers = False
 
     def obstacle(self, seconds: float = 0) -> str | None:
         """Names a service that has not been ready for that long, and why."""
@@ -34,7 +35,12 @@ class Neighbours:
         return not self._away_since
 
     async def run(self) -> None:
-        await asyncio.gather(*map(self._follow, self._channels))
+        await asyncio.gather(self._follow_workers(), *map(self._follow, self._channels))
+
+    async def _follow_workers(self) -> None:
+        while True:
+            self.lack_workers = await asyncio.to_thread(lacks_workers, self._channels["scheduling"])
+            await asyncio.sleep(_CHECK_SECONDS)
 
     async def _follow(self, name: str) -> None:
         while True:

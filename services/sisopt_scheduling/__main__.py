@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import AsyncIterator
 
 from sisopt.runtime import bus
+from sisopt.runtime.rpc import WORKERS
 from sisopt.runtime.serving import Runtime, run_service
 from sisopt.stored.v1 import tasks_pb2, tasks_pb2_grpc
 from sisopt.v1 import scheduling_pb2, scheduling_pb2_grpc
@@ -28,6 +29,7 @@ async def _build(runtime: Runtime) -> AsyncIterator[None]:
             tasks_pb2.DESCRIPTOR,
         )
         runtime.ready_unless(store.obstacle)
+        runtime.serving_unless(WORKERS, dispatcher.lacks_workers)
         async with dispatcher.running():
             yield
 

@@ -2,14 +2,23 @@
 
 import asyncio
 import contextlib
+import time
 from collections.abc import AsyncGenerator, AsyncIterator, Iterator, Mapping
 from typing import NamedTuple
 
+import structlog
 from nats.aio.msg import Msg
 from prometheus_client import Gauge
 
 from sisopt.runtime.bus import heeding_cancel
-from sisopt_scheduling.jetstream import FAULTS, OUTCOME_SUBJECTS, Lane, RosterStore
+from sisopt_scheduling.jetstream import (
+    FAULTS,
+    HEARTBEAT_SUBJECT,
+    OUTCOME_SUBJECTS,
+    SILENCE_SECONDS,
+    Lane,
+    RosterStore,
+)
 
 WINDOW = 32
 """Most tasks that one call has on the queue, so that calls take turns and leave little behind."""
@@ -17,6 +26,8 @@ _RECHECK_SECONDS = 3.0
 _WATCH_SECONDS = 2.0
 
 _DEPTH = Gauge("sisopt_roster_queue_depth", "Roster tasks that wait or are being solved", ["lane"])
+
+_log = structlog.get_logger()
 
 
 class Answer(NamedTuple):
@@ -30,10 +41,17 @@ class Dispatcher:
         self._store = store
         self._waiting: dict[str, set[asyncio.Future[bytes]]] = {}
         self._resolving: set[asyncio.Task[Answer | None]] = set()
+        self._worker_heard_at = time.monotonic()
+        self._lacks_workers = False
+
+    def lacks_workers(self) -> bool:
+        """Whether tasks wait while no worker shows life."""
+        return self._lacks_workers
 
     @contextlib.asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         await self._store.connection.subscribe(f"{OUTCOME_SUBJECTS}.*", cb=self._on_outcome)
+        await self._store.connection.subscribe(HEARTBEAT_SUBJECT, cb=self._on_heartbeat)
         watch = asyncio.create_task(self._watch_queue())
         try:
             yield
@@ -67,7 +85,8 @@ class Dispatcher:
                 heard.cancel()
 
     async def keep(self, key: str, content: bytes) -> None:
-        """Store what tasks refer to. Like a task, it waits through an outage."""
+        """Store what tasks refer to. Like a task, it waits through an outage or for space."""
+        self._store.check_size("a programme's part", content)
         while True:
             with contextlib.suppress(*FAULTS), heeding_cancel():
                 return await self._store.cache(key, content)
@@ -107,7 +126,12 @@ class Dispatcher:
             if not self._waiting[key]:
                 del self._waiting[key]
 
+    async def _on_heartbeat(self, _: Msg) -> None:
+        self._worker_heard_at, self._lacks_workers = time.monotonic(), False
+
     async def _on_outcome(self, message: Msg) -> None:
+        # The only sign of life from a worker of version 0.1.0.
+        await self._on_heartbeat(message)
         for heard in self._waiting.get(message.subject.rpartition(".")[2], ()):
             if not heard.done():
                 heard.set_result(message.data)
@@ -117,8 +141,18 @@ class Dispatcher:
             try:
                 with heeding_cancel():
                     await self._store.declare()
-                    for lane in Lane:
-                        _DEPTH.labels(lane).set(await self._store.depth(lane))
+                    depths = {lane: await self._store.depth(lane) for lane in Lane}
+                for lane, depth in depths.items():
+                    _DEPTH.labels(lane).set(depth)
+                self._note_waiting(sum(depths.values()))
                 await asyncio.sleep(_WATCH_SECONDS)
             except FAULTS as fault:
                 await self._store.recover(fault)
+                # Workers could not be heard meanwhile.
+                self._worker_heard_at = time.monotonic()
+
+    def _note_waiting(self, tasks: int) -> None:
+        is_lacking = tasks > 0 and time.monotonic() - self._worker_heard_at > SILENCE_SECONDS
+        if is_lacking and not self._lacks_workers:
+            _log.warning("tasks wait, and no worker answers", tasks=tasks)
+        self._lacks_workers = is_lacking

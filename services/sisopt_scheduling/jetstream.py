@@ -13,13 +13,14 @@ from nats.aio.msg import Msg
 from nats.js import api, errors
 
 from sisopt.runtime.bus import BUS_ERRORS, HEADROOM_BYTES, add_queue_consumer, declare_bounded
-from sisopt.runtime.connection import Connection, cause_of, is_out_of_space
+from sisopt.runtime.connection import Connection, cause_of
 from sisopt.runtime.refusals import RefusalError
 
 STREAM = "SISOPT_ROSTER_TASKS"
 BUCKET = "SISOPT_ROSTERS"
 TASK_SUBJECTS = "sisopt.rosters.tasks"
 OUTCOME_SUBJECTS = "sisopt.rosters.outcomes"
+HEARTBEAT_SUBJECT = "sisopt.rosters.heartbeat"
 
 SILENCE_SECONDS = 4.0
 """A task goes to another worker when its own has been silent for this long."""
@@ -109,30 +110,29 @@ class RosterStore:
         info = await self._js.stream_info(STREAM, f"{TASK_SUBJECTS}.{lane}.*")
         return len(info.state.subjects or ())
 
+    def check_size(self, what: str, content: bytes) -> None:
+        """No later try would succeed, so this is not one of `FAULTS`."""
+        if len(content) + HEADROOM_BYTES > self.connection.max_payload:
+            raise RefusalError(
+                grpc.StatusCode.RESOURCE_EXHAUSTED,
+                f"{what} of {len(content):,} bytes is too large for NATS, whose max_payload is "
+                f"{self.connection.max_payload:,}",
+            )
+
     async def cached(self, key: str) -> bytes | None:
         with contextlib.suppress(errors.NotFoundError):
             return (await self._js.get_last_msg(_CACHE_STREAM, f"$KV.{BUCKET}.{key}")).data
         return None
 
     async def cache(self, key: str, record: bytes) -> None:
-        """One that does not fit is left out: those who wait for it hear its announcement."""
-        try:
-            await self._js.publish(f"$KV.{BUCKET}.{key}", record)
-        except errors.APIError as error:
-            if not is_out_of_space(error):
-                raise
+        await self._js.publish(f"$KV.{BUCKET}.{key}", record)
 
     async def announce(self, key: str, record: bytes) -> None:
         await self.connection.publish(f"{OUTCOME_SUBJECTS}.{key}", record)
 
     async def enqueue(self, key: str, lane: Lane, task: bytes) -> None:
         """Make sure that the problem is queued once, and in no slower a lane than this."""
-        if len(task) + HEADROOM_BYTES > self.connection.max_payload:
-            raise RefusalError(
-                grpc.StatusCode.RESOURCE_EXHAUSTED,
-                f"a task of {len(task):,} bytes is too large for NATS, whose max_payload is "
-                f"{self.connection.max_payload:,}",
-            )
+        self.check_size("a task", task)
         queued = await self._queued(key)
         if queued and (lane in (queued[0], Lane.BACKGROUND) or await self._taken(*queued)):
             return

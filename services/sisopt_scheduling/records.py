@@ -16,7 +16,10 @@ from sisopt.stored.v1 import rosters_pb2
 from sisopt_scheduling.solver.problem import CrewDemand, Terms
 
 FORMAT = 1
-MISSING_PART = "a part of its programme is no longer stored"
+MISSING_PART = (
+    "the roster cache is too small to keep its programme. Raise SISOPT_NATS_CACHE_MIB; for the "
+    "local stack, free some disk space and run `sisctl down`"
+)
 _PLANNING_MODULES = ("calendar.py", "programme.py", "schedule.py", "workforce.py")
 
 

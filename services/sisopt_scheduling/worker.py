@@ -13,12 +13,21 @@ from nats.aio.msg import Msg
 from prometheus_client import Counter, Histogram
 
 from sisopt.runtime import bus
+from sisopt.runtime.connection import is_out_of_space
+from sisopt.runtime.refusals import RefusalError
 from sisopt.runtime.serving import Runtime, run_service
 from sisopt.stored.v1 import rosters_pb2
 from sisopt.validation.violations import InvalidInputError
 from sisopt_scheduling import roster_tasks
 from sisopt_scheduling.calendar import tasks as calendar_tasks
-from sisopt_scheduling.jetstream import FAULTS, SILENCE_SECONDS, TASK_SUBJECTS, Lane, RosterStore
+from sisopt_scheduling.jetstream import (
+    FAULTS,
+    HEARTBEAT_SUBJECT,
+    SILENCE_SECONDS,
+    TASK_SUBJECTS,
+    Lane,
+    RosterStore,
+)
 from sisopt_scheduling.programme import tasks as programme_tasks
 from sisopt_scheduling.records import FORMAT, MISSING_PART, Kind, Prepared, pack
 
@@ -41,16 +50,31 @@ class Worker:
         self._store = store
         self._stopping = stopping
         self._woken = asyncio.Event()
+        self._in_hand: Msg | None = None
 
     async def run(self) -> None:
         """Work until told to stop, then finish the task in hand."""
         await self._store.connection.subscribe(f"{TASK_SUBJECTS}.>", cb=self._wake)
-        while not self._stopping.is_set():
-            try:
-                await self._store.declare()
-                await self._work_once()
-            except FAULTS as fault:
-                await self._store.recover(fault)
+        heartbeat = asyncio.create_task(self._show_life())
+        try:
+            while not self._stopping.is_set():
+                try:
+                    await self._store.declare()
+                    await self._work_once()
+                except FAULTS as fault:
+                    await self._store.recover(fault)
+        finally:
+            heartbeat.cancel()
+
+    async def _show_life(self) -> None:
+        """To the scheduling service, and to the queue, which would give the task to another."""
+        while True:
+            with contextlib.suppress(*FAULTS), bus.heeding_cancel():
+                if self._store.connection.is_connected:
+                    await self._store.connection.publish(HEARTBEAT_SUBJECT)
+                if self._in_hand:
+                    await self._in_hand.in_progress()
+            await asyncio.sleep(SILENCE_SECONDS / 8)
 
     async def _wake(self, _: Msg) -> None:
         self._woken.set()
@@ -68,14 +92,14 @@ class Worker:
 
     async def _handle(self, message: Msg) -> None:
         key = message.subject.rpartition(".")[2]
-        heartbeat = asyncio.create_task(_keep_claim(message))
+        self._in_hand = message
         try:
             with structlog.contextvars.bound_contextvars(problem=key):
                 record = await self._answer(message)
             await self._store.announce(key, record)
             await message.ack()
         finally:
-            heartbeat.cancel()
+            self._in_hand = None
 
     async def _answer(self, message: Msg) -> bytes:
         try:
@@ -98,6 +122,9 @@ class Worker:
             _log.info("solving roster", attempt=attempt)
             try:
                 record = await asyncio.to_thread(_solve, task, parts)
+                self._store.check_size("its answer", record)
+            except RefusalError as refusal:
+                return _failure(str(refusal))
             except Exception as error:
                 _log.exception("the solver failed")
                 return _failure(f"the solver failed with {error!r}")
@@ -111,6 +138,9 @@ class Worker:
                 await self._store.declare()
                 return await self._store.cache(key, record)
             except FAULTS as fault:
+                # One that does not fit is left out: those who wait for it hear its announcement.
+                if is_out_of_space(fault):
+                    return None
                 if self._stopping.is_set():
                     raise
                 await self._store.recover(fault)
@@ -123,13 +153,6 @@ def _prepared(message: Msg) -> Prepared:
         Kind.PROGRAMME: programme_tasks.prepare,
     }
     return readers.get(kind, roster_tasks.prepare)(message.data)
-
-
-async def _keep_claim(message: Msg) -> None:
-    while True:
-        await asyncio.sleep(SILENCE_SECONDS / 8)
-        with contextlib.suppress(*FAULTS), bus.heeding_cancel():
-            await message.in_progress()
 
 
 def _solve(task: Prepared, parts: list[bytes]) -> bytes:

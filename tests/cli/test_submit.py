@@ -6,11 +6,8 @@ import re
 import subprocess
 
 import pytest
-from rich.console import Console
 
 from sisctl.local.programs import free_address
-from sisctl.views.progress import progress_display
-from sisopt.model.search import Job, JobState, Phase, Progress
 from tests.support.examples import PAPER_STARTER
 from tests.support.processes import clean_environment
 from tests.support.stack import sisctl_command
@@ -129,12 +126,3 @@ def test_a_reader_that_leaves_is_not_a_failure_of_the_system():
     )
     os.close(writer)
     assert (run.returncode, run.stderr) == (141, b"")
-
-
-def test_a_long_wait_for_a_roster_is_pointed_out(capsys):
-    with progress_display(Console(force_terminal=False)) as show:
-        for seconds, rosters in ((0, 0), (29, 1), (58, 1), (59, 1)):
-            progress = Progress(Phase.ROSTERS, rosters_solved=rosters, elapsed_seconds=seconds)
-            show(Job("a job", JobState.RUNNING, progress=progress))
-    hints = [line for line in capsys.readouterr().out.splitlines() if "worker" in line]
-    assert [hint[:9] for hint in hints] == ["[ 59.0 s]"]

@@ -10,7 +10,7 @@ import pytest
 
 from sisopt.client import ServiceError
 from sisopt.runtime.rpc import obstacle
-from tests.support.examples import PAPER_STARTER
+from tests.support.examples import EXAMPLES, PAPER_STARTER
 from tests.support.jobs import large_case, outcome, small_case
 from tests.support.namespaces import small_disk
 from tests.support.processes import clean_environment, nats_server, wait_until
@@ -49,11 +49,18 @@ def processes(disk, *arguments):
     return {each["name"]: each for each in json.loads(output)["processes"]}
 
 
-def test_a_job_in_a_home_of_100_mb_outlasts_a_full_disk(disk, sisctl):
+@pytest.mark.parametrize(
+    ("case", "phase"),
+    [
+        pytest.param(PAPER_STARTER, "Solving rosters", id="rosters"),
+        pytest.param(EXAMPLES / "plant.yaml", "Searching", id="plant", marks=pytest.mark.trial),
+    ],
+)
+def test_a_job_in_a_home_of_100_mb_outlasts_a_full_disk(disk, sisctl, case, phase):
     worker = processes(disk, "up", "--workers", 1)["worker-1"]["pid"]
     os.kill(worker, signal.SIGSTOP)
-    with start(disk, "submit", PAPER_STARTER, "--json") as submit:
-        next(line for line in submit.stderr if "Solving rosters" in line)
+    with start(disk, "submit", case, "--json") as submit:
+        next(line for line in submit.stderr if phase in line)
         disk.fill()
         os.kill(worker, signal.SIGCONT)
         assert "is full" in next(line for line in submit.stderr if "Waiting for free" in line)
@@ -66,7 +73,7 @@ def test_a_job_in_a_home_of_100_mb_outlasts_a_full_disk(disk, sisctl):
         disk.free()
         output, errors = submit.communicate()
     assert submit.returncode == 0, errors
-    undisturbed = json.loads(sisctl("submit", PAPER_STARTER, "--json").stdout)
+    undisturbed = json.loads(sisctl("submit", case, "--json").stdout)
     assert json.loads(output)["designs"] == undisturbed["designs"]
 
 

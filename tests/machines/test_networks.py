@@ -32,7 +32,7 @@ def proxy(stack):
     class Tunnel(socketserver.BaseRequestHandler):
         def handle(self):
             server.asked.append(self.request.recv(4096).split()[1].decode())
-            self.request.sendall(b"HTTP/1.1 200 OK\r\n\r\n")
+            self.request.sendall(f"HTTP/1.1 {server.answer}\r\n\r\n".encode())
             optimiser = socket.create_connection(split_address(stack["optimiser"].address))
             other = {self.request: optimiser, optimiser: self.request}
             with optimiser, contextlib.suppress(OSError):
@@ -42,7 +42,7 @@ def proxy(stack):
 
     with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Tunnel) as server:
         server.asked, server.daemon_threads = [], True
-        server.bytes_a_second = math.inf
+        server.answer, server.bytes_a_second = "200 OK", math.inf
         url = f"http://127.0.0.1:{server.server_address[1]}"
         server.settings = {"https_proxy": url, "http_proxy": url, "no_proxy": ""}
         threading.Thread(target=server.serve_forever, daemon=True).start()
@@ -63,6 +63,11 @@ def test_only_a_clients_remote_call_goes_through_the_proxy(stack, proxy, tmp_pat
     remote = as_remote(second.address)
     assert run_sisctl("jobs", "--server", remote, **proxy.settings).returncode == 0
     assert set(proxy.asked) == {remote}
+
+    proxy.answer = "403 Forbidden"
+    refused = run_sisctl("jobs", "--server", remote, **proxy.settings)
+    assert "403" in refused.stderr
+    assert "no_proxy" in refused.stderr
 
 
 @pytest.mark.trial

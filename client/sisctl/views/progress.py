@@ -26,39 +26,19 @@ _SEARCHES = {
     SearchKind.PROGRAMME: "integer programme",
 }
 _LINE_SECONDS = 2
-_STALLED_SECONDS = 30
 
 Show = Callable[[Job], None]
 
 
 @contextlib.contextmanager
 def progress_display(console: Console) -> Iterator[Show]:
-    describe = _Describer().describe
     if not console.is_terminal or console.is_dumb_terminal:
         lines = _PlainLines(console)
-        yield lambda job: lines.show(describe(job), job.progress)
+        yield lambda job: lines.show(_activity(job), job.progress)
         return
     spinner = Spinner("dots")
     with Live(console=console, refresh_per_second=8, transient=True) as live:
-        yield lambda job: live.update(_panel(describe(job), job.progress, spinner))
-
-
-class _Describer:
-    """Says what a job is doing, and notices when rosters have stopped coming."""
-
-    def __init__(self) -> None:
-        self._step: tuple[object, ...] = ()
-        self._step_began = 0.0
-
-    def describe(self, job: Job) -> str:
-        progress = job.progress
-        step = (job.attempts, job.state, progress.phase, progress.rosters_solved)
-        if step != self._step:
-            self._step, self._step_began = step, progress.elapsed_seconds
-        is_stalled = progress.elapsed_seconds - self._step_began >= _STALLED_SECONDS
-        if is_stalled and progress.phase == Phase.ROSTERS:
-            return "Waiting for a roster; check that a worker is running"
-        return _activity(job)
+        yield lambda job: live.update(_panel(_activity(job), job.progress, spinner))
 
 
 class _PlainLines:

@@ -19,6 +19,8 @@ OBSTACLE_KEY = "sisopt-obstacle-bin"
 """The trailer in which a health check says why its process is not ready."""
 LIVENESS = "liveness"
 """The health service that is SERVING while the process responds, ready or not."""
+WORKERS = "workers"
+"""The health service that is NOT_SERVING while tasks wait and no worker answers."""
 PING_MILLISECONDS = 10_000
 """The shortest pause between pings that servers of every release put up with."""
 _RETRY_SECONDS = 2
@@ -105,6 +107,16 @@ def obstacle(channel: grpc.Channel, service: str = "") -> str | None:
         return None
     cause = dict(call.trailing_metadata() or ()).get(OBSTACLE_KEY, b"")
     return str(cause.decode(errors="replace")) or "it gives no reason"
+
+
+def lacks_workers(channel: grpc.Channel) -> bool:
+    """False too if the server does not answer, or is too old to know."""
+    health: Any = health_pb2_grpc.HealthStub(channel)
+    try:
+        reply = health.Check(health_pb2.HealthCheckRequest(service=WORKERS), 5)
+    except grpc.RpcError:
+        return False
+    return bool(reply.status == health_pb2.HealthCheckResponse.NOT_SERVING)
 
 
 def is_serving(channel: grpc.Channel, service: str = "") -> bool:

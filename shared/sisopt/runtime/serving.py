@@ -62,6 +62,7 @@ class Runtime:
         )
         self._service_names: list[str] = []
         self._obstacles: list[Callable[[], str | None]] = []
+        self._side_faults: dict[str, Callable[[], bool]] = {}
         self._health = _Health()
 
     def add(
@@ -73,6 +74,10 @@ class Runtime:
     def ready_unless(self, obstacle: Callable[[], str | None]) -> None:
         """Report SERVING only while `obstacle` names none. It must not block."""
         self._obstacles.append(obstacle)
+
+    def serving_unless(self, name: str, has_fault: Callable[[], bool]) -> None:
+        """Add a health service that has no bearing on readiness. `has_fault` must not block."""
+        self._side_faults[name] = has_fault
 
     @contextlib.asynccontextmanager
     async def alongside(self, work: Coroutine[Any, Any, None]) -> AsyncIterator[None]:
@@ -128,6 +133,8 @@ class Runtime:
         statuses = health_pb2.HealthCheckResponse
         for name in ("", *self._service_names):
             await self._health.set(name, statuses.NOT_SERVING if obstacle else statuses.SERVING)
+        for name, has_fault in self._side_faults.items():
+            await self._health.set(name, statuses.NOT_SERVING if has_fault() else statuses.SERVING)
         if obstacle != self._health.obstacle:
             self._health.obstacle = obstacle
             log.info("not ready", cause=obstacle) if obstacle else log.info("ready")
