@@ -17,6 +17,9 @@ def plant_with(folder, failures, **keys):
     plant = yaml.safe_load((EXAMPLES / "plant.yaml").read_text("utf-8"))
     plant |= {"history": "history.csv", "workforce": {"hourly_cost": 100}, **keys}
     plant["functions"] = {name: f | {"hazard_cost": 0} for name, f in plant["functions"].items()}
+    # The valves of the SIL 2 functions are another make, or no interval could mend those.
+    plant["devices"]["gate valve"] = plant["devices"]["ball valve"]
+    plant["subsystems"]["XV-101"]["installed"]["device"] = "gate valve"
     plant["maintenance"]["test_interval"] = ["3 months", "12 months", "24 months"]
     (folder / "plant.json").write_text(json.dumps(plant))
     totals = f"Device,Service time (years),DU failures\nball valve,420,{failures}\n"
@@ -25,8 +28,9 @@ def plant_with(folder, failures, **keys):
 
 
 def test_submit_says_what_must_be_shortened_and_what_may_be_stretched(sisctl, tmp_path):
-    # λDU is gamma(34, 3.98e6 h): 9.2e-6 /h at 70%, and 10.5e-6 /h at 90%. The valve's PFDavg is
-    # about λ·(0.9·1 + 0.1·12) years/2, which is 0.085 and 0.096; with its sensor, 0.1 lies between.
+    # λDU is gamma(35, 3.98e6 h): 9.5e-6 /h at 70%, and 11.4e-6 /h at 95%. With a test every T
+    # years, PFDavg is just below λ·(0.9·T + 0.1·12) years/2: 0.087 and 0.105 at T = 1, so only
+    # the confidence is missed, and 0.059 and 0.071 at T = 1/4.
     case = plant_with(tmp_path, 34, min_confidence="95%")
     check = sisctl("evaluate", case, "--check")
     assert check.returncode == 3 and "MISSES its min_confidence of 95%" in check.stderr
