@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.evaluation.cases import PLANT, VERIFICATION, written
+from tests.evaluation.cases import INSTALLED, PLANT, VERIFICATION, written
 from tests.evaluation.jobs import job  # noqa: F401 - a fixture
 from tests.evaluation.test_loops import LOOPS
 
@@ -91,3 +91,16 @@ def test_a_jobs_design_gives_the_same_figures_from_a_file(sisctl, job, tmp_path)
     found = compared(sisctl, job, tmp_path / "signed.yaml", "--from", "safest")
     assert (found["design"], [each["changed"] for each in found["functions"]]) == ([], [False])
     assert found["new"]["lifecycle_cost"] == pytest.approx(found["old"]["lifecycle_cost"], rel=1e-9)
+
+
+def test_a_signed_design_is_planned_and_compared_although_todays_plan_is_cheaper(sisctl, tmp_path):
+    listed = INSTALLED[INSTALLED.index("designs:") :]
+    signed = tmp_path / "signed.yaml"
+    signed.write_text(
+        INSTALLED.replace(listed, "designs: {D9: {subsystems: {inlet: {test_interval: 3 months}}}}")
+    )
+    for options, design in (((), "D9"), (("--design", "recommended"), "installed")):
+        planned = sisctl("plan", signed, "--start", "2027-01-04", "--json", *options)
+        assert json.loads(planned.stdout)["design"] == design
+    found = compared(sisctl, written(tmp_path, INSTALLED, (listed, "")), signed)
+    assert (found["old"]["design"], found["new"]["design"]) == ("installed", "D9")

@@ -26,18 +26,24 @@ class Wanted:
 
 def compare(optimiser: Optimiser, old: Wanted, new: Wanted) -> Comparison:
     before, old_message = _side(optimiser, old)
-    if new.design is None and before.result and _keeps_the_design(old, before.result.name, new):
+    if new.design is None and before.result and _keeps_the_design(old, before, new):
         new = dataclasses.replace(new, design=before.result.name)
     after, new_message = _side(optimiser, new)
     changes = input_changes(case_document(old_message), case_document(new_message))
     return Comparison(before, after, list(changes))
 
 
-def _keeps_the_design(old: Wanted, name: str, new: Wanted) -> bool:
-    """An edited case is compared on the same design, even if another is now recommended."""
-    if isinstance(new.source, str) or old.argument == new.argument:
+def _keeps_the_design(old: Wanted, before: Side, new: Wanted) -> bool:
+    """An edited case is compared on the same design, even if another is now recommended.
+
+    A case that has gained its one proposal, as a signed one has, is compared on that.
+    """
+    if isinstance(new.source, str) or old.argument == new.argument or not before.result:
         return False
-    return any(design.name == name for design in new.source.case.designs)
+    case = new.source.case
+    if case.sole_proposal and all(d.name != case.sole_proposal.name for d in before.case.designs):
+        return False
+    return any(design.name == before.result.name for design in case.designs)
 
 
 def _side(optimiser: Optimiser, wanted: Wanted) -> tuple[Side, case_pb2.Case]:

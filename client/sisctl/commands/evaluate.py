@@ -34,7 +34,12 @@ def evaluate(
         bool, typer.Option("--check", help="Exit 3 if a design misses a function's target.")
     ] = False,
     check_limits: Annotated[
-        bool, typer.Option("--check-limits", help="Exit 3 if a design exceeds the case's limits.")
+        bool,
+        typer.Option(
+            "--check-limits",
+            help="Exit 3 if a design exceeds the case's limits, or a function's response time "
+            "or spurious trips.",
+        ),
     ] = False,
     detail: DetailOption = False,
     functions: FunctionsOption = None,
@@ -99,10 +104,10 @@ def _require_something_to_check(case: "Case", case_file: Path) -> None:
 
 
 def _require_a_limit(case: "Case", case_file: Path) -> None:
-    if not case.limits.any_is_set:
+    if not case.has_limits:
         raise BadInputError(
             f"{case_file}: --check-limits has nothing to check; give the case `limits`, such as "
-            "max_downtime."
+            "max_downtime, or a function a response_time."
         )
 
 

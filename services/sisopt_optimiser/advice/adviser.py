@@ -78,11 +78,15 @@ def advise_on_case(case: Case, method: Method, wanted: AdviceRequest, backends: 
     designs = evaluate_designs(case, case.designs, backends, method=method, include_rosters=True)
     own = dict(zip(names, designs, strict=True))
     preferred = shortlist.recommended(case, designs)
-    chosen = own.get(wanted.design, preferred)
+    proposal = case.sole_proposal.name if case.sole_proposal else ""
+    chosen = own.get(wanted.design or proposal, preferred)
+    reason = _reason(case, chosen, designs) if chosen is preferred else ""
+    if proposal and not wanted.design and not reason:
+        reason = f"{proposal} is the one design that the case lists beside today's plan."
     shown = [chosen, *(each for each in designs if each is not chosen)][:_MOST_LISTED]
     advice = Advice(
         Pick(chosen),
-        _reason(case, chosen, designs) if chosen is preferred else "",
+        reason,
         tuple(map(Pick, shown)),
         len(designs),
         comparisons=tuple(Comparison(_without_roster(design)) for design in designs),
@@ -142,9 +146,12 @@ def _reason(case: Case, chosen: DesignResult, designs: Sequence[DesignResult]) -
     if not chosen.meets_targets or not chosen.costs:
         lack = "has a cost" if chosen.meets_targets else "meets every target"
         return f"No design {lack}, so {name} is taken for its low PFDavg."
-    cheapest = min((d for d in designs if d.meets_targets), key=lambda each: each.objectives)
+    passing = [each for each in designs if each.meets_targets]
+    allowed = shortlist.within_limits(passing)
+    demands = "every target" + " and limit" * (len(allowed) < len(passing))
+    cheapest = min(allowed, key=lambda each: each.objectives)
     if cheapest is chosen or not cheapest.costs:
-        return f"{name} is the cheapest design that meets every target, expected loss included."
+        return f"{name} is the cheapest design that meets {demands}, expected loss included."
     saved = cheapest.costs.risk - chosen.costs.risk
     extra = chosen.costs.total - cheapest.costs.total + saved
     rule = (
@@ -155,5 +162,5 @@ def _reason(case: Case, chosen: DesignResult, designs: Sequence[DesignResult]) -
     gain = f"to save {money_text(saved, case.currency)} of" if saved > 0 else "and saves no"
     return (
         f"{rule} It spends {money_text(extra, case.currency)} more than {cheapest.name}, the "
-        f"cheapest that meets every target, {gain} expected loss."
+        f"cheapest that meets {demands}, {gain} expected loss."
     )

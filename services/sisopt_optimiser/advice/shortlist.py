@@ -42,8 +42,7 @@ def recommended(case: Case, designs: Sequence[DesignResult]) -> DesignResult:
     A case of revision 1 keeps the best compromise, since scripts rely on that. Where no design
     passes or has a cost, it is the safest.
     """
-    passing = [design for design in designs if design.meets_targets]
-    passing = [each for each in passing if not each.messages(Code.LIMIT_EXCEEDED)] or passing
+    passing = within_limits([design for design in designs if design.meets_targets])
     priced = [(design, design.costs) for design in passing if design.costs]
     if not priced:
         return min(passing or designs, key=lambda design: (design.pfd_avg, design.objectives))
@@ -53,6 +52,11 @@ def recommended(case: Case, designs: Sequence[DesignResult]) -> DesignResult:
     return min(priced, key=lambda each: (each[1].total + extra * each[1].risk, each[0].objectives))[
         0
     ]
+
+
+def within_limits(designs: list[DesignResult]) -> list[DesignResult]:
+    """Those that keep to the case's limits, or all of them if none does."""
+    return [each for each in designs if not each.messages(Code.LIMIT_EXCEEDED)] or designs
 
 
 def _best_compromise(designs: Sequence[DesignResult]) -> DesignResult:

@@ -102,6 +102,19 @@ class Case:
         return next((each for each in kept if each.name == INSTALLED), kept[0] if kept else None)
 
     @property
+    def sole_proposal(self) -> Design | None:
+        """The one design that it lists beside today's plan, as a signed case does."""
+        others = [each for each in self.designs if each.name != INSTALLED]
+        return others[0] if self.revision > 1 and len(others) == 1 < len(self.designs) else None
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether it caps a figure of the plant, or a function's response time or trips."""
+        return self.limits.any_is_set or any(
+            each.has_limits for each in self.function_sheets.values()
+        )
+
+    @property
     def has_calendar(self) -> bool:
         """Whether rostered crews are sized by hours of work."""
         return self.workforce is not None and self.workforce.crew_hours is not None

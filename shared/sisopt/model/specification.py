@@ -52,6 +52,11 @@ class FunctionSheet(NamedTuple):
     max_spurious_trips_per_year: float | None = None
     fields: tuple[FreeField, ...] = ()
 
+    @property
+    def has_limits(self) -> bool:
+        times = self.response_time_hours, self.process_safety_time_hours
+        return any(each is not None for each in (*times, self.max_spurious_trips_per_year))
+
 
 class SubsystemSheet(NamedTuple):
     tags: tuple[str, ...] = ()
