@@ -10,7 +10,7 @@ from sisctl.job_watch import command_line
 from sisctl.optimiser import Optimiser, Outcome
 from sisctl.selection import detailed_functions, read_wish, select
 from sisctl.terminal import output, print_json, printable
-from sisctl.views.design import print_design
+from sisctl.views.design import print_design, print_standings
 from sisctl.views.design_table import print_design_table
 from sisctl.views.design_yaml import design_yaml
 from sisctl.views.experience import print_rates
@@ -110,15 +110,15 @@ def _show_one(outcome: Outcome, request: AdviceRequest, query: Query) -> None:
     elif query.as_json:
         print_json(result_json(outcome.job, case, [design], advice))
     else:
-        print_review(output(), case, advice)
         print_design(output(), case, design, detailed=detailed)
+        print_review(output(), case, advice)
         print_chosen(output(), case, advice)
 
 
 def _show_list(case: Case, designs: Sequence[DesignResult], query: Query) -> None:
     shown = designs[: _ROWS_LISTED if query.limit is None else query.limit or None]
     output().print()
-    print_design_table(output(), case, shown)
+    print_design_table(output(), case, shown, query.order)
     if len(shown) < len(designs):
         output().print()
         rest = f"{len(shown):,} of {len(designs):,} are listed; --limit 0 lists all."
@@ -128,6 +128,7 @@ def _show_list(case: Case, designs: Sequence[DesignResult], query: Query) -> Non
 def _show_advice(outcome: Outcome, request: AdviceRequest, query: Query) -> None:
     console, case, job = output(), outcome.case, outcome.job
     advice = outcome.advise(request._replace(include_margins=True, include_comparisons=True))
+    print_standings(console, case, advice.chosen.design)
     print_rates(console, case, advice.chosen.design.device_rates)
     print_review(console, case, advice)
     print_shortlist(console, case, advice)

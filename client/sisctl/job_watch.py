@@ -9,6 +9,7 @@ from sisctl.local import control
 from sisctl.local.home import Home
 from sisctl.session import UnreachableError, connect, remote_address
 from sisctl.terminal import messages, output, print_json, tell
+from sisctl.views.design import print_standings
 from sisctl.views.experience import print_rates
 from sisctl.views.job import print_infeasibility, print_notes, print_summary
 from sisctl.views.job_json import job_json, result_json
@@ -96,6 +97,7 @@ def _print_outcome(job: Job, server: str | None, as_json: bool) -> None:
     if not as_json:
         print_summary(output(), job, summary)
         if advice:
+            print_standings(output(), case, advice.chosen.design)
             print_rates(output(), case, advice.chosen.design.device_rates)
             print_review(output(), case, advice)
             print_shortlist(output(), case, advice)

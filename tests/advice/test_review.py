@@ -96,10 +96,16 @@ def test_part_of_a_plan_gives_its_rows_and_no_totals(client, tmp_path):
 
 def test_the_example_s_table_leads_and_its_design_can_be_verified(sisctl, tmp_path):
     run = sisctl("submit", UNIT)
-    assert run.stdout.index("Which tests can be stretched") < run.stdout.index("Best compromise")
+    parts = ("Margin", "Which tests can be stretched", "Best compromise")
+    assert sorted(parts, key=run.stdout.index) == list(parts)
     assert max(map(len, run.stdout.splitlines())) <= 80
     job = run.stderr.split()[1]
     document = json.loads(sisctl("show", job, "--json").stdout)
+    listed = sisctl("show", job, "--sort", "trips", "--limit", 1).stdout
+    assert f"{document['designs'][0]['spurious_trips_per_year']:.3f}" in listed
+    stressed = sisctl("show", job).stdout.partition("Rates doubled")[2].splitlines()
+    # The tightest function has a margin below 2, so it cannot bear twice the failures.
+    assert "missed" in stressed[1] and "missed" not in stressed[12]
     chosen, rows = document["designs"][0], document["interval_review"]["subsystems"]
     assert document["chosen"] == chosen["name"]
     assert document["cost_lower_bound"] == pytest.approx(chosen["lifecycle_cost"])

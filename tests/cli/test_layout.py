@@ -32,6 +32,8 @@ def test_a_finding_that_many_share_is_said_once():
     assert first.startswith("SIF-0 misses. Likewise SIF-1, ") and first.endswith("and 93 more.")
     assert second == "Another."
     assert grouped(missed[:2]) == ["SIF-0 misses.", "SIF-1 misses."]
+    slow = [finding(Code.LIMIT_EXCEEDED, f"functions.{n}.time", f"{n} is slow.") for n in names]
+    assert grouped(slow)[5:] == ["SIF-5 is slow.", "There are 94 more findings of that kind."]
 
 
 def test_minutes_stay_minutes():

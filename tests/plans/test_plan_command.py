@@ -11,6 +11,7 @@ import yaml
 
 from tests.evaluation.cases import PLANT, VERIFICATION, written
 from tests.evaluation.jobs import job  # noqa: F401 - a fixture
+from tests.support.examples import EXAMPLES
 from tests.support.invented_plants import invented_plant
 
 START = datetime.date(2027, 1, 4)
@@ -55,6 +56,16 @@ def test_the_dates_give_the_calendars_work_week_by_week(sisctl, tmp_path):
         hours[(datetime.date.fromisoformat(test["due"]) - START).days // 7] += test["hours"]
     assert hours == pytest.approx(design["calendar"]["work_hours"])
     assert sum(map(bool, hours)) > 4
+
+
+def test_a_plan_warns_of_limits_and_asks_for_no_calendar_that_it_has(sisctl, tmp_path):
+    plant = yaml.safe_load((EXAMPLES / "plant.yaml").read_text("utf-8"))
+    (case := tmp_path / "plant.json").write_text(
+        json.dumps(plant | {"limits": {"max_downtime": "1 h"}})
+    )
+    run = sisctl("plan", case, "--start", START)
+    assert "limit on downtime" in run.stderr
+    assert ("2027-01-04" in run.stdout, "crew_hours" in run.stdout) == (True, False)
 
 
 def test_a_job_is_planned_for_as_many_years_as_asked(sisctl, job):  # noqa: F811

@@ -129,6 +129,7 @@ def step_sentences(advice: Advice, currency: str) -> Iterator[tuple[str, str]]:
     """For each step from the chosen design: what it costs and gains, and what it changes."""
     is_timed = advice.chosen.design.downtime_hours is not None
     no_gain = f"no design gains as much as {share_text(LEAST_STEP)}"
+    described: set[str] = set()
     for label, step, otherwise in (
         ("Safer", advice.safer, no_gain),
         ("Less downtime", advice.less_downtime, no_gain if is_timed else "not known"),
@@ -136,7 +137,10 @@ def step_sentences(advice: Advice, currency: str) -> Iterator[tuple[str, str]]:
     ):
         if step is None:
             yield f"{label}: {otherwise}.", ""
+        elif step.design.name in described:
+            yield f"{label}: {step.design.name} again.", ""
         else:
+            described.add(step.design.name)
             changed = f"It changes {changes_text(step.changes)}." if step.changes else ""
             yield f"{label}: {step_text(step, currency)}.", changed
 

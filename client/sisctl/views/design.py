@@ -8,6 +8,7 @@ from rich.text import Text
 from sisctl.views.design_words import (
     cost_rows,
     equipment_text,
+    exceeded_limits,
     intervals_text,
     known_text,
     lost_production_rows,
@@ -43,6 +44,7 @@ from sisopt.wording import (
 )
 
 _ROWS_ON_A_SCREEN = 40
+_TIGHTEST_SHOWN = 20
 
 Row = list[Cell]
 
@@ -56,9 +58,7 @@ def print_design(
 ) -> None:
     """`detailed` names the functions to set out in full, as a design's only one always is."""
     functions = standings(case, design)
-    print_heading(console, f"Design {design.name}", intervals_text(case, design))
-    if overall := overall_text(functions):
-        print_paragraph(console, overall, GOOD if design.meets_targets else BAD)
+    _print_verdict(console, case, design, functions)
     _print_functions(console, functions)
     _print_subsystems(console, design, functions)
     for standing in functions:
@@ -70,6 +70,26 @@ def print_design(
     if notes := [note for note in notes if note and note not in skip_notes]:
         console.print()
         print_points(console, notes)
+
+
+def print_standings(console: Console, case: Case, design: DesignResult) -> None:
+    """How the answer to a search opens. A lone function's figures are in the shortlist."""
+    functions = standings(case, design)
+    _print_verdict(console, case, design, functions)
+    if len(functions) > 1:
+        _print_functions(console, functions[:_TIGHTEST_SHOWN])
+    if rest := len(functions[_TIGHTEST_SHOWN:]):
+        print_paragraph(console, f"And {rest:,} more, which the design in full lists.", QUIET)
+
+
+def _print_verdict(
+    console: Console, case: Case, design: DesignResult, functions: list[Standing]
+) -> None:
+    print_heading(console, f"Design {design.name}", intervals_text(case, design))
+    if overall := overall_text(functions):
+        print_paragraph(console, overall, GOOD if design.meets_targets else BAD)
+    for sentence in exceeded_limits(design):
+        print_paragraph(console, sentence, BAD)
 
 
 def _print_functions(console: Console, functions: Sequence[Standing]) -> None:
@@ -149,7 +169,8 @@ def _crew_rows(design: DesignResult) -> Iterator[Row]:
         busiest = max(calendar.work_hours)
         week = f"week {calendar.work_hours.index(busiest) + 1} of {len(calendar.work_hours)}"
         yield ["Busiest week", number_text(busiest), f"crew hours, in {week}"]
-        yield ["Own crews", str(sum(design.crew_demand)), "crew-weeks a year"]
+        own = sum(design.crew_demand)
+        yield ["Own crews", str(own), f"crew-week{'s' * (own != 1)} a year"]
         hired, most = calendar.contract_crew_weeks_per_year, max(calendar.contract_crews)
         if hired:
             yield ["Hired crews", number_text(hired), f"crew-weeks a year, at most {most} at once"]

@@ -4,7 +4,13 @@ from collections.abc import Callable, Sequence
 
 from rich.console import Console
 
-from sisctl.views.design_words import cost_heading, interval_range_text, known_text
+from sisctl.figure import Figure
+from sisctl.views.design_words import (
+    cost_heading,
+    interval_range_text,
+    known_text,
+    targets_met_text,
+)
 from sisctl.views.layout import Cell, print_table
 from sisctl.views.shortlist import sil_cell
 from sisopt.model.advice import FEW_FUNCTIONS
@@ -12,22 +18,22 @@ from sisopt.model.case import Case
 from sisopt.model.results import DesignResult
 from sisopt.wording import amount_text, measure_text, measures_heading, number_text, pfd_text
 
+Columns = dict[str, Callable[[DesignResult], str]]
 
-def print_design_table(console: Console, case: Case, designs: Sequence[DesignResult]) -> None:
-    """With several functions, each gets a line. A figure that no design has gets no column."""
-    if len(case.functions) > FEW_FUNCTIONS:
-        _print_plant_designs(console, case, designs)
-        return
+
+def print_design_table(
+    console: Console, case: Case, designs: Sequence[DesignResult], order: Figure = Figure.COST
+) -> None:
+    """The figure that they are in the `order` of always has a column, if any design has it."""
     several = len(case.functions) > 1
+    if len(case.functions) > FEW_FUNCTIONS or (several and order in (Figure.LOSS, Figure.PFD)):
+        _print_totals(console, case, designs, order)
+        return
     has_room = not several and designs[0].accident_probability is None
-    optional: list[tuple[str, Callable[[DesignResult], str]]] = [
-        ("Indicator", lambda d: known_text(d.accident_probability, pfd_text)),
-        ("Down, h", lambda d: known_text(d.downtime_hours, number_text)),
-        ("Trips/y", lambda d: known_text(d.spurious_trips_per_year, number_text) * has_room),
-        (cost_heading(case), lambda d: known_text(d.lifecycle_cost, amount_text)),
-        ("Staff", lambda d: known_text(d.staff, str)),
-    ]
-    columns = {heading: text for heading, text in optional if any(map(text, designs))}
+    figures = {Figure.DOWNTIME, Figure.COST, Figure.STAFF, order} - {Figure.PFD}
+    if has_room and order is not Figure.LOSS:
+        figures.add(Figure.TRIPS)
+    columns = _columns(case, designs, figures)
     rows: list[list[Cell]] = []
     for design in designs:
         first = [design.name, interval_range_text(design)]
@@ -48,18 +54,36 @@ def print_design_table(console: Console, case: Case, designs: Sequence[DesignRes
     print_table(console, [*headings, *columns], [rows], align=align)
 
 
-def _print_plant_designs(console: Console, case: Case, designs: Sequence[DesignResult]) -> None:
-    """With many functions, one line a design, which counts those that miss their target."""
+def _print_totals(
+    console: Console, case: Case, designs: Sequence[DesignResult], order: Figure
+) -> None:
+    """One line a design, which only counts the functions that meet their target."""
+    columns = _columns(case, designs, {Figure.LOSS, Figure.DOWNTIME, Figure.COST, order})
     rows = [
         [
             design.name,
             interval_range_text(design),
-            str(sum(each.misses_target for each in design.functions) or "none"),
-            amount_text(design.costs.risk) if design.costs else "-",
-            known_text(design.downtime_hours, number_text) or "-",
-            known_text(design.lifecycle_cost, amount_text) or "-",
+            *(text(design) or "-" for text in (targets_met_text, *columns.values())),
         ]
         for design in designs
     ]
-    headings = ["Design", "Proof test", "Targets\nmissed", "Expected\nloss", "Down, h"]
-    print_table(console, [*headings, cost_heading(case)], [rows], align="llrrrr")
+    headings = ["Design", "Proof test", "Targets\nmet", *columns]
+    print_table(console, headings, [rows], align="llr" + "r" * len(columns))
+
+
+def _columns(case: Case, designs: Sequence[DesignResult], figures: set[Figure]) -> Columns:
+    """By heading. A figure that no design has gets no column."""
+    offered: list[tuple[Figure | None, str, Callable[[DesignResult], str]]] = [
+        (None, "Indicator", lambda d: known_text(d.accident_probability, pfd_text)),
+        (Figure.PFD, "Mean\nPFDavg", lambda d: pfd_text(d.pfd_avg)),
+        (Figure.LOSS, "Expected\nloss", lambda d: amount_text(d.costs.risk) if d.costs else ""),
+        (Figure.DOWNTIME, "Down, h", lambda d: known_text(d.downtime_hours, number_text)),
+        (Figure.TRIPS, "Trips/y", lambda d: known_text(d.spurious_trips_per_year, number_text)),
+        (Figure.COST, cost_heading(case), lambda d: known_text(d.lifecycle_cost, amount_text)),
+        (Figure.STAFF, "Staff", lambda d: known_text(d.staff, str)),
+    ]
+    return {
+        heading: text
+        for figure, heading, text in offered
+        if figure in (None, *figures) and any(map(text, designs))
+    }

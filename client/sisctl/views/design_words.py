@@ -35,6 +35,7 @@ from sisopt.wording import (
 
 MISSED = ", missed"
 _FINDINGS_SPELLED_OUT = 2
+_MOST_OF_A_KIND = 6
 COST_PARTS = {
     "procurement": "project, equipment and training",
     "workforce": "employer, wages and trips, or hours of work",
@@ -161,7 +162,12 @@ def has_own_intervals(result: DesignResult) -> bool:
 
 
 def remarks(design: DesignResult) -> list[str]:
-    return grouped(design.findings)
+    """All but the exceeded limits, which belong beside the verdict."""
+    return grouped(each for each in design.findings if each.code != Code.LIMIT_EXCEEDED)
+
+
+def exceeded_limits(design: DesignResult) -> list[str]:
+    return grouped(each for each in design.findings if each.code == Code.LIMIT_EXCEEDED)
 
 
 def grouped(findings: Iterable[Finding]) -> list[str]:
@@ -174,8 +180,11 @@ def grouped(findings: Iterable[Finding]) -> list[str]:
         others = list({each.subject: None for each in rest if each.subject != first.subject})
         if len(others) >= _FINDINGS_SPELLED_OUT and first.subject in first.message:
             sentences.append(f"{first.message} Likewise {listed(others, 6)}.")
-        else:
-            sentences += dict.fromkeys(each.message for each in (first, *rest))
+            continue
+        messages = list(dict.fromkeys(each.message for each in (first, *rest)))
+        if (more := len(messages) - _MOST_OF_A_KIND) > 1:
+            messages[_MOST_OF_A_KIND:] = [f"There are {more:,} more findings of that kind."]
+        sentences += messages
     return sentences
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from rich.console import Console
 
+from sisctl.views.design_words import exceeded_limits
 from sisctl.views.layout import QUIET, print_heading, print_paragraph, print_table
 from sisctl.views.plan_exports import Plan
 from sisopt.model.due_dates import PLANNING_YEAR_DAYS, Activity, DueTest
@@ -20,6 +21,7 @@ def plan_warnings(plan: Plan) -> Iterator[str]:
     result = plan.dates.result
     if missed := [each.name for each in result.functions if each.misses_target]:
         yield f"design {result.name} misses the target of {listed(missed, _NAMED)}, even on time."
+    yield from exceeded_limits(result)
     yield from result.messages(Code.NO_ROSTER)
     if undated := plan.dates.undated:
         yield f"the partial tests of {listed(undated, _NAMED)} come several a day and are left out."
@@ -72,7 +74,8 @@ def _notes(plan: Plan, further_dates: int, *, has_files: bool) -> Iterator[str]:
         yield f"{counted(further_dates, 'more date')} not shown.{where}"
     choices = plan.dates.result.design.choices
     running = [each for each in choices if not each.policy.stops_plant]
-    if len(running) > _NAMED and {each.start_week for each in choices} == {1}:
+    is_bunched = len(running) > _NAMED and {each.start_week for each in choices} == {1}
+    if is_bunched and not plan.dates.result.calendar:
         yield (
             "Every subsystem starts in week 1. To spread the work, give start_week in a design, "
             "or workforce.crew_hours for a calendar."

@@ -14,18 +14,28 @@ from sisctl.views.advice_words import (
     tally_words,
 )
 from sisctl.views.design_table import print_design_table
-from sisctl.views.layout import QUIET, print_heading, print_paragraph, print_points, print_table
+from sisctl.views.design_words import MISSED
+from sisctl.views.layout import (
+    BAD,
+    QUIET,
+    Cell,
+    print_heading,
+    print_paragraph,
+    print_points,
+    print_table,
+)
 from sisopt.model.advice import (
     AGREEMENT,
     Advice,
     Comparison,
+    Margin,
+    Stress,
     Tally,
 )
 from sisopt.model.case import Case
-from sisopt.wording import counted, listed
+from sisopt.wording import counted, listed, measure_text, measures_heading
 
 _MOST_MARGINS = 20
-_TIGHTEST_MARGINS = 5
 _MOST_SUBSYSTEMS = 80
 
 
@@ -33,16 +43,40 @@ def print_chosen(console: Console, case: Case, advice: Advice) -> None:
     """The chosen design's margins, and the steps that lead away from it."""
     name = advice.chosen.design.name
     print_heading(console, f"Margins of {name}", listed(advice.chosen.labels))
-    margins = advice.margins
-    if len(margins) > _MOST_MARGINS:
-        margins = tuple(sorted(margins, key=lambda m: m.factor or math.inf)[:_TIGHTEST_MARGINS])
-        print_paragraph(console, f"The tightest of {len(advice.margins):,} functions:", QUIET)
-    print_points(console, (line for margin in margins for line in margin_sentences(margin)))
+    if len(advice.margins) > 1:
+        _print_stresses(console, case, advice.margins)
+    else:
+        print_points(console, (line for each in advice.margins for line in margin_sentences(each)))
     if advice.design_count == 1:
         return
     print_heading(console, f"Next steps from {name}")
     steps = step_sentences(advice, case.currency)
     print_points(console, (Text.assemble(what, " ", (how, QUIET)) for what, how in steps))
+
+
+def _print_stresses(console: Console, case: Case, margins: Sequence[Margin]) -> None:
+    """Each function's measure, and what it would be if the failure data were worse."""
+
+    def stressed(margin: Margin, stress: Stress) -> Text:
+        figure = measure_text(stress.function, margin.limit)
+        if stress.survives:
+            return Text(figure)
+        has_target = stress.function.meets_target is not None
+        return Text(f"{figure}{MISSED}" if has_target else f"{figure}, loses a SIL", BAD)
+
+    rows: list[list[Cell]] = [
+        [
+            each.function.name,
+            measure_text(each.function, each.limit),
+            stressed(each, each.doubled_rates),
+            stressed(each, each.doubled_beta),
+        ]
+        for each in sorted(margins, key=lambda each: each.factor or math.inf)[:_MOST_MARGINS]
+    ]
+    headings = ["Function", measures_heading(case.functions), "Rates doubled", "β doubled"]
+    print_table(console, headings, [rows], align="llll")
+    if len(rows) < len(margins):
+        print_paragraph(console, f"These are the tightest of {len(margins):,} functions.", QUIET)
 
 
 def print_tallies(console: Console, advice: Advice) -> None:

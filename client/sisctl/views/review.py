@@ -36,14 +36,17 @@ _LIMITS = {
     IntervalLimit.PLANT_STOPS: ("plant stops", "the next interval does not fall in with the stops"),
     IntervalLimit.LONGEST_OFFERED: ("longest offered", "the case offers no longer interval"),
     IntervalLimit.SHARED: ("shared interval", "all share one; see maintenance.per_subsystem"),
-    IntervalLimit.NONE: ("the design", "a longer interval would pay, but not in this design"),
+    IntervalLimit.NONE: (
+        "this design",
+        "a longer interval would pay, but this design was chosen for safety or to keep to a limit",
+    ),
 }
 _MOST_ROWS = 40
 _MOST_NAMES = 12
 
 
 def limit_text(change: IntervalChange) -> str:
-    """As in "overfill: target"."""
+    """As in "target of overfill"."""
     word, _ = _LIMITS[change.limit]
     is_functions = change.limit in (IntervalLimit.TARGET, IntervalLimit.RISK)
     return f"{word} of {change.function}" if is_functions else word
@@ -61,15 +64,15 @@ def review_sentences(case: Case, chosen: DesignResult, review: IntervalReview) -
     longer = sum(each.chosen_hours > each.today_hours for each in rows)
     shorter = sum(each.chosen_hours < each.today_hours for each in rows)
     yield (
-        f"Of {counted(len(rows), 'subsystem')}, {chosen.name} tests {longer or 'none'} less often "
-        f"and {shorter or 'none'} more often than today."
+        f"Of {counted(len(rows), 'subsystem')}, {chosen.name} tests {_count(longer)} less often "
+        f"and {_count(shorter)} more often than today."
     )
     if retimed := sum(bool(each.new_policy) for each in rows):
-        yield f"It changes the test policy of {retimed}."
+        yield f"It changes the test policy of {retimed:,}."
     if could := sum(r.chosen_hours <= r.today_hours < (r.longest_passing_hours or 0) for r in rows):
         yield (
-            f"Of the {len(rows) - longer} that it does not stretch, {could} would still meet their "
-            "targets if stretched alone."
+            f"The targets would also allow a longer interval for {could:,} of the "
+            f"{len(rows) - longer:,} that it does not stretch, each taken alone."
         )
     if today is None:
         yield "For totals, give every subsystem an installed test_interval and policy."
@@ -94,7 +97,7 @@ def _totals(case: Case, review: IntervalReview) -> Iterator[str]:
     if effects := [
         f"{v} {listed(parts)}" for v, parts in (("saves", saved), ("adds", added)) if parts
     ]:
-        yield f"A year, it {', and '.join(effects)}."
+        yield f"Each year it {', and '.join(effects)}."
     if money := review.money_saved_per_year:
         risk = review.risk_added_per_year or 0.0
         yield (
@@ -120,8 +123,16 @@ def _longer_stops(case: Case, stops: LongerStops) -> str:
         if missed
         else "every target would still be met"
     )
-    effect = f", and it would {_net(case, saved, would=True)}, risk included" if saved else ""
-    return f"With plant stops {duration_text(stops.interval_hours)} apart, {verdict}{effect}."
+    apart = f"{duration_text(stops.interval_hours)} apart"
+    if not saved:
+        return f"With plant stops {apart}, {verdict}."
+    effect = f"{_net(case, saved, would=True)}, expected loss included"
+    link = "but" if bool(missed) == (saved > 0) else "and"
+    return f"Plant stops {apart} would {effect}, {link} {verdict}."
+
+
+def _count(number: int) -> str:
+    return f"{number:,}" if number else "none"
 
 
 def legend_points(review: IntervalReview) -> list[str]:
@@ -213,5 +224,5 @@ def _is_in_months(review: IntervalReview) -> bool:
 
 
 def _short(value: float) -> str:
-    text = number_text(value)
+    text = number_text(value, 2)
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text

@@ -14,12 +14,11 @@ from sisctl.views.design_words import (
     known_text,
     policy_text,
     sil_standing,
+    targets_met_text,
     warnings_of,
 )
 from sisctl.views.layout import BAD, QUIET, Cell, print_paragraph, print_table
-from sisopt.model.advice import (
-    Advice,
-)
+from sisopt.model.advice import FEW_FUNCTIONS, Advice
 from sisopt.model.case import Case
 from sisopt.model.design import Choice
 from sisopt.model.results import DesignResult, FunctionReliability
@@ -27,7 +26,6 @@ from sisopt.model.schedule import Policy
 from sisopt.wording import amount_text, duration_text, measure_text, number_text, pfd_text
 
 _WIDTH_FOR_WHOLE_WORDS = 110
-_MOST_FUNCTIONS = 20
 _MOST_SUBSYSTEMS = 40
 """A larger plant is summed up; one design in full has every row."""
 
@@ -78,9 +76,9 @@ def _figure_rows(case: Case, designs: Sequence[DesignResult]) -> list[Row]:
         rows.append(row("Expected loss", lambda design: amount_text(design.hazard)))
     elif several:
         rows.append(row("Mean PFDavg", lambda design: pfd_text(design.pfd_avg)))
-    is_large = len(case.functions) > _MOST_FUNCTIONS
+    is_large = len(case.functions) > FEW_FUNCTIONS
     if is_large:
-        rows.append(row("Targets missed", _missed_count))
+        rows.append(row("Targets met", targets_met_text))
     for index, function in enumerate(() if is_large else case.functions):
         results = [design.functions[index] for design in designs]
         pfds = [measure_text(result, function.limit) for result in results]
@@ -98,10 +96,6 @@ def _figure_rows(case: Case, designs: Sequence[DesignResult]) -> list[Row]:
         *[row("Staff", lambda design: str(design.staff))] * (case.workforce is not None),
         *[row("Hired a year", _hired)] * any(_hired(design) != "none" for design in designs),
     ]
-
-
-def _missed_count(design: DesignResult) -> str:
-    return str(sum(each.misses_target for each in design.functions) or "none")
 
 
 def _work(design: DesignResult) -> str:

@@ -23,7 +23,7 @@ from sisopt_optimiser.search.programme.optima import (
 )
 from sisopt_optimiser.search.task import SearchTask
 
-_REASON = "An integer programme found them."
+_REASON = "The search used integer programming."
 _SPARE_HOURS = (0.01, 0.03, 0.08)
 _NEAR_ENOUGH = 1e-3
 _MOST_RIVALS = 4
