@@ -70,10 +70,13 @@ def number_text(value: float, digits: int = 3) -> str:
 
 def factor_text(factor: float) -> str:
     """A risk reduction factor or a margin, rounded down: 999.6 must not read as 1,000."""
-    if factor >= 1e15:
-        return "over 1e15"
-    step = 10 ** max(0, 2 - math.floor(math.log10(factor)))
-    return number_text(math.floor(factor * step) / step)
+    return "over 1e15" if factor >= 1e15 else number_text(rounded_down(factor))
+
+
+def rounded_down(factor: float) -> float:
+    """To three digits, or to a whole number if it has more."""
+    step: int = 10 ** max(0, 2 - math.floor(math.log10(factor)))
+    return math.floor(factor * step) / step
 
 
 def share_text(share: float) -> str:

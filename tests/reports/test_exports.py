@@ -8,6 +8,7 @@ from markdown_it import MarkdownIt
 
 from sisctl.reports.files import write_report
 from tests.evaluation.cases import INSTALLED, VERIFICATION, written
+from tests.evaluation.test_loops import LOOPS
 
 
 def saved(report, file):
@@ -31,7 +32,7 @@ def test_the_workbook_holds_real_numbers(job_report, tmp_path):
     pfds = [row["pfd_avg"] for row in records(book["Front"])]
     assert pfds == pytest.approx([design.pfd_avg for design in job_report.designs], rel=1e-14)
     chosen = job_report.chosen
-    assert records(book["Shortlist"])[0]["name"] == chosen.name
+    assert records(book["Shortlist"])[0]["Design"] == chosen.name
     _, *parts, total = records(book["Costs"])[0].values()
     assert sum(parts) == pytest.approx(total) == chosen.lifecycle_cost
     spells = [row for row in records(book["Roster"]) if row["Design"] == chosen.name]
@@ -41,7 +42,8 @@ def test_the_workbook_holds_real_numbers(job_report, tmp_path):
     )
     inputs = {row[0]: row[1:] for row in book["Inputs"].values}
     assert inputs["PT"][:4] == ("Acme", 5e-7, 1.5e-6, 1e-6)
-    assert inputs["today"][:7] == (52 * 168, "sensor", "2oo3", "PT", "apart", "staggered", 26 * 168)
+    assert inputs["today"][:7] == (52, "sensor", "2oo3", "PT", "apart", "staggered", 26)
+    assert inputs["Design"][0] == "Overhaul every, weeks"
 
 
 def test_csv_holds_the_front_in_full_precision(job_report, tmp_path):
@@ -103,7 +105,12 @@ def test_a_plant_s_workbook_opens_with_its_functions_worst_first(plant_report, t
     rows, case = records(book["Functions"]), plant_report.case
     limits = {each.name: each.max_pfd for each in case.functions}
     margins = [limits[row["Function"]] / row["PFDavg"] for row in rows]
-    assert [row["Margin"] for row in rows] == pytest.approx(sorted(margins))
+    for row, margin in zip(rows, sorted(margins), strict=True):
+        assert 0.99 * margin < row["Margin"] <= margin
+        assert row["Margin"] >= 1000 or row["Margin"] == float(f"{row['Margin']:.3g}")
+    inputs = {row[0]: row[1] for row in book["Inputs"].values}
+    assert inputs["Hours that a crew works in a week"] == 60
+    assert inputs["Cost of a hired crew for a week"] == case.workforce.contract_crew_cost
     assert (len(rows), rows[0]["Reaches"].endswith("missed")) == (32, True)
     # In a series, the function with the least room below its limit is the first to miss it.
     room = {row["Function"]: limits[row["Function"]] - row["PFDavg"] for row in rows}
@@ -120,3 +127,10 @@ def test_the_markdown_sets_intervals_beside_today_s(sisctl, tmp_path):
     text = file.read_text("utf-8")
     assert "| inlet | 12 | 36 |" in text
     assert "ordering" not in text
+
+
+def test_a_function_in_high_demand_claims_no_risk_reduction(sisctl, tmp_path):
+    sisctl("report", written(tmp_path, LOOPS), "-o", tmp_path / "loops.xlsx")
+    rows = records(openpyxl.load_workbook(tmp_path / "loops.xlsx")["Functions"])
+    claims = {row["Measure"]: row["Risk reduction"] is not None for row in rows}
+    assert claims == {"PFDavg": True, "PFH": False}

@@ -13,7 +13,7 @@ from sisopt.model.case import Method
 from sisopt.model.results import SubsystemResult
 from sisopt.wording import last_week_remark
 from tests.advice.fronts import FRONT
-from tests.evaluation.cases import PLANT, VERIFICATION, loaded
+from tests.evaluation.cases import INSTALLED, PLANT, VERIFICATION, loaded
 
 
 def clauses(client, case):
@@ -105,7 +105,8 @@ def test_the_summary_names_partial_tests_renewals_and_exceeded_limits(client, tm
     case = loaded(tmp_path, PLANT, ("designs:", "limits: {max_lifecycle_cost: 1000}\ndesigns:"))
     words = summary(report_of_case(Optimiser(client), case, Method.STANDARD, None))
     assert words.headline.endswith("but exceeds the case's limits.")
-    for phrase in ("partial tests every 4 weeks", "devices every 5 years", "limit on lifecycle"):
+    assert words.missed and "limit on lifecycle" in words.paragraphs[0]
+    for phrase in ("partial tests every 4 weeks", "devices every 5 years"):
         assert phrase in " ".join(words.paragraphs)
 
 
@@ -128,3 +129,23 @@ def test_a_design_that_misses_its_target_is_never_recommended(client, tmp_path):
     words = summary(report_of_case(Optimiser(client), case, Method.STANDARD, "single"))
     assert words.headline == "Design single misses the safety target of trip."
     assert "should not be built" in words.paragraphs[-1]
+
+
+def test_a_warning_about_the_sil_stands_in_the_opening(client, tmp_path):
+    case = loaded(tmp_path, VERIFICATION, ("designs:", "fault_tolerance: iec61511-2003\ndesigns:"))
+    words = summary(report_of_case(Optimiser(client), case, Method.STANDARD, "double"))
+    assert "IEC 61511:2003 then asks for one more channel" in " ".join(words.paragraphs)
+
+
+def test_the_reason_for_a_design_counts_only_those_within_the_limits(client, tmp_path):
+    # Yearly tests cost least, but their nine stops of 10 h bring the downtime above 400 h.
+    designs = """limits: {max_downtime: 380 h}
+designs:
+  yearly: {test_interval: 1 year}
+  rare: {test_interval: 2 years}
+"""
+    cheap_stops = ("downtime_cost_per_hour: 1000", "downtime_cost_per_hour: 0")
+    dear_accidents = ("hazard_cost: 1e5", "hazard_cost: 1e8")
+    listed = (INSTALLED[INSTALLED.index("designs:") :], designs)
+    advice = client.advise(loaded(tmp_path, INSTALLED, listed, cheap_stops, dear_accidents))
+    assert advice.reason.startswith("rare is the cheapest design that meets every target and limit")

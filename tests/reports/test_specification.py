@@ -115,6 +115,12 @@ def test_limits_are_checked_where_given(client, tmp_path, keys, valve, missed, u
     assert (b"NOT MET: this design misses a" in specification_markdown(report)) == bool(missed)
 
 
+def test_the_front_page_tells_of_a_limit_of_the_whole_plant(client, tmp_path):
+    case = from_document(tmp_path, yaml.safe_load(PLANT) | {"limits": {"max_downtime": "1 h"}})
+    front_page = specification_markdown(report_of(client, case)).split(b"## Approval")[0]
+    assert b"limit on downtime" in front_page
+
+
 def test_following_the_list_of_blanks_empties_it(client, tmp_path):
     blanks = lines(report_of(client, described(tmp_path)), SectionKind.BLANKS)
     assert {"Safe state", "Trip points", "Environment", "Bypass rules", "Tags"} <= blanks.keys()
@@ -173,3 +179,14 @@ def crews(sentence, weeks):
             for week in range(int(first), int(last or first) + 1):
                 found[week - 1] = int(count)
     return found
+
+
+@pytest.mark.parametrize(("allowed", "status"), [("2 s", 3), ("3 s", 0)])
+def test_a_response_time_alone_is_a_limit_to_check(sisctl, tmp_path, allowed, status):
+    described(
+        tmp_path, {"response_time": allowed}, {"response_time": "1 s"}, {"response_time": "2 s"}
+    )
+    run = sisctl("evaluate", tmp_path / "described.yaml", "--check-limits", "--reliability-only")
+    assert run.returncode == status, run.stderr
+    opening = run.stdout[: run.stdout.index("Function")]
+    assert ("trip takes 3 s to act" in opening) == bool(status)

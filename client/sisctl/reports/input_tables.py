@@ -1,4 +1,4 @@
-"""Every input of a case, as tables in the units that the calculation used."""
+"""Every input of a case, as tables."""
 
 import itertools
 import math
@@ -10,7 +10,7 @@ from sisopt.model.design import Design
 from sisopt.model.equipment import DetectedFaultAction, Device, Separation
 from sisopt.model.plant import SafetyFunction, Subsystem
 from sisopt.model.structure import block_text
-from sisopt.model.units import HOURS_PER_YEAR
+from sisopt.model.units import HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR
 from sisopt.model.voting_group import SWITCHOVER_COVERAGE
 from sisopt.model.workforce import (
     DailySchedule,
@@ -20,6 +20,7 @@ from sisopt.model.workforce import (
 from sisopt.wording import duration_text, input_text
 
 Record = dict[str, Cell]
+_LONGER_UNITS = {"years": HOURS_PER_YEAR, "months": HOURS_PER_MONTH, "weeks": HOURS_PER_WEEK}
 
 
 def input_tables(case: Case) -> list[Table]:
@@ -41,7 +42,29 @@ def input_tables(case: Case) -> list[Table]:
     tables.append(
         table_of("The case's designs", (row for each in case.designs for row in _design(each)))
     )
-    return [table for table in tables if table.rows]
+    return [_in_plain_units(table) for table in tables if table.rows]
+
+
+def _in_plain_units(table: Table) -> Table:
+    """Nobody knows 175,200 h for 20 years. Only a whole number of a longer unit replaces hours."""
+    if not table.headings:
+        facts = (_converted(str(name), [cell]) for name, cell in table.rows)
+        return Table(table.title, [], [[name, *cells] for name, cells in facts])
+    columns = [
+        _converted(name, cells) for name, *cells in zip(table.headings, *table.rows, strict=True)
+    ]
+    rows = zip(*(cells for _, cells in columns), strict=True)
+    return Table(table.title, [name for name, _ in columns], list(rows))
+
+
+def _converted(heading: str, cells: list[Cell]) -> tuple[str, list[Cell]]:
+    hours = [cell.value for cell in cells if isinstance(cell, Number)]
+    if heading.endswith(", h") and any(hours):
+        for unit, length in _LONGER_UNITS.items():
+            if all((each / length).is_integer() for each in hours):
+                scaled = [Number(c.value / length) if isinstance(c, Number) else c for c in cells]
+                return heading.removesuffix("h") + unit, scaled
+    return heading, cells
 
 
 def _plant(case: Case) -> Record:
@@ -51,6 +74,9 @@ def _plant(case: Case) -> Record:
         "Lifecycle, years": Number(case.lifecycle.duration_hours / HOURS_PER_YEAR),
         "Discount rate": known(case.lifecycle.discount_rate, Kind.SHARE),
         "Fault tolerance rule": case.fault_tolerance.value,
+        "Quantile of λDU used with a history": Number(case.confidence, Kind.SHARE)
+        if any(device.history for device in case.devices)
+        else None,
         "Restoration after a demand, h": known(plant.restoration_time_hours),
         "Restart after a trip, h": known(plant.trip_restart_time_hours),
         "Stop for a parallel test, h": known(plant.test_stop_hours),
@@ -177,6 +203,7 @@ def _device(device: Device) -> Record:
         "Error factor": known(device.error_factor),
         "λDD, /h": known(device.dd_rate_per_hour),
         "λS, /h": known(device.spurious_rate_per_hour),
+        "λSD, /h": known(device.sd_rate_per_hour),
         "Test coverage": None
         if device.coverage_is_assumed
         else Number(device.proof_test_coverage, Kind.SHARE),
@@ -211,7 +238,11 @@ def _workforce(workforce: Workforce) -> Record:
     rules = workforce.rules
     rest = Number(rules.rest_after_trip, Kind.SHARE) if rules.rest_after_trip else None
     record: Record = {
-        "Longest repair time, h": Number(workforce.max_repair_time_hours),
+        "Hours that a crew works in a week": known(workforce.crew_hours),
+        "Cost of a hired crew for a week": known(workforce.contract_crew_cost),
+        "Longest repair time, h": None
+        if workforce.crew_hours
+        else Number(workforce.max_repair_time_hours),
         "Fewest crews": known(workforce.min_crews),
         "Subsidiary start-up cost": known(workforce.subsidiary_startup_cost),
         "Subsidiary yearly cost": known(workforce.subsidiary_yearly_cost),

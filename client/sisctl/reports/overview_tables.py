@@ -10,7 +10,7 @@ from sisctl.views.standings import Standing, SubsystemRow, subsystem_rows
 from sisopt.model.experience import DeviceRate
 from sisopt.model.structure import block_text
 from sisopt.model.units import HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR
-from sisopt.wording import measures_heading
+from sisopt.wording import factor_text, measures_heading, rounded_down
 
 Record = dict[str, Cell]
 
@@ -26,23 +26,24 @@ def functions_table(report: Report, *, in_full: bool = False) -> Table:
             "Function": row.function.name,
             "Target": row.target_text,
             "Reaches": Missed(reached) if result.misses_target else reached,
+            "Measure": result.measure_name if in_full and report.case.has_high_demand else None,
             measure: Number(row.achieved, Kind.PROBABILITY, row.achieved_text),
-            "Margin": Number(row.margin, Kind.RESULT, row.margin_text) if row.margin else None,
+            "Margin": _factor(row.margin),
             "Confidence": None
             if chance is None
-            else Number(chance, Kind.SHARE, row.confidence_text),
+            else Number(float(row.confidence_text[:-1]) / 100, Kind.SHARE, row.confidence_text),
             "Limited by": row.limited_by,
             "False trips a year": known(result.spurious_trips_per_year, Kind.RESULT),
         }
         if not in_full:
             return cells
-        margin = margins[result.name]
+        margin, uses_pfh = margins[result.name], result.mode.uses_pfh
         return cells | {
             "PFDavg, 90th percentile": known(result.pfd_avg_90, Kind.PROBABILITY),
             "PFH, 90th percentile": known(result.pfh_90, Kind.PROBABILITY),
             "Most uncertain device": next((name for name, _ in result.uncertain_devices), None),
-            "Risk reduction": known(result.risk_reduction_factor, Kind.RESULT),
-            "Common cause": Number(result.common_cause_share, Kind.SHARE),
+            "Risk reduction": None if uses_pfh else _factor(result.risk_reduction_factor),
+            "Common cause": None if uses_pfh else Number(result.common_cause_share, Kind.SHARE),
             f"{measure}, rates doubled": Number(
                 margin.doubled_rates.function.measure, Kind.PROBABILITY
             ),
@@ -51,6 +52,11 @@ def functions_table(report: Report, *, in_full: bool = False) -> Table:
         }
 
     return table_of("Functions", map(record, report.standings))
+
+
+def _factor(factor: float | None) -> Cell:
+    """Rounded down in the cell itself, since a spreadsheet would show 0.9996 as 1.000."""
+    return Number(rounded_down(factor), Kind.RESULT, factor_text(factor)) if factor else None
 
 
 def rates_table(report: Report) -> Table:

@@ -5,10 +5,16 @@ from collections.abc import Sequence
 from sisctl.reports.content import Report
 from sisctl.reports.tables import Cell, Kind, Number, Table, known, table_of
 from sisctl.reports.work_chart import own_crews
-from sisctl.views.design_words import cost_rows, equipment_text, policy_text, targets_met_text
+from sisctl.views.design_words import (
+    cost_rows,
+    equipment_text,
+    interval_range_text,
+    policy_text,
+    targets_met_text,
+)
 from sisopt.model.results import DesignResult
 from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
-from sisopt.wording import every_text
+from sisopt.wording import duration_text, every_text
 
 _COST_KEYS = ("procurement", "operations", "workforce", "risk")
 _SHEET_COLUMNS = 16_384
@@ -29,12 +35,25 @@ def front_sheet(report: Report) -> Table:
 
 
 def shortlist_table(report: Report) -> Table:
-    records = []
-    for pick in report.detailed:
-        labels = (*["chosen"] * (pick.design is report.chosen), *pick.labels)
-        head = {"name": "", "listed_as": ", ".join(labels)}
-        met = {"targets_met": targets_met_text(pick.design)}
-        records.append({**head, **met, **_totals_record(pick.design)})
+    unit = f", {report.case.currency}" if report.case.currency else ""
+    records: list[dict[str, Cell]] = [
+        {
+            "Design": design.name,
+            "Listed as": ", ".join((*["chosen"] * (design is report.chosen), *labels)),
+            "Targets met": targets_met_text(design),
+            f"Lifecycle cost{unit}": known(design.lifecycle_cost, Kind.MONEY),
+            f"Expected loss{unit}": known(design.costs and design.costs.risk, Kind.MONEY),
+            "Mean PFDavg": Number(design.pfd_avg, Kind.PROBABILITY),
+            "Published indicator": known(design.accident_probability, Kind.PROBABILITY),
+            "Downtime, h": known(design.downtime_hours, Kind.RESULT),
+            "False trips a year": known(design.spurious_trips_per_year, Kind.RESULT),
+            "Work a year, h": known(design.work_hours_per_year, Kind.RESULT),
+            "Staff": known(design.staff),
+            "Proof test": interval_range_text(design),
+            "Overhaul": duration_text(design.overhaul_interval_hours),
+        }
+        for design, labels in report.detailed
+    ]
     return table_of("Shortlist", records)
 
 

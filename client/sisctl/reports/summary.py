@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from sisctl.reports.content import Report
 from sisctl.views.advice_words import qualified_name, weakest_text
 from sisctl.views.design_words import (
+    exceeded_limits,
     grouped,
     hours_text,
     interval_range_text,
@@ -21,7 +22,7 @@ from sisopt.model.advice import (
     Step,
 )
 from sisopt.model.case import Case, Method
-from sisopt.model.findings import Code
+from sisopt.model.findings import Code, Severity
 from sisopt.model.lost_production import lost_production
 from sisopt.model.plant import SafetyFunction
 from sisopt.model.results import DesignResult
@@ -49,16 +50,25 @@ _NAMED = 4
 class Summary:
     headline: str
     missed: bool
-    """True if the design misses a target."""
+    """True if the design misses a target or exceeds a limit."""
     tiles: list[tuple[str, str]]
     """Its main figures by name, rounded as the paragraphs round them."""
     paragraphs: list[str]
 
 
 def summary(report: Report) -> Summary:
-    parts = [_why(report), *_protection(report), _commitment(report), _robustness(report)]
+    exceeded = exceeded_limits(report.chosen)
+    parts = [
+        exceeded,
+        _why(report),
+        *_protection(report),
+        _commitment(report),
+        _warnings(report.chosen),
+        _robustness(report),
+    ]
     paragraphs = [words for sentences in parts if (words := " ".join(sentences))]
-    return Summary(_headline(report), not report.chosen.meets_targets, _tiles(report), paragraphs)
+    is_missed = bool(exceeded) or not report.chosen.meets_targets
+    return Summary(_headline(report), is_missed, _tiles(report), paragraphs)
 
 
 def _tiles(report: Report) -> list[tuple[str, str]]:
@@ -114,7 +124,7 @@ def _headline(report: Report) -> str:
         claim += f" for {money_text(design.lifecycle_cost, report.case.currency)} over {life}"
     if design.messages(Code.LIMIT_EXCEEDED):
         claim += ", but exceeds the case's limits"
-    if report.job and not report.chosen_by_user:
+    elif report.job and not report.chosen_by_user:
         verb = "Follow the test plan of" if _is_built(design) else "Build"
         return f"{verb} design {design.name}: it {claim}."
     return f"Design {design.name} {claim}."
@@ -208,7 +218,6 @@ def _commitment(report: Report) -> Iterator[str]:
     if design.costs and design.costs.procurement:
         money = money_text(design.costs.procurement, report.case.currency)
         yield f"Of its cost, {money} is spent at the start."
-    yield from design.messages(Code.LIMIT_EXCEEDED)
     if design.downtime_hours is not None:
         trips = design.spurious_trips_per_year or 0
         false_trips = f"{number_text(trips)} false trips a year"
@@ -251,12 +260,21 @@ def _every(intervals: list[float]) -> str:
     return f"at intervals from {duration_text(shortest)} to {duration_text(longest)}"
 
 
+def _warnings(design: DesignResult) -> list[str]:
+    """Whoever signs may read no further than the opening."""
+    told_otherwise = (Code.NO_ROSTER, Code.PERFECT_TESTS_ASSUMED)
+    return grouped(
+        each
+        for each in design.findings
+        if (each.severity is Severity.WARNING or each.code == Code.NEAR_LIMIT)
+        and each.code not in told_otherwise
+    )
+
+
 def _robustness(report: Report) -> Iterator[str]:
     if not report.chosen.meets_targets:
         what, verb = ("test plan", "followed") if _is_built(report.chosen) else ("design", "built")
         yield f"The {what} should not be {verb} as it stands."
-    codes = (Code.NEAR_LIMIT, Code.THIN_MARGIN, Code.FINAL_ELEMENT_TESTED_RUNNING)
-    yield from grouped(each for each in report.chosen.findings if each.code in codes)
     if report.chosen.messages(Code.PERFECT_TESTS_ASSUMED):
         yield "The figures assume that proof tests find every hidden failure, as few do."
     if report.chosen.meets_targets and (claims := [m for m in report.advice.margins if m.limit]):
@@ -278,7 +296,8 @@ def _stresses(margins: list[Margin], *, is_built: bool) -> str:
     if not lost:
         return f"The design {holds} if {held}."
     weak = [m for m in margins if not (m.doubled_rates.survives and m.doubled_beta.survives)]
-    scope = f" That concerns {len(weak):,} of {len(margins):,} functions." * (len(margins) > 1)
+    names = [each.function.name for each in sorted(weak, key=lambda each: each.factor or 0)]
+    scope = f" That concerns {listed(names, _NAMED)}." * (len(margins) > 1)
     if held:
         return f"The design {holds} if {held}, but not if {lost}.{scope}"
     when = "against the plant's own records" if is_built else "before ordering"

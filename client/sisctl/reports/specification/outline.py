@@ -8,6 +8,7 @@ from sisctl.reports.provenance import assumptions, run_table
 from sisctl.reports.specification.blocks import Block, Grid, Heading, Numbered, Outline, Tone, Words
 from sisctl.reports.summary import CAVEAT, summary
 from sisctl.reports.tables import Number, cell_text
+from sisctl.views.design_words import exceeded_limits
 from sisctl.views.review import legend, review_sentences
 from sisopt.model.advice import Requirement, RequirementSection, SectionKind
 from sisopt.wording import counted, input_text, listed
@@ -16,6 +17,9 @@ TITLE = "Safety requirements specification"
 _BESIDE_A_FUNCTION = ("Role", "Tags", "Equipment", "Response time", "Proof test")
 """The topics of a subsystem that its functions' data sheets repeat."""
 _NAMED = 6
+_WIDEST_CELL = 30
+_LINE_CHARACTERS = 165
+"""Of table text, across a page that lies on its side."""
 _SECOND_HAND = (
     "IEC 61511-1 clause 10.3.2 asks for these, and the case does not state them. The list is "
     "second-hand: it follows published summaries of the clause, not the standard's own text, so "
@@ -74,6 +78,8 @@ def _front_page(report: Report, functions: Sections, blanks: int) -> Iterator[Bl
         )
     else:
         yield Words("This design meets every target on the data sheets that could be checked.")
+    if exceeded := exceeded_limits(report.chosen):
+        yield Words(" ".join(exceeded), tone=Tone.MISSED)
     if unchecked:
         yield Words(f"Not every limit of {listed(unchecked, _NAMED)} could be checked.")
     if blanks:
@@ -163,12 +169,15 @@ def _side_by_side(noun: str, sheets: Sections, topics: Sequence[str]) -> Grid:
 
 def _widths(headings: Sequence[str], rows: Sequence[Sequence[Words]]) -> list[float]:
     """In characters: room for a column's longest word, and more where its cells are long."""
-    widths = []
+    least, further = [], []
     for heading, *cells in zip(headings, *rows, strict=True):
         texts = [heading, *(cell.text for cell in cells)]
         longest_word = max(len(word) for text in texts for word in text.split())
-        widths.append(2 + min(20, max(longest_word, max(map(len, texts)) * 0.55)))
-    return widths
+        least.append(3 + min(_WIDEST_CELL, longest_word))
+        further.append(max(0, min(_WIDEST_CELL, max(map(len, texts[1:] or texts))) - longest_word))
+    # What the longest words leave of a line goes to the columns with long cells.
+    share = min(1, max(0, _LINE_CHARACTERS - sum(least)) / max(1, sum(further)))
+    return [width + share * more for width, more in zip(least, further, strict=True)]
 
 
 def _blanks(blanks: list[Requirement]) -> Iterator[Block]:
