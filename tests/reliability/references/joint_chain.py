@@ -2,6 +2,9 @@
 
 It gives without noise what the simulation estimates, also where failures are too rare to
 simulate. A channel works, holds the hidden fault that takes longest to find, or is in repair.
+
+With `in_full`, a channel in repair of a detected fault can also take a hidden one. That takes
+many more states. Without it the channel escapes a common cause, and can fail the group anew.
 """
 
 import functools
@@ -14,14 +17,16 @@ from scipy.linalg import expm
 from tests.reliability.references.hardware import DETECTED, REVEALED, Figures, Hardware
 
 WORKING, FOUND = 0, DETECTED + 1
+BEHIND_REPAIR = 10
+"""Added to a hidden fault while its channel is in repair of a detected one."""
 
 
 def hardware_pfd(group):
     return chain_figures(Hardware([group]), with_pfh=False).pfd
 
 
-def chain_figures(hardware, *, with_pfh=True):
-    return _solved(_Chain(hardware, with_pfh), hardware)
+def chain_figures(hardware, *, with_pfh=True, in_full=False):
+    return _solved(_Chain(hardware, with_pfh, in_full), hardware)
 
 
 def _solved(chain, hardware):
@@ -46,11 +51,14 @@ def _solved(chain, hardware):
 
 
 class _Chain:
-    def __init__(self, hardware, with_pfh):
+    def __init__(self, hardware, with_pfh, in_full=False):
         self.hardware = hardware
         kinds = {kind for _, faults in hardware.causes for kind in faults.values()}
         # Only the count of failures needs to know why a channel is in repair.
         self.found = FOUND if with_pfh and DETECTED in kinds else DETECTED
+        self.in_full = in_full and DETECTED in kinds
+        if self.in_full:
+            kinds |= {BEHIND_REPAIR + kind for kind in kinds - {DETECTED}}
         count = len(hardware.group_of)
         self.states = list(itertools.product(sorted({WORKING, self.found, *kinds}), repeat=count))
         self.index = {state: row for row, state in enumerate(self.states)}
@@ -58,10 +66,11 @@ class _Chain:
         self.rates = np.zeros((self.size, self.size))
         for row, state in enumerate(self.states):
             for rate, faults in hardware.causes:
-                self.rates[row, self.index[_hit(state, faults)]] += rate
+                self.rates[row, self.index[self._hit(state, faults)]] += rate
             for channel, group in enumerate(hardware.group_of):
                 if state[channel] >= DETECTED:
-                    mended = self.index[_with(state, channel, WORKING)]
+                    left = max(WORKING, state[channel] - BEHIND_REPAIR)
+                    mended = self.index[_with(state, channel, left)]
                     self.rates[row, mended] += 1 / group.repair_time
         np.fill_diagonal(self.rates, 0)
         self.rates -= np.diag(self.rates.sum(axis=1))
@@ -71,7 +80,7 @@ class _Chain:
     def _test(self, action, channel):
         matrix = np.zeros((self.size, self.size))
         for row, state in enumerate(self.states):
-            is_found = state[channel] in REVEALED[action]
+            is_found = state[channel] % BEHIND_REPAIR in REVEALED[action]
             matrix[row, self.index[_with(state, channel, self.found) if is_found else state]] = 1
         return matrix
 
@@ -93,18 +102,19 @@ class _Chain:
         for row, state in enumerate(self.states):
             rewards[row, 0] = not working[state]
             for rate, faults in self.hardware.causes if working[state] else ():
-                after = _hit(state, faults)
+                after = self._hit(state, faults)
                 stops_plant = not bypassed and set(after) <= {WORKING, DETECTED}
                 if not working[after] and not stops_plant:
                     rewards[row, 1:] += rate, rate * (DETECTED not in faults.values())
         return rewards
 
+    def _hit(self, state, faults):
+        def after(fault, kind):
+            if self.in_full and kind != DETECTED and (fault == DETECTED or fault > BEHIND_REPAIR):
+                return max(fault, BEHIND_REPAIR + kind)
+            return kind if fault == WORKING or fault < kind < DETECTED else fault
 
-def _hit(state, faults):
-    def after(fault, kind):
-        return kind if fault == WORKING or fault < kind < DETECTED else fault
-
-    return tuple(after(own, faults[c]) if c in faults else own for c, own in enumerate(state))
+        return tuple(after(own, faults[c]) if c in faults else own for c, own in enumerate(state))
 
 
 def _with(state, channel, fault):
