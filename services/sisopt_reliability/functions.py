@@ -10,7 +10,7 @@ from sisopt.model.sil import DemandMode, FaultToleranceRule
 from sisopt.model.structure import Vote, block_text, leaves, single_points
 from sisopt.model.totals import total_if_known
 from sisopt.model.units import HOURS_PER_YEAR
-from sisopt.model.voting_group import VotingGroup
+from sisopt.model.voting_group import Round, VotingGroup
 from sisopt_reliability.fault_tolerance import tolerance_of, vote_max_sil
 from sisopt_reliability.pfd import Means
 from sisopt_reliability.vote_stops import DETECTED_FAULTS, TRIPS
@@ -24,13 +24,16 @@ def vote_figures(
     mode: DemandMode,
 ) -> VoteReliability:
     trips = TRIPS.rate(vote, groups)
+    members = (groups[name] for name in leaves(vote))
+    # Its bypasses would have to overlap. A search must pass over it, so it is no error here.
+    fits = Round.of((g.channels * g.test_time, g.test_interval) for g in members).fits
     return VoteReliability(
         name=block_text(vote),
         subsystems=tuple(leaves(vote)),
-        pfd_avg=means.pfd_avg,
+        pfd_avg=means.pfd_avg if fits else 1.0,
         common_cause_pfd_avg=means.common_cause_pfd_avg,
         fault_tolerance=tolerance_of(vote, groups),
-        max_sil=vote_max_sil(vote, groups, rule, mode),
+        max_sil=vote_max_sil(vote, groups, rule, mode) if fits else 0,
         detected_stops_per_year=(DETECTED_FAULTS.rate(vote, groups) or 0.0) * HOURS_PER_YEAR,
         spurious_trips_per_year=None if trips is None else trips * HOURS_PER_YEAR,
         pfh=means.pfh if mode.uses_pfh else None,

@@ -232,6 +232,36 @@ def test_members_of_a_vote_start_in_one_week(tmp_path):
         load_case(written(tmp_path, LOOPS, *changes))
 
 
+@pytest.mark.parametrize("is_installed", [False, True])
+def test_the_bypasses_of_a_vote_must_fit_in_one_interval(tmp_path, is_installed):
+    plan = "{device: d, architecture: 1oo1, policy: sequential, test_interval: 1 week}"
+    own = f"installed: {plan}" if is_installed else ""
+    text = (
+        f"""\
+format: 1
+lifecycle: {{duration: 12 years}}
+functions:
+  f: {{subsystems: [{{vote: 1oo2, of: [a, b], separation: s}}], demand_rate: 0.1 /year}}
+separations: {{s: {{beta: 2%}}}}
+devices: {{d: {{du_rate: 100 FIT, dd_rate: 0 FIT}}}}
+subsystems:
+  a: {{role: sensor, repair_time: 8 h, test_time: 100 h, {own}}}
+  b: {{role: sensor, repair_time: 8 h, test_time: 68 h, {own}}}
+"""
+        + (not is_installed) * f"designs: {{x: {{subsystems: {{a: {plan}, b: {plan}}}}}}}"
+    )
+    assert len(load_case(written(tmp_path, text)).subsystems) == 2
+    with pytest.raises(CaseError, match=r"'a' and 'b' vote .* 169 h .* interval of 168 h"):
+        load_case(written(tmp_path, text, ("68 h", "69 h")))
+
+
+def test_figures_that_contradict_their_own_sheet_are_warned_of(sisctl, tmp_path):
+    changes = ("pfh: 1e-9", "pfh: 1e-7"), ("300 FIT,", "300 FIT, sd_rate: 900 FIT,")
+    warned = " ".join(sisctl("validate", written(tmp_path, LOOPS, *changes)).stderr.split())
+    assert "certified.pfh = 1e-7: lies outside the band" in warned
+    assert "devices.radar: sd_rate is above spurious_rate" in warned
+
+
 def test_route_1h_needs_each_part_s_type(tmp_path):
     changes = (
         ("format: 1", "format: 1\nfault_tolerance: iec61508-1h"),

@@ -119,6 +119,12 @@ def test_bypasses_of_drifting_intervals_never_overlap():
     assert tree_figures([perfect, perfect._replace(test_interval=1010)], EITHER).pfd_avg == 0
 
 
+def test_a_vote_whose_bypasses_cannot_all_fit_reaches_no_sil():
+    member = CHANNEL._replace(policy=SEQUENTIAL, test_time=500)
+    assert tree_figures([member, member], EITHER).sil == 3
+    assert tree_figures([member, member._replace(test_time=501)], EITHER).sil == 0
+
+
 def test_with_too_many_orders_the_bypasses_are_bounded():
     """In the worst order the first leg's three bypasses come while the second is at its worst."""
     groups = [

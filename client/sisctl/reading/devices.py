@@ -66,7 +66,10 @@ def _finish(fields: Fields, spot: Spot, reading: Reading) -> Fields:
             for path in paths:
                 reading.origins.setdefault(path, source)
     if detected_safe is not None and SPURIOUS in fields:
-        fields["sd_rate_per_hour"] = min(detected_safe, fields[SPURIOUS])
+        fields["sd_rate_per_hour"] = part = min(detected_safe, fields[SPURIOUS])
+        if not _is_close(part, detected_safe):
+            doubt = "sd_rate is above spurious_rate, of which it is a part, and is cut to that"
+            reading.warnings.append(Problem(Origin(spot.place, spot.label), doubt))
     return fields
 
 

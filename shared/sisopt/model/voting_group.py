@@ -1,6 +1,7 @@
 """A voting group with its test regime: the input of every reliability formula."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from sisopt.model.equipment import Certificate, Element, Role
@@ -8,6 +9,24 @@ from sisopt.model.schedule import Policy, intervals_in
 from sisopt.model.sil import FaultToleranceRule
 
 SWITCHOVER_COVERAGE = 0.98
+
+
+class Round(NamedTuple):
+    """The bypasses of a vote's members, which follow one another."""
+
+    hours: float
+    shortest_interval: float
+
+    @classmethod
+    def of(cls, members: Iterable[tuple[float, float]]) -> "Round":
+        """Each member is the hours of its channels' bypasses together, and its test interval."""
+        bypassed = [(hours, interval) for hours, interval in members if hours]
+        shortest = min((interval for _, interval in bypassed), default=math.inf)
+        return cls(sum(hours for hours, _ in bypassed), shortest)
+
+    @property
+    def fits(self) -> bool:
+        return self.hours <= self.shortest_interval
 
 
 class Switchover(NamedTuple):

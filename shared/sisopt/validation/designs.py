@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from sisopt.model.case import INSTALLED
 from sisopt.model.schedule import first_week_meeting, intervals_in
+from sisopt.model.voting_group import Round
 from sisopt.v1 import case_pb2
 from sisopt.validation import limits, parts
 from sisopt.validation.assemblies import Catalogue
@@ -13,7 +14,7 @@ from sisopt.validation.fields import check_enum, check_known, check_unique, quot
 from sisopt.validation.violations import Checks
 from sisopt.wire.cases import given
 from sisopt.wire.enums import POLICIES
-from sisopt.wire.functions import voting_sets
+from sisopt.wire.functions import all_blocks, names_in, voting_sets
 from sisopt.wire.installed import completed_choices, installed_design, installed_policy
 from sisopt.wire.revisions import revision_of
 from sisopt.wording import listed
@@ -83,6 +84,35 @@ class DesignRules:
             elif is_timed:
                 self._check_unchanged(checks, design, choice)
         self._check_start_weeks(checks, choices)
+        self._check_rounds(checks, choices)
+
+    def check_todays_plan(self, checks: Checks) -> None:
+        """What no single subsystem's `installed` shows."""
+        if today := installed_design(self._case):
+            self._check_rounds(checks, completed_choices(self._subsystems, today))
+
+    def _check_rounds(self, checks: Checks, choices: Sequence[case_pb2.SubsystemChoice]) -> None:
+        """The figures of a vote are for bypasses that never overlap."""
+        running = {
+            each.name: (hours, each.test_interval_hours)
+            for each in choices
+            if each.name in self._voting_sets and each.name in self._subsystems
+            if each.policy in POLICIES and not POLICIES[each.policy].stops_plant
+            if (hours := each.architecture.channels * self._subsystems[each.name].test_time_hours)
+            # One that does not fit by itself has been reported.
+            if hours <= each.test_interval_hours
+        }
+        blocks = all_blocks(block for each in self._case.functions for block in each.blocks)
+        votes = (names_in([block]) for block in blocks if running and block.HasField("vote"))
+        for names in dict.fromkeys(tuple(n for n in each if n in running) for each in votes):
+            if not (bypasses := Round.of(running[name] for name in names)).fits:
+                checks.fail(
+                    "subsystems",
+                    f"{listed(list(map(quoted, names)), _NAMES_LISTED)} vote together, so their "
+                    f"bypasses follow one another, but these take {bypasses.hours:g} h and do not "
+                    f"fit in the test interval of {bypasses.shortest_interval:g} h; test in "
+                    "parallel, or less often",
+                )
 
     def _check_start_weeks(
         self, checks: Checks, choices: Sequence[case_pb2.SubsystemChoice]

@@ -7,7 +7,7 @@ from sisopt.model.design import Choice, Design
 from sisopt.model.equipment import Device, Role, Separation
 from sisopt.model.plant import SafetyFunction, Subsystem
 from sisopt.model.schedule import are_nested
-from sisopt.model.sil import band_limit, strictly_below
+from sisopt.model.sil import DemandMode, band_limit, strictly_below
 from sisopt.model.structure import votes
 from sisopt.model.units import HOURS_PER_MONTH, HOURS_PER_YEAR
 from sisopt.v1 import case_pb2
@@ -188,6 +188,9 @@ def _doubt_subsystem(doubts: Checks, subsystem: Subsystem) -> None:
         )
     if subsystem.certified and subsystem.certified.pfd_avg >= band_limit(subsystem.certified.sil):
         doubts.fail("certified.pfd_avg", f"lies outside the band of its SIL; {_PERCENT_HINT}")
+    if subsystem.certified and (pfh := subsystem.certified.pfh):
+        is_in_band = pfh < band_limit(subsystem.certified.sil, DemandMode.HIGH_DEMAND)
+        doubts.require(is_in_band, "certified.pfh", "lies outside the band of its SIL")
     if subsystem.partial_test:
         _doubt_coverage(doubts, "partial_test.coverage", subsystem.partial_test.coverage)
 

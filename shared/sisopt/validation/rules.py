@@ -129,6 +129,7 @@ class _Consistency:
                 if len(self.checks.violations) >= MAX_VIOLATIONS:
                     raise _TooManyViolationsError
         self._check_subsystems_are_used()
+        self.designs.check_todays_plan(self.checks)
 
     def _check_settings(self) -> None:
         case, checks = self.case, self.checks
