@@ -110,6 +110,8 @@ def _check_work(checks: Checks, work: calendar_pb2.SubsystemWork) -> None:
     parts.check_task_time(checks, "test_effort_hours", work.test_effort_hours)
     for name in ("partial_test_hours", "repair_hours_per_week"):
         checks.number(name, getattr(work, name), high=_MOST_STEADY_HOURS)
+    if work.HasField(name := "partial_test_interval_hours"):
+        checks.number(name, work.partial_test_interval_hours, 1, limits.MAX_TEST_INTERVAL_HOURS)
     is_known = check_enum(checks, "policy", work.policy, POLICIES)
     hours = work.test_interval_hours
     has_interval = parts.check_test_interval(checks, "test_interval_hours", hours)

@@ -42,9 +42,22 @@ def work_by_week(plant, design, weeks):
             assert subsystem["policy"] != "parallel" or visits[0] == 0
             for week in visits:
                 work[week] += hours_of(given["test_effort"])
+            strokes, effort = partial_tests(given, subsystem, visits)
             if plant["workforce"].get("min_crews", 1):
-                work = [each + steady for each in work]
+                work = [each + steady + effort * len(strokes) / weeks for each in work]
+            else:
+                for week in strokes:
+                    work[week % weeks] += effort
     return work
+
+
+def partial_tests(given, subsystem, visits):
+    """The weeks of one channel's, and the hours of each."""
+    if "effort" not in (partial := given.get("partial_test", {})):
+        return [], 0
+    step, period = hours_of(partial["interval"]) / 168, subsystem["test_interval_hours"] / 168
+    later = range(round(step), round(period), round(step))
+    return [week + each for week in visits for each in later], hours_of(partial["effort"])
 
 
 def check_design(plant, design, roster):

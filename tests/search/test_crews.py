@@ -31,6 +31,13 @@ def plant_at(site, functions, seed=1, **changes):
     return plant | {"workforce": {k: v for k, v in workforce.items() if v is not None}}
 
 
+def with_strokes(plant, interval="13 weeks"):
+    for subsystem in plant["subsystems"].values():
+        if subsystem["role"] == "final-element":
+            subsystem["partial_test"] = {"coverage": 0.6, "interval": interval, "effort": "1.5 h"}
+    return plant
+
+
 def file_of(plant, folder):
     (folder / "plant.json").write_text(json.dumps(plant))
     return folder / "plant.json"
@@ -39,6 +46,7 @@ def file_of(plant, folder):
 def tiny(site, seed, folder, **changes):
     """One function with three intervals, and tests that are long beside a crew's week."""
     plant = plant_at(site, 1, seed, crew_hours="12 h", **changes)
+    plant = with_strokes(plant) if site == "unmanned" else plant
     plant["maintenance"]["test_interval"] = ["26 weeks", "52 weeks", "208 weeks"]
     (function,) = plant["functions"].values()
     function["subsystems"] = function["subsystems"][:3]
@@ -50,7 +58,7 @@ def tiny(site, seed, folder, **changes):
 
 @pytest.mark.parametrize("site", SITES)
 def test_every_design_has_a_real_calendar_roster_and_cost(sisctl, client, tmp_path, site):
-    plant = plant_at(site, 5)
+    plant = with_strokes(plant_at(site, 5))
     result = json.loads(sisctl("submit", file_of(plant, tmp_path), "--json").stdout)
     rosters = client.designs(result["job"], include_rosters=True)
     assert len(result["designs"]) >= 10
@@ -93,13 +101,35 @@ def test_the_hours_follow_the_effort_and_the_intervals(client, tmp_path):
 def test_the_separator_unit_needs_a_few_crew_weeks_a_year(backends, tmp_path):
     unit = yaml.safe_load((EXAMPLES / "separator-unit.yaml").read_text())
     unit["workforce"] = crews_in_hours(min_crews=0, contract_crew_cost=200_000)
-    for subsystem in unit["subsystems"].values():
-        subsystem.get("partial_test", {}).pop("effort", None)
     design = search(load_case(file_of(unit, tmp_path)), backends, **HURRIED).designs[0]
     years = len(design.calendar.work_hours) / 52
     assert 30 < sum(design.calendar.work_hours) / years < 100
-    assert sum(design.crew_demand) + sum(design.calendar.contract_crews) / years <= 3
+    assert sum(design.crew_demand) + sum(design.calendar.contract_crews) / years == 4, (
+        "one stop, and three strokes of the HIPPS valves"
+    )
     assert design.staff <= 2
+
+
+@pytest.mark.parametrize("interval", ["1 month", "100 days", "10 days"])
+def test_an_unmanned_site_is_staffed_for_the_dates_of_its_partial_tests(sisctl, tmp_path, interval):
+    plant = with_strokes(plant_at("unmanned", 4), interval)
+    for subsystem in plant["subsystems"].values():
+        subsystem["installed"]["policy"] = subsystem["policies"][-1]
+    case = file_of(plant, tmp_path)
+    (design,) = json.loads(sisctl("evaluate", case, "--json").stdout)["designs"]
+    assert {"parallel", "staggered"} <= {each["policy"] for each in design["subsystems"]}
+    hours = [0.0] * len(design["calendar"]["work_hours"])
+    for test in json.loads(sisctl("plan", case, "--start", "2027-01-04", "--json").stdout)["tests"]:
+        hours[test["week"] - 1] += test["hours"]
+    assert design["calendar"]["work_hours"] == pytest.approx(hours)
+
+
+@pytest.mark.parametrize(("interval", "visits"), [("7 days", 52), ("14 days", 26)])
+def test_only_weekly_partial_tests_keep_a_crew_on_site(client, tmp_path, interval, visits):
+    plant = with_strokes(plant_at("unmanned", 1), interval)
+    (design,) = client.evaluate(load_case(file_of(plant, tmp_path)))
+    assert sum(map(bool, design.calendar.work_hours[:52])) == visits
+    assert any(each.code == "weekly-partial-tests" for each in design.findings) == (visits == 52)
 
 
 def test_a_stop_that_the_beds_cannot_hold_is_named(backends, tmp_path):

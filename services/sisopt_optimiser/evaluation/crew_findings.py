@@ -24,12 +24,12 @@ def crew_findings(workforce: Workforce, result: DesignResult, roster: Roster) ->
     if result.calendar and not workforce.min_crews:
         yield _CALL_OUTS
         choices = result.design.choices
-        if names := [each.name for each in choices if each.work.partial_test_hours]:
+        if names := [each.name for each in choices if each.work.has_weekly_partial_tests]:
             yield finding(
                 Code.WEEKLY_PARTIAL_TESTS,
                 "workforce.min_crews",
-                f"The partial tests of {listed(names, NAMES_IN_A_FINDING)} are spread over all "
-                "weeks, which keeps a crew on site all year. If they are run remotely, leave "
+                f"The partial tests of {listed(names, NAMES_IN_A_FINDING)} fall in every "
+                "week, which keeps a crew on site all year. If they are run remotely, leave "
                 "their effort out.",
             )
 

@@ -32,7 +32,10 @@ def start_weeks(works: Sequence[SubsystemWork], weeks: int, site: Site) -> list[
             starts[index] = own or shared
         free += [] if any(fixed) else [members]
 
-    jobs = [visits_of((works[index] for index in members), weeks) for members in free]
+    jobs = [
+        visits_of((works[index] for index in members), weeks, is_manned=site.is_manned)
+        for members in free
+    ]
     packing = _Packing(weekly_hours(works, starts, weeks, is_manned=site.is_manned), site)
     for members, start in zip(free, packing.placed(jobs), strict=True):
         for index in members:

@@ -24,30 +24,30 @@ def weekly_hours(
     """`start_weeks` count from 1. A subsystem with 0 there adds its steady hours and no tests."""
     hours = np.full(weeks, sum(work.steady_hours(is_manned=is_manned) for work in works), float)
     for work, start in zip(works, start_weeks, strict=True):
-        for offset in work.visit_offsets if start else ():
+        for offset, visit_hours in work.visits(is_manned=is_manned) if start else ():
             period = work.period_weeks
-            hours[(start - 1 + offset) % period :: period] += work.hours_per_visit
+            hours[(start - 1 + offset) % period :: period] += visit_hours
     return hours
 
 
-def visits_of(works: Iterable[SubsystemWork], weeks: int) -> Visits:
+def visits_of(works: Iterable[SubsystemWork], weeks: int, *, is_manned: bool) -> Visits:
     """The tests of subsystems that share their start week."""
-    rounds = ((work.period_weeks, work.visit_offsets, work.hours_per_visit) for work in works)
+    rounds = ((work.period_weeks, work.visits(is_manned=is_manned)) for work in works)
     return _visits(tuple(rounds), weeks)
 
 
 @functools.lru_cache(maxsize=1024)
-def _visits(rounds: tuple[tuple[int, tuple[int, ...], float], ...], weeks: int) -> Visits:
+def _visits(rounds: tuple[tuple[int, tuple[tuple[int, float], ...]], ...], weeks: int) -> Visits:
     rows: list[dict[int, float]] = []
-    for start in range(min(period for period, _, _ in rounds)):
+    for start in range(min(period for period, _ in rounds)):
         rows.append(defaultdict(float))
-        for period, offsets, hours in rounds:
-            for offset in offsets:
+        for period, visits in rounds:
+            for offset, hours in visits:
                 for week in range((start + offset) % period, weeks, period):
                     rows[-1][week] += hours
     shape = len(rows), max(1, *map(len, rows))
-    visits = Visits(np.full(shape, weeks), np.zeros(shape))
+    table = Visits(np.full(shape, weeks), np.zeros(shape))
     for start, row in enumerate(rows):
-        visits.weeks[start, : len(row)] = list(row)
-        visits.hours[start, : len(row)] = list(row.values())
-    return visits
+        table.weeks[start, : len(row)] = list(row)
+        table.hours[start, : len(row)] = list(row.values())
+    return table

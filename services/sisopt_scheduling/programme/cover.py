@@ -85,7 +85,10 @@ class _Builder:
         ]
         weeks = cycle_weeks(every_period, site.lifecycle_hours)
         # Where the plant's life cuts the cycle short, a late start week saves one round of tests.
-        rounds = np.where(stops_plant, 1 / periods, weeks // periods / weeks) * YEAR
+        late_rounds = weeks // periods / weeks * YEAR
+        rounds = np.where(stops_plant, YEAR / periods, late_rounds)
+        partial = [work.partial_visits(is_manned=site.is_manned) for work in works]
+        partial_tests = np.array([sum(each.values()) for each in partial]) / site.crew_hours
         tests = np.array([w.channels * w.test_effort_hours for w in works]) / site.crew_hours
         steady = np.array([w.steady_hours(is_manned=site.is_manned) for w in works])
         steady /= site.crew_hours
@@ -118,11 +121,14 @@ class _Builder:
         )
         model.at_least({hired_weeks: 1 / years} | {each: -share for each, share in hired.items()})
         supply = {own_weeks: 1.0, hired_weeks: 1 / years}
-        yearly = self._quantity((rounds * tests + YEAR * steady) / (1 - spare_hours))
+        crew_weeks = rounds * tests + late_rounds * partial_tests + YEAR * steady
+        yearly = self._quantity(crew_weeks / (1 - spare_hours))
         model.at_least(supply | {yearly: -1})
         model.at_least({self.peak: YEAR, yearly: -1})
         if not site.is_manned and self._groups[-1] < _FEW_GROUPS:
-            visits = rounds * [len(set(w.visit_offsets)) * (w.hours_per_visit > 0) for w in works]
+            proof = [set(w.visit_offsets if w.hours_per_visit else ()) for w in works]
+            further = [len(each.keys() - taken) for each, taken in zip(partial, proof, strict=True)]
+            visits = rounds * list(map(len, proof)) + late_rounds * further
             model.at_least(supply | {self._largest(visits): -1})
         if site.most_crews is not None or not site.can_hire:
             self._hold_the_longest_visit(own)

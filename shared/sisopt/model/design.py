@@ -118,15 +118,17 @@ class Choice(NamedTuple):
         test, repair = subsystem.test_effort_hours, subsystem.repair_effort_hours
         failures, partial = self.device.failures_per_hour, subsystem.partial_test
         assert test is not None and repair is not None and failures is not None
+        partial_hours = channels * self.partial_tests * partial.effort_hours if partial else 0
         return SubsystemWork(
             channels,
             self.policy,
             self.test_interval_hours,
             test,
             self.start_week,
-            partial_test_hours=channels * self.partial_tests * partial.effort_hours
-            if partial
-            else 0,
+            partial_test_hours=partial_hours,
+            partial_test_interval_hours=partial.interval_hours
+            if partial and partial_hours
+            else None,
             repair_hours_per_week=HOURS_PER_WEEK * channels * failures * repair,
             start_group=subsystem.voting_set,
         )

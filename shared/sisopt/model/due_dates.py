@@ -11,7 +11,7 @@ from typing import NamedTuple
 from sisopt.model.case import Case
 from sisopt.model.design import Choice
 from sisopt.model.results import DesignResult
-from sisopt.model.schedule import planned_weeks, repeat_ratio
+from sisopt.model.schedule import partial_test_days, planned_weeks, repeat_ratio, whole_days
 from sisopt.model.units import (
     DAYS_PER_WEEK,
     HOURS_PER_DAY,
@@ -21,8 +21,6 @@ from sisopt.model.units import (
 )
 
 PLANNING_YEAR_DAYS = DAYS_PER_WEEK * WEEKS_PER_PLANNING_YEAR
-_MOST_SHORTENING = 0.005
-"""To keep tests on one day of the week, as `planned_weeks` keeps them in one week of the year."""
 _SHORTEST_ROUNDED_UNIT_HOURS = 28 * HOURS_PER_DAY
 
 
@@ -120,7 +118,7 @@ class DueDates:
                 each.name: DAYS_PER_WEEK * planned_weeks(each.test_interval_hours)
                 for each in self._choices
             }
-        periods = {each.name: _whole_days(each.test_interval_hours) for each in self._choices}
+        periods = {each.name: whole_days(each.test_interval_hours) for each in self._choices}
         for together in _coinciding(self._choices):
             days = _nested_days(frozenset(each.test_interval_hours for each in together))
             periods |= {each.name: days[each.test_interval_hours] for each in together}
@@ -154,23 +152,14 @@ def _coinciding(choices: tuple[Choice, ...]) -> list[list[Choice]]:
 def _round_of_tests(choice: Choice, period: int) -> Iterator[tuple[int, Activity]]:
     """Days from a channel's proof test."""
     yield 0, Activity.PROOF_TEST
-    if step := _partial_step_days(choice):
-        days: range | list[int] = range(step, period, step)
-        if len(days) > choice.partial_tests:
-            # Whole days have made room for one more, which would fall just before the proof test.
-            days = [n * period // (len(days) + 1) for n in range(1, len(days) + 1)]
+    if partial := choice.subsystem.partial_test:
+        days = partial_test_days(partial.interval_hours, choice.test_interval_hours, period)
         yield from ((day, Activity.PARTIAL_TEST) for day in days)
 
 
 def _partial_step_days(choice: Choice) -> int | None:
     partial = choice.subsystem.partial_test
-    return _whole_days(partial.interval_hours) if partial and choice.partial_tests else None
-
-
-def _whole_days(hours: float) -> int:
-    """Rounded down; to whole weeks where that costs next to nothing, so that a year is 364 days."""
-    days, in_weeks = hours / HOURS_PER_DAY, DAYS_PER_WEEK * planned_weeks(hours)
-    return in_weeks if in_weeks > days * (1 - _MOST_SHORTENING) else int(days * (1 + ROUNDING))
+    return whole_days(partial.interval_hours) if partial and choice.partial_tests else None
 
 
 def _nested_days(intervals_hours: frozenset[float]) -> dict[float, int]:
@@ -179,5 +168,5 @@ def _nested_days(intervals_hours: frozenset[float]) -> dict[float, int]:
     parts = math.lcm(*(repeat_ratio(each, shortest).denominator for each in intervals_hours))
     unit = shortest / parts
     if unit < _SHORTEST_ROUNDED_UNIT_HOURS:
-        return {each: _whole_days(each) for each in intervals_hours}
-    return {each: round(each / unit) * _whole_days(unit) for each in intervals_hours}
+        return {each: whole_days(each) for each in intervals_hours}
+    return {each: round(each / unit) * whole_days(unit) for each in intervals_hours}

@@ -2,13 +2,19 @@
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
 from typing import assert_never
 
-from sisopt.model.units import HOURS_PER_WEEK, HOURS_PER_YEAR, ROUNDING
+from sisopt.model.units import (
+    DAYS_PER_WEEK,
+    HOURS_PER_DAY,
+    HOURS_PER_WEEK,
+    HOURS_PER_YEAR,
+    ROUNDING,
+)
 
 _WEEKS_PER_QUARTER = 13
 _MOST_SHORTENING = 0.005
@@ -137,6 +143,12 @@ def planned_weeks(interval_hours: float) -> int:
     return quarters if quarters > weeks * (1 - _MOST_SHORTENING) else int(weeks)
 
 
+def whole_days(hours: float) -> int:
+    """Rounded down; to whole weeks where that costs next to nothing, so that a year is 364 days."""
+    days, in_weeks = hours / HOURS_PER_DAY, DAYS_PER_WEEK * planned_weeks(hours)
+    return in_weeks if in_weeks > days * (1 - _MOST_SHORTENING) else int(days * (1 + ROUNDING))
+
+
 def first_week_meeting(week: int, interval_hours: float) -> int:
     """The start week of the tests at this interval that include one in `week`."""
     return (week - 1) % planned_weeks(interval_hours) + 1
@@ -155,6 +167,20 @@ def intervals_in(span_hours: float, interval_hours: float) -> int:
 def partial_test_count(partial_interval_hours: float, test_interval_hours: float) -> int:
     """One channel's partial tests between two proof tests."""
     return intervals_in(test_interval_hours, partial_interval_hours) - 1
+
+
+def partial_test_days(
+    partial_interval_hours: float, test_interval_hours: float, period_days: int
+) -> Sequence[int]:
+    """Days from a channel's proof test to each partial test. None if there are several a day."""
+    count = partial_test_count(partial_interval_hours, test_interval_hours)
+    if not count or not (step := whole_days(partial_interval_hours)):
+        return ()
+    days = range(step, period_days, step)
+    if len(days) > count:
+        # Whole days have made room for one more, which would fall just before the proof test.
+        return [n * period_days // (len(days) + 1) for n in range(1, len(days) + 1)]
+    return days
 
 
 def is_multiple(longer_hours: float, shorter_hours: float) -> bool:

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from sisopt.v1 import case_pb2 as sisopt_dot_v1_dot_case__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18sisopt/v1/calendar.proto\x12\tsisopt.v1\x1a\x14sisopt/v1/case.proto\"\xf8\x01\n\rSubsystemWork\x12\x10\n\x08\x63hannels\x18\x01 \x01(\r\x12%\n\x06policy\x18\x02 \x01(\x0e\x32\x15.sisopt.v1.TestPolicy\x12\x1b\n\x13test_interval_hours\x18\x03 \x01(\x01\x12\x19\n\x11test_effort_hours\x18\x04 \x01(\x01\x12\x17\n\nstart_week\x18\x05 \x01(\rH\x00\x88\x01\x01\x12\x1a\n\x12partial_test_hours\x18\x06 \x01(\x01\x12\x1d\n\x15repair_hours_per_week\x18\x07 \x01(\x01\x12\x13\n\x0bstart_group\x18\x08 \x01(\rB\r\n\x0b_start_week\"Y\n\x08WorkPlan\x12,\n\nsubsystems\x18\x01 \x03(\x0b\x32\x18.sisopt.v1.SubsystemWork\x12\x1f\n\x17overhaul_interval_hours\x18\x02 \x01(\x01\"K\n\x08\x43\x61lendar\x12\x13\n\x0bstart_weeks\x18\x01 \x03(\r\x12\x12\n\nwork_hours\x18\x02 \x03(\x01\x12\x16\n\x0e\x63ontract_crews\x18\x03 \x03(\rb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18sisopt/v1/calendar.proto\x12\tsisopt.v1\x1a\x14sisopt/v1/case.proto\"\xc2\x02\n\rSubsystemWork\x12\x10\n\x08\x63hannels\x18\x01 \x01(\r\x12%\n\x06policy\x18\x02 \x01(\x0e\x32\x15.sisopt.v1.TestPolicy\x12\x1b\n\x13test_interval_hours\x18\x03 \x01(\x01\x12\x19\n\x11test_effort_hours\x18\x04 \x01(\x01\x12\x17\n\nstart_week\x18\x05 \x01(\rH\x00\x88\x01\x01\x12\x1a\n\x12partial_test_hours\x18\x06 \x01(\x01\x12\x1d\n\x15repair_hours_per_week\x18\x07 \x01(\x01\x12\x13\n\x0bstart_group\x18\x08 \x01(\r\x12(\n\x1bpartial_test_interval_hours\x18\t \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_start_weekB\x1e\n\x1c_partial_test_interval_hours\"Y\n\x08WorkPlan\x12,\n\nsubsystems\x18\x01 \x03(\x0b\x32\x18.sisopt.v1.SubsystemWork\x12\x1f\n\x17overhaul_interval_hours\x18\x02 \x01(\x01\"K\n\x08\x43\x61lendar\x12\x13\n\x0bstart_weeks\x18\x01 \x03(\r\x12\x12\n\nwork_hours\x18\x02 \x03(\x01\x12\x16\n\x0e\x63ontract_crews\x18\x03 \x03(\rb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,9 +33,9 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'sisopt.v1.calendar_pb2', _g
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_SUBSYSTEMWORK']._serialized_start=62
-  _globals['_SUBSYSTEMWORK']._serialized_end=310
-  _globals['_WORKPLAN']._serialized_start=312
-  _globals['_WORKPLAN']._serialized_end=401
-  _globals['_CALENDAR']._serialized_start=403
-  _globals['_CALENDAR']._serialized_end=478
+  _globals['_SUBSYSTEMWORK']._serialized_end=384
+  _globals['_WORKPLAN']._serialized_start=386
+  _globals['_WORKPLAN']._serialized_end=475
+  _globals['_CALENDAR']._serialized_start=477
+  _globals['_CALENDAR']._serialized_end=552
 # @@protoc_insertion_point(module_scope)

@@ -35,6 +35,7 @@ class SubsystemWork(_message.Message):
     PARTIAL_TEST_HOURS_FIELD_NUMBER: _builtins.int
     REPAIR_HOURS_PER_WEEK_FIELD_NUMBER: _builtins.int
     START_GROUP_FIELD_NUMBER: _builtins.int
+    PARTIAL_TEST_INTERVAL_HOURS_FIELD_NUMBER: _builtins.int
     channels: _builtins.int
     """N, a count of channels."""
     policy: _case_pb2.TestPolicy.ValueType
@@ -53,6 +54,10 @@ class SubsystemWork(_message.Message):
     """Hours of work for the repairs expected in a week. They count only if min_crews is above 0."""
     start_group: _builtins.int
     """Subsystems with the same number above 0 share a start week, as the members of a vote do."""
+    partial_test_interval_hours: _builtins.float
+    """Hours between a channel's partial tests. If min_crews is 0, each is then a visit in the week in
+    which it falls due. Default: their work is spread over all weeks.
+    """
     def __init__(
         self,
         *,
@@ -64,13 +69,19 @@ class SubsystemWork(_message.Message):
         partial_test_hours: _builtins.float = ...,
         repair_hours_per_week: _builtins.float = ...,
         start_group: _builtins.int = ...,
+        partial_test_interval_hours: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_start_week", b"_start_week", "start_week", b"start_week"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_partial_test_interval_hours", b"_partial_test_interval_hours", "_start_week", b"_start_week", "partial_test_interval_hours", b"partial_test_interval_hours", "start_week", b"start_week"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_start_week", b"_start_week", "channels", b"channels", "partial_test_hours", b"partial_test_hours", "policy", b"policy", "repair_hours_per_week", b"repair_hours_per_week", "start_group", b"start_group", "start_week", b"start_week", "test_effort_hours", b"test_effort_hours", "test_interval_hours", b"test_interval_hours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_partial_test_interval_hours", b"_partial_test_interval_hours", "_start_week", b"_start_week", "channels", b"channels", "partial_test_hours", b"partial_test_hours", "partial_test_interval_hours", b"partial_test_interval_hours", "policy", b"policy", "repair_hours_per_week", b"repair_hours_per_week", "start_group", b"start_group", "start_week", b"start_week", "test_effort_hours", b"test_effort_hours", "test_interval_hours", b"test_interval_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__partial_test_interval_hours: _TypeAlias = _typing.Literal["partial_test_interval_hours"]  # noqa: Y015
+    _WhichOneofArgType__partial_test_interval_hours: _TypeAlias = _typing.Literal["_partial_test_interval_hours", b"_partial_test_interval_hours"]  # noqa: Y015
     _WhichOneofReturnType__start_week: _TypeAlias = _typing.Literal["start_week"]  # noqa: Y015
     _WhichOneofArgType__start_week: _TypeAlias = _typing.Literal["_start_week", b"_start_week"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__partial_test_interval_hours) -> _WhichOneofReturnType__partial_test_interval_hours | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__start_week) -> _WhichOneofReturnType__start_week | None: ...
 
 Global___SubsystemWork: _TypeAlias = SubsystemWork  # noqa: Y015
