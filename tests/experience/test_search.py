@@ -1,11 +1,13 @@
 """Searches with min_confidence, against every design evaluated one by one."""
 
+import copy
 import random
 
 import numpy as np
 import pytest
 
 from sisopt.validation.violations import InvalidInputError
+from sisopt.wire.cases import read_case
 from sisopt_optimiser.search.confidence import screens
 from tests.search import cases, plants
 from tests.search.cases import is_feasible, is_matched, points, search
@@ -22,10 +24,20 @@ def made_uncertain(case, seed):
     return case
 
 
+def at_the_rates_used(case):
+    """The same case with no doubt left, which is quick to evaluate."""
+    certain = copy.deepcopy(case)
+    for device, updated in zip(certain.devices, read_case(case).devices, strict=True):
+        device.du_rate_per_hour = updated.du_rate_per_hour
+        device.ClearField("history")
+        device.ClearField("error_factor")
+    return certain
+
+
 def with_binding_confidence(case, every_design, backends):
     """Gives the feasible designs. The design that is cheapest at the rates used is not one."""
     cheapest = min(
-        (d for d in every_design(case, backends) if is_feasible(case, d)),
+        (d for d in every_design(at_the_rates_used(case), backends) if is_feasible(case, d)),
         key=lambda design: design.lifecycle_cost,
     )
     for function, result in zip(case.functions, cheapest.functions, strict=True):
@@ -101,6 +113,9 @@ def test_a_vote_is_searched_with_confidence_too(backends):
     for subsystem in case.subsystems:
         del subsystem.devices[1:], subsystem.architectures[1:], subsystem.policies[1:]
         del subsystem.test_intervals_hours[:]
+        subsystem.ClearField("partial_test")
+    # A vote's cost to evaluate grows with the number of tests in the plant's life.
+    case.lifecycle.duration_hours = case.maintenance.overhaul_interval_hours
     del case.maintenance.test_intervals_hours[2:]
     feasible = with_binding_confidence(case, plants.every_design, backends)
     assert feasible
