@@ -112,7 +112,8 @@ class _Builder:
                 hired[self._hired_beside(own, week, need)] = share
 
         own_weeks = model.column(is_whole=True)
-        model.at_most({own_weeks: 1} | dict.fromkeys(own.crews, -1))
+        # On a rotation, one column stands for every week.
+        model.at_least({own_weeks: -1} | Counter(own.crews))
         years, repeats = weeks // YEAR, all(weeks % period == 0 for period in every_period)
         hired_weeks = model.column(
             (site.hired_week_cost or 0) / years,
