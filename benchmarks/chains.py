@@ -83,18 +83,18 @@ class Hardware(NamedTuple):
 def groups() -> str:
     found = plant_like_groups(GROUPS, seed=0)
     kinds = {p.value: [Hardware([g]) for g in found if g.policy is p] for p in Policy}
-    return _compared("Policy", kinds, explain=True)
+    return _compared("Policy", kinds)
 
 
 def votes() -> str:
     seeds = range(VOTES_OF_A_SHAPE)
     kinds = {shape: [Hardware(*random_vote(shape, seed)) for seed in seeds] for shape in TREES}
-    return _compared("Vote", kinds, explain=True)
+    return _compared("Vote", kinds)
 
 
 def harsh_votes() -> str:
     cases = [Hardware(*harsh_vote(seed)) for seed in range(HARSH_VOTES)]
-    return _compared("Votes", {"Harsh": cases}, explain=False)
+    return _compared("Votes", {"Harsh": cases})
 
 
 def votes_as_groups() -> str:
@@ -106,7 +106,7 @@ def votes_as_groups() -> str:
     return table(["β", "Cases", *FIGURES, "Result"], rows)
 
 
-def _compared(heading: str, kinds: dict[str, list[Hardware]], *, explain: bool) -> str:
+def _compared(heading: str, kinds: dict[str, list[Hardware]]) -> str:
     rows, above = [], defaultdict(list)
     for kind, cases in kinds.items():
         found = [case.ratios() for case in cases]
@@ -117,7 +117,7 @@ def _compared(heading: str, kinds: dict[str, list[Hardware]], *, explain: bool) 
         ]
         holds = min(map(min, found)) >= LOWEST
         rows.append((kind, len(cases), *spans, len(notable), verdict(holds)))
-        for case, own in notable if explain else ():
+        for case, own in notable:
             above[case.main_cause()].append((max(own), FIGURES[own.index(max(own))], kind, case))
     summary = table([heading, "Cases", *FIGURES, f"Above {NOTABLE}", "Result"], rows)
     if not above:

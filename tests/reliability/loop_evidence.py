@@ -167,7 +167,7 @@ def ratios(ours, reference):
 def group_against_chain(group):
     """With four channels the chain for PFH would be slow, so only PFDavg is compared."""
     if group.channels < 4:
-        return ratios(figures(one(group)), chain_figures(Hardware([group]), in_full=True))
+        return ratios(figures(one(group)), chain_figures(Hardware([group])))
     return (one(group).pfd_avg / hardware_pfd(group),)
 
 

@@ -3,8 +3,8 @@
 It gives without noise what the simulation estimates, also where failures are too rare to
 simulate. A channel works, holds the hidden fault that takes longest to find, or is in repair.
 
-With `in_full`, a channel in repair of a detected fault can also take a hidden one. That takes
-many more states. Without it the channel escapes a common cause, and can fail the group anew.
+Where PFH is wanted, a channel in repair of a detected fault can also take a hidden one.
+If it escaped a common cause, its next fault would count as a second failure of the group.
 """
 
 import functools
@@ -25,8 +25,8 @@ def hardware_pfd(group):
     return chain_figures(Hardware([group]), with_pfh=False).pfd
 
 
-def chain_figures(hardware, *, with_pfh=True, in_full=False):
-    return _solved(_Chain(hardware, with_pfh, in_full), hardware)
+def chain_figures(hardware, *, with_pfh=True):
+    return _solved(_Chain(hardware, with_pfh), hardware)
 
 
 def _solved(chain, hardware):
@@ -51,13 +51,12 @@ def _solved(chain, hardware):
 
 
 class _Chain:
-    def __init__(self, hardware, with_pfh, in_full=False):
+    def __init__(self, hardware, with_pfh):
         self.hardware = hardware
         kinds = {kind for _, faults in hardware.causes for kind in faults.values()}
         # Only the count of failures needs to know why a channel is in repair.
         self.found = FOUND if with_pfh and DETECTED in kinds else DETECTED
-        self.in_full = in_full and DETECTED in kinds
-        if self.in_full:
+        if self.found == FOUND:
             kinds |= {BEHIND_REPAIR + kind for kind in kinds - {DETECTED}}
         count = len(hardware.group_of)
         self.states = list(itertools.product(sorted({WORKING, self.found, *kinds}), repeat=count))
@@ -110,7 +109,8 @@ class _Chain:
 
     def _hit(self, state, faults):
         def after(fault, kind):
-            if self.in_full and kind != DETECTED and (fault == DETECTED or fault > BEHIND_REPAIR):
+            is_in_repair = fault == DETECTED or fault > BEHIND_REPAIR
+            if self.found == FOUND and kind != DETECTED and is_in_repair:
                 return max(fault, BEHIND_REPAIR + kind)
             return kind if fault == WORKING or fault < kind < DETECTED else fault
 
