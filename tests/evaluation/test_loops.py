@@ -177,7 +177,7 @@ def test_demands_during_a_bypass_are_accidents(client, tmp_path):
 
 
 def test_the_terminal_the_page_and_the_requirements_show_the_loops(sisctl, tmp_path):
-    case = written(tmp_path, LOOPS)
+    case = written(tmp_path, LOOPS, ("800 FIT,", "800 FIT, systematic_capability: 1,"))
     shown = " ".join(sisctl("evaluate", case, "--function", "overfill").stdout.split())
     assert "1oo2(inlet, relay + breaker)" in shown and "sov (32% of λDU)" in shown
     assert "1.92e-6 /h" in shown
@@ -188,6 +188,8 @@ def test_the_terminal_the_page_and_the_requirements_show_the_loops(sisctl, tmp_p
         text = (tmp_path / name).read_text(encoding="utf-8")
         for words in ("never overlap", "PFH below 1e-5", "sov (32% of λDU)", "certified: SIL 3"):
             assert words in text, (name, words)
+        assert "the target is SIL 1. Its weakest link" in " ".join(text.split())
+        assert "the target is SIL 2." in text and "SIL 2. Its weakest" not in " ".join(text.split())
 
 
 @pytest.mark.parametrize(

@@ -206,7 +206,9 @@ def _function(function: SafetyFunction, margin: Margin) -> Iterator[str]:
     yield f"The function {function.name} {odds}, {held} {sil_text(result.sil)}{target}."
     if result.sil > (function.target_sil or HIGHEST_SIL):
         yield f"The requirements secure only the target, so do not claim {sil_text(result.sil)}."
-    if result.pfd_avg and len(function.subsystems) > 1:
+    # Where only the hardware misses the target, improving the likeliest failure would not help.
+    is_hardware = result.sil < (function.target_sil or 0) and result.measure < function.limit
+    if result.pfd_avg and len(function.subsystems) > 1 and not is_hardware:
         yield f"{weakest_text(margin)}."
 
 
