@@ -5,6 +5,8 @@ import pytest
 
 # Tests start processes while gRPC runs; its fork handlers would only print warnings into them.
 os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+# The references multiply small matrices, on which more threads only wait for one another.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from sisctl.local import programs
 from sisopt_optimiser.backends import Backends
