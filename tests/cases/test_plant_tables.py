@@ -93,6 +93,8 @@ def listing(heading, cell):
         ("RRF", "> 2000", 3, 5e-4),
         ("Target PFDavg", "2.5E-03", 2, 0.0025),
         ("RRF;SIL", "2000;2", 2, 5e-4),
+        ("Target", "SIL 2 (RRF 500)", 2, 0.002),
+        ("Target", "SIL1, PFD 0.05", 1, 0.05),
     ],
 )
 def test_a_target_is_a_sil_a_pfd_or_a_risk_reduction(read, table, heading, cell, sil, pfd):
@@ -105,6 +107,9 @@ def test_a_target_is_a_sil_a_pfd_or_a_risk_reduction(read, table, heading, cell,
     ("text", "words"),
     [
         (listing("Target", "7"), "2: functions.SIF-1.target = 7: could be a SIL, a PFD or"),
+        (listing("Target", "TBD"), "is no target; write a target such as SIL 2"),
+        (listing("SIL", "2").replace(",PLC", " + PLC"), "= 007 + PLC: holds several tags"),
+        (listing("SIL", "2").replace(",PLC", " or PLC"), "= 007 or PLC: holds several tags"),
         (listing("Target", "1.000"), "is ambiguous"),
         (listing("RRF", "1.000"), "is ambiguous"),
         (listing("RRF", "0.01"), "is above 1"),
@@ -201,11 +206,14 @@ def test_a_register_with_a_row_for_each_channel(read, table):
     assert list(read(WITH_TAGS).message.subsystems[0].tags) == ["PT-101A", "PT-101B"]
 
 
-def test_a_column_of_tags_that_is_not_read_is_named(read, table):
-    table(listing("Valves", "XV-101") + "Total;;0.1;\n")
-    first, second = read(WITH_FUNCTIONS).warnings
-    assert first.startswith("list.csv:1: not read: 'Valves'")
-    assert second == "list.csv:3: Total: sums up other rows, so the row is skipped"
+@pytest.mark.parametrize("cell", ["XV-101", "xv 101", "1oo2(XV-100, XV-101)"])
+def test_a_function_does_not_lose_a_column_of_tags(read, refused, table, tmp_path, cell):
+    (tmp_path / "tags.csv").write_text(REGISTER, encoding="utf-8")
+    table(f"SIF;Tags;Valves;Demand rate (/year)\nSIF-1;PT-101,PLC;{cell};0.1\nTotal;;;0.1\n")
+    case = f"{HEAD}functions: list.csv\nsubsystems: tags.csv\n{DEFAULTS}"
+    assert refused(case)[0].startswith("list.csv:1: Valves: is not read, but holds tags such as")
+    warnings = read(f"{case}columns: {{Valves: ignore}}\n").warnings
+    assert "list.csv:3: Total: sums up other rows, so the row is skipped" in warnings
 
 
 def test_a_misspelt_tag_stands_out_in_a_long_register(refused, table):

@@ -171,6 +171,18 @@ def test_what_would_pass_for_a_clean_record_is_pointed_out():
     assert warning.startswith("log.csv:5: class = DD: is not counted")
 
 
+def test_what_may_be_counted_too_often_or_too_seldom_is_pointed_out():
+    units = "Device,Count,Installed,Last test\n" + "PT,10,2021-01-01,2022-01-01\n" * 2
+    several, again = load(
+        units=units, log="Tag,Device,Date,Class\nPT-1/2,PT,2021-07-01,DU"
+    ).warnings
+    assert again.startswith("units.csv:3: PT: repeats the count and dates")
+    assert several.startswith("log.csv:2: tag = PT-1/2: may name several units")
+    each = "Device,Units,Service time (years),DU failures\nPT,40,10,3\nXV,40,400,3\n"
+    (warning,) = load("t.csv", t=each).warnings
+    assert warning.startswith("t.csv:2: service_time = 10 years: is taken as the sum over all 40")
+
+
 def test_a_failure_is_not_explained_away_or_moved_to_another_device():
     with pytest.raises(CaseError, match="would leave out dangerous undetected"):
         load(f"{BOTH[:-1]}, classes: {{DU: safe}}}}")

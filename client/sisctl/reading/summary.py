@@ -147,7 +147,7 @@ def _tables(loaded: LoadedCase) -> Iterator[str]:
 
 def _is_own_heading(heading: str, key: str, table: str) -> bool:
     def letters(text: str) -> str:
-        return re.sub(r"\(.*|s\b|[\W_]", "", text.lower())
+        return re.sub(r"\(.*|s\b|\W", "", text.lower().replace("_", " "))
 
     if key == "name":
         return letters(heading) in (key, letters(table), "roleortype", "setting")

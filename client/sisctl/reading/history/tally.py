@@ -14,11 +14,13 @@ from sisctl.reading.history.dates import Period
 from sisctl.reading.history.doubts import doubts_of_class, refuse_enclosed_failures
 from sisctl.reading.history.sheets import HistoryRow, Sheet
 from sisctl.reading.problems import CaseError, Origin, Place, Problem
-from sisopt.model.units import HOURS_PER_DAY
+from sisopt.model.units import HOURS_PER_DAY, HOURS_PER_YEAR
 from sisopt.validation.fields import bare_tag, quoted, suggestion
 from sisopt.wording import counted, listed
 
 _TOTAL = re.compile(r"(?:grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
+_SEVERAL = re.compile(r"[,;&+/]| and |\d[A-Z]? [A-Z]+-?\d")
+_LONGEST_LIFE_HOURS = 50 * HOURS_PER_YEAR
 _UNLIKELY = 0.05
 _NO_DATE = Period(date(1970, 1, 1), date(1970, 1, 1))
 _BLANK = "has no value; give one, since a blank is never taken as zero"
@@ -117,7 +119,11 @@ class Tally:
             if not (self._is_new_tag(row, name) or is_new):
                 raise row.refusal("", f"repeats row {totals.place.line}; add them up in one row")
             self._has_undated_service = True
-            totals.service_hours += _required(row, "service_time", values.DURATION)
+            totals.service_hours += (hours := _required(row, "service_time", values.DURATION))
+            number = row.figure("count", values.COUNT) or 1
+            if number > 1 and hours <= _LONGEST_LIFE_HOURS:
+                cause = f"is taken as the sum over all {number:.0f} units; multiply it if it is not"
+                self._warn(row.origin("service_time"), cause)
         else:
             self._add_units(sheet, row, name, totals)
         if "du_failures" in sheet.keys:
@@ -154,6 +160,9 @@ class Tally:
             return
         if any(u.device == name and u.hours(installed.last, until) for u in at_tag):
             raise row.refusal("tag", "is in service twice at once; correct or remove one row")
+        if number > 1 and not row.tag and units in totals.units:
+            cause = "repeats the count and dates of an earlier row, and is counted again"
+            self._warn(row.origin(""), f"{cause}; add them up in one row if that is right")
         at_tag.append(units)
         totals.units.append(units)
         totals.service_hours += units.hours(self._since)
@@ -181,6 +190,9 @@ class Tally:
             raise row.refusal("class", cause)
         # Beside a population, the count is that of the units.
         number = None if is_population else row.figure("count", values.COUNT)
+        if not number and bare_tag(row.tag) not in self._by_tag and _SEVERAL.search(row.tag):
+            cause = "may name several units, but counts as one failure; give each its row"
+            self._warn(row.origin("tag"), cause)
         totals.du_failures += max(1, int(number or 1))
         totals.failures_place = row.record.place
 

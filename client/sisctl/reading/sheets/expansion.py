@@ -1,6 +1,5 @@
 """Puts the entries of each table that a case names, or holds as a sheet, in their place."""
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from sisctl.reading.sheets.case_forms import SETTINGS, TABLES
 from sisctl.reading.sheets.catalogue import device_entries
 from sisctl.reading.sheets.entries import items_of, plain_entries, put
 from sisctl.reading.sheets.functions import function_entries
+from sisctl.reading.sheets.lost_tags import mark_tags_run_together, unread_columns_of_tags
 from sisctl.reading.sheets.subsystems import default_entries, subsystem_entries
 from sisctl.reading.table_source import COLUMNS, SOURCE, names_a_file
 from sisctl.reading.tables.forms import Form
@@ -37,6 +37,8 @@ class _Expansion:
         self.document, self.reading = document, reading
         self.sheets = {heading_words(sheet.place.sheet): sheet for sheet in sheets}
         self.meanings: dict[str, Scalar] = {}
+        self.registered: set[str] = set()
+        """The tags of a table of subsystems, with those that no function uses."""
         if entry := document.entries.pop("columns", None):
             spot = Spot("columns", "columns", entry[0])
             if reading.read(COLUMNS, entry[1], spot):
@@ -61,7 +63,7 @@ class _Expansion:
                 self.reading.errors.extend(error.problems)
         meanings = {heading: each.text for heading, each in self.meanings.items()}
         expand_history(self.document, meanings, self.reading)
-        self._flag_unread_tags()
+        self._check_tags()
         if not self.reading.errors:
             self.reading.warnings.extend(self._unmatched(self.meanings))
 
@@ -97,21 +99,22 @@ class _Expansion:
         if path == "functions":
             return function_entries(records, table, reading)
         if path == "subsystems":
+            self.registered = {each.name.text for each in records} - {""}
             has_defaults = "defaults" in self.document.entries
             return subsystem_entries(records, table, used, reading, has_defaults=has_defaults)
         if path == "defaults":
             return default_entries(records, table, reading)
         return plain_entries(records, form, table, reading)
 
-    def _flag_unread_tags(self) -> None:
-        """A column such as "Valves" that is not read would leave each function short of them."""
+    def _check_tags(self) -> None:
         subsystems = node_at(self.document, "subsystems")
-        tags = set(subsystems.entries) if isinstance(subsystems, Mapping) else set()
-        for use in self.reading.tables:
-            for index, column in enumerate(use.unread if use.key == "functions" else ()):
-                words = (word.strip() for text in column.texts for word in re.split("[,;\n]", text))
-                if not tags.isdisjoint(words):
-                    use.unread[index] = column._replace(matters=True)
+        names = subsystems.entries if isinstance(subsystems, Mapping) else ()
+        tags = {*names, *self.registered}
+        for problem in unread_columns_of_tags(self.reading.tables, tags):
+            self.reading.report(problem.origin, problem.cause)
+        if functions := node_at(self.document, "functions"):
+            for members in _values_of(functions, "subsystems"):
+                mark_tags_run_together(_tags(members), tags)
 
     def _source(self, node: Node, spot: Spot) -> Fields | None:
         if isinstance(node, Scalar):
@@ -150,7 +153,7 @@ class _Expansion:
         sections = {key: node for key, (_, node) in self.document.entries.items()}
         if path == "subsystems" and "functions" in sections:
             for node in _values_of(sections["functions"], "subsystems"):
-                yield from _tags(node)
+                yield from (each.text for each in _tags(node))
             for node in _values_of(
                 sections.get("designs", Sequence(self.document.place)), "subsystems"
             ):
@@ -166,9 +169,9 @@ def _values_of(root: Node, *keys: str) -> Iterator[Node]:
             yield from (node.entries[key][1] for key in keys if key in node.entries)
 
 
-def _tags(member: Node) -> Iterator[str]:
+def _tags(member: Node) -> Iterator[Scalar]:
     if isinstance(member, Scalar):
-        yield member.text
+        yield member
     elif isinstance(member, Sequence):
         for each in member.items:
             yield from _tags(each)

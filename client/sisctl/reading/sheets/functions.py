@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 from sisctl.reading import quantities
@@ -26,6 +27,7 @@ _MEMBER_KEYS = ("subsystems", "vote", "vote_group", "separation")
 _SAME_IN_EACH_ROW = FUNCTIONS.fields.keys() - set(_MEMBER_KEYS)
 _RRF = re.compile(r"rrf ?[=:>≥]* ?(.+)|(.+?) ?rrf")
 _PFD = re.compile(r"pfd ?(?:avg)? ?[=:<≤]* ?(.+)")
+_SIL_AND_LIMIT = re.compile(r"(?i)(sil ?[1-4])[\s,;/(]+((?:rrf|pfd)[^()]+)\)?")
 _A_TARGET = "write a target such as SIL 2, PFD 5e-3 or RRF 200"
 _LEAST_BARE_RRF = 10
 _LEAST_BARE_PFD = Fraction(1, 10**5)
@@ -153,8 +155,11 @@ def _settle_target(cells: dict[str, Node], label: str, reading: Reading) -> None
 
 def _targets(cells: dict[str, Node]) -> Iterator[tuple[str, Scalar]]:
     for key in ("target", "target_pfd", "target_rrf"):
-        if isinstance(cell := cells.pop(key, None), Scalar):
-            yield key, cell
+        if not isinstance(cell := cells.pop(key, None), Scalar):
+            continue
+        both = _SIL_AND_LIMIT.fullmatch(cell.text) if key == "target" and not cell.fault else None
+        for text in both.groups() if both else [cell.text]:
+            yield key, replace(cell, text=text)
 
 
 def _target(key: str, cell: Scalar) -> Scalar | Fraction:
@@ -166,6 +171,8 @@ def _target(key: str, cell: Scalar) -> Scalar | Fraction:
         return cell
     if text.startswith("pfh"):
         raise UnreadableError("belongs in a column 'Max PFH', beside the function's SIL")
+    if key == "target" and not re.search("[0-9]", text):
+        raise UnreadableError(f"is no target; {_A_TARGET}, or leave the cell empty")
     rrf, pfd = _RRF.fullmatch(text), _PFD.fullmatch(text)
     text = (rrf[1] or rrf[2]) if rrf else pfd[1] if pfd else text
     text = quantities.AT_MOST.sub("", quantities.AT_LEAST.sub("", text))
