@@ -128,7 +128,7 @@ def _show_list(case: Case, designs: Sequence[DesignResult], query: Query) -> Non
 def _show_advice(outcome: Outcome, request: AdviceRequest, query: Query) -> None:
     console, case, job = output(), outcome.case, outcome.job
     advice = outcome.advise(request._replace(include_margins=True, include_comparisons=True))
-    print_standings(console, case, advice.chosen.design)
+    print_standings(console, case, advice.chosen.design, outcome.summary)
     print_rates(console, case, advice.chosen.design.device_rates)
     print_review(console, case, advice)
     print_shortlist(console, case, advice)

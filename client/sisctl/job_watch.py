@@ -97,7 +97,7 @@ def _print_outcome(job: Job, server: str | None, as_json: bool) -> None:
     if not as_json:
         print_summary(output(), job, summary)
         if advice:
-            print_standings(output(), case, advice.chosen.design)
+            print_standings(output(), case, advice.chosen.design, summary)
             print_rates(output(), case, advice.chosen.design.device_rates)
             print_review(output(), case, advice)
             print_shortlist(output(), case, advice)

@@ -99,6 +99,8 @@ def test_the_example_s_table_leads_and_its_design_can_be_verified(sisctl, tmp_pa
     parts = ("Margin", "Which tests can be stretched", "Best compromise")
     assert sorted(parts, key=run.stdout.index) == list(parts)
     assert max(map(len, run.stdout.splitlines())) <= 80
+    # SIF-03 has a demand every two years, and its PLC is tested no more often than that.
+    assert "SIF-03 LAHH 1st stage has 0.5" in run.stdout.partition("Which tests")[0]
     job = run.stderr.split()[1]
     document = json.loads(sisctl("show", job, "--json").stdout)
     listed = sisctl("show", job, "--sort", "trips", "--limit", 1).stdout

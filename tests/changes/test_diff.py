@@ -102,5 +102,7 @@ def test_a_signed_design_is_planned_and_compared_although_todays_plan_is_cheaper
     for options, design in (((), "D9"), (("--design", "recommended"), "installed")):
         planned = sisctl("plan", signed, "--start", "2027-01-04", "--json", *options)
         assert json.loads(planned.stdout)["design"] == design
-    found = compared(sisctl, written(tmp_path, INSTALLED, (listed, "")), signed)
+    unsigned = written(tmp_path, INSTALLED, (listed, ""))
+    found = compared(sisctl, unsigned, signed)
     assert (found["old"]["design"], found["new"]["design"]) == ("installed", "D9")
+    assert "a whole design" in sisctl("diff", unsigned, signed).stdout

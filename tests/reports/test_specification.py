@@ -121,6 +121,29 @@ def test_the_front_page_tells_of_a_limit_of_the_whole_plant(client, tmp_path):
     assert b"limit on downtime" in front_page
 
 
+def test_the_front_page_points_to_warnings(client, tmp_path):
+    case = yaml.safe_load(PLANT)
+    del case["workforce"]
+    case["designs"]["today"]["test_interval"] = "52 weeks"
+    for device in case["devices"].values():
+        device["proof_test_coverage"] = "95%"
+    for demands, is_warned in (("0.1 /year", False), ("1 /year", True)):
+        case["functions"]["trip"]["demand_rate"] = demands
+        text = specification_markdown(report_of(client, from_document(tmp_path, case)))
+        assert (b"raised warnings" in text.split(b"## Approval")[0]) == is_warned
+
+
+def test_long_tags_leave_a_data_sheets_headings_whole(client, tmp_path):
+    keys = {"tags": [f"20-PZT-1000{letter}" for letter in "ABC"], "response_time": "1 s"}
+    report = report_of(client, described(tmp_path, sensor=keys))
+    tables = docx.Document(io.BytesIO(specification_word(report))).tables
+    headings = next(each for each in tables if each.cell(0, 1).text == "Subsystem").rows[0].cells
+    room = {cell.text: cell.width.pt - 7 for cell in headings}
+    # In ems, from the metrics of Helvetica Bold, which Arial shares. The text is 8.5 pt.
+    assert room["Subsystem"] > 5.335 * 8.5
+    assert room["Response time"] > 4.779 * 8.5
+
+
 def test_following_the_list_of_blanks_empties_it(client, tmp_path):
     blanks = lines(report_of(client, described(tmp_path)), SectionKind.BLANKS)
     assert {"Safe state", "Trip points", "Environment", "Bypass rules", "Tags"} <= blanks.keys()

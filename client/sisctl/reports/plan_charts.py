@@ -64,6 +64,7 @@ def calendar_chart(case: Case, design: DesignResult) -> Json:
             "x": [week for week, _ in points],
             "y": [row for _, row in points],
             "marker": marker,
+            "cliponaxis": False,
             "hovertemplate": "week %{x}",
         }
         for name, points, marker in series

@@ -42,7 +42,10 @@ def print_changes(console: Console, comparison: Comparison, *, full: bool) -> No
 
     headings, rows = _function_table([each for each in comparison.functions if each.is_changed])
     show("Functions", headings, rows, "l" * len(headings))
-    inputs = [[c.key, _value(c.before, full), _value(c.after, full)] for c in comparison.inputs]
+    inputs = [
+        [each.key, *(_value(text, each.path, full) for text in (each.before, each.after))]
+        for each in comparison.inputs
+    ]
     show("Changes to the case", ("Key", "From", "To"), inputs, "lll")
     # A calendar may move every start week, which must not bury the rest.
     choices = [
@@ -207,8 +210,10 @@ def _known(figure: float | None, text: Callable[[float], str]) -> str:
     return "" if figure is None else text(figure)
 
 
-def _value(text: str | None, full: bool) -> str:
+def _value(text: str | None, path: tuple[str, ...], full: bool) -> str:
     if text is None:
         return _ABSENT
+    if path[:-1] == ("designs",) and not full:
+        return "a whole design"
     is_entry = text.startswith("{") and len(text) > _LONGEST_VALUE
     return text[: _LONGEST_VALUE - 1] + "…" if is_entry and not full else text

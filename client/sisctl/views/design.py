@@ -12,6 +12,7 @@ from sisctl.views.design_words import (
     intervals_text,
     known_text,
     lost_production_rows,
+    own_warnings,
     plant_stop_sentence,
     policy_text,
     remarks,
@@ -33,6 +34,7 @@ from sisctl.views.standings import Standing, overall_text, standings, subsystem_
 from sisopt.model.case import Case
 from sisopt.model.lost_production import lost_production
 from sisopt.model.results import DesignResult
+from sisopt.model.search import SearchSummary
 from sisopt.wording import (
     amount_text,
     duration_text,
@@ -72,7 +74,9 @@ def print_design(
         print_points(console, notes)
 
 
-def print_standings(console: Console, case: Case, design: DesignResult) -> None:
+def print_standings(
+    console: Console, case: Case, design: DesignResult, summary: SearchSummary
+) -> None:
     """How the answer to a search opens. A lone function's figures are in the shortlist."""
     functions = standings(case, design)
     _print_verdict(console, case, design, functions)
@@ -80,6 +84,9 @@ def print_standings(console: Console, case: Case, design: DesignResult) -> None:
         _print_functions(console, functions[:_TIGHTEST_SHOWN])
     if rest := len(functions[_TIGHTEST_SHOWN:]):
         print_paragraph(console, f"And {rest:,} more, which the design in full lists.", QUIET)
+    if warnings := own_warnings(design, summary.findings):
+        console.print()
+        print_points(console, warnings, "yellow")
 
 
 def _print_verdict(

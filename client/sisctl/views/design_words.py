@@ -9,7 +9,7 @@ from sisopt.model.advice import FEW_FUNCTIONS
 from sisopt.model.case import Case
 from sisopt.model.design import Choice
 from sisopt.model.equipment import DetectedFaultAction
-from sisopt.model.findings import Code, Finding
+from sisopt.model.findings import Code, Finding, Severity
 from sisopt.model.lost_production import lost_production
 from sisopt.model.plant import SafetyFunction
 from sisopt.model.results import DesignResult, FunctionReliability
@@ -191,6 +191,16 @@ def grouped(findings: Iterable[Finding]) -> list[str]:
 def sil_standing(function: FunctionReliability) -> str:
     """The SIL, marked where a target is missed."""
     return sil_text(function.sil) + (MISSED if function.misses_target else "")
+
+
+def own_warnings(design: DesignResult, told: Iterable[Finding]) -> list[str]:
+    """The warnings that neither those already `told` nor a shortlist's give."""
+    codes = {Code.THIN_MARGIN, Code.FINAL_ELEMENT_TESTED_RUNNING, *(each.code for each in told)}
+    return grouped(
+        each
+        for each in design.findings
+        if each.severity is Severity.WARNING and each.code not in codes
+    )
 
 
 def warnings_of(designs: Sequence[DesignResult]) -> Iterator[str]:

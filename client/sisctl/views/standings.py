@@ -132,6 +132,8 @@ def overall_text(functions: list[Standing]) -> str:
     among = counted(len(judged), "function") + " with a target" * (len(judged) < len(functions))
     if missed := [row.function.name for row in judged if row.result.misses_target]:
         verb = "misses its target" if len(missed) == 1 else "miss their targets"
+        if len(judged) == 1:
+            return f"{missed[0]} {verb}."
         return f"Of {among}, {len(missed):,} {verb}: {listed(missed, _NAMED)}."
     first = judged[0]
     margin = f", with a margin of {first.margin_text}" if first.margin else ""

@@ -11,6 +11,7 @@ from sisctl.reports.tables import Number, cell_text
 from sisctl.views.design_words import exceeded_limits
 from sisctl.views.review import legend, review_sentences
 from sisopt.model.advice import Requirement, RequirementSection, SectionKind
+from sisopt.model.findings import Severity
 from sisopt.wording import counted, input_text, listed
 
 TITLE = "Safety requirements specification"
@@ -18,8 +19,8 @@ _BESIDE_A_FUNCTION = ("Role", "Tags", "Equipment", "Response time", "Proof test"
 """The topics of a subsystem that its functions' data sheets repeat."""
 _NAMED = 6
 _WIDEST_CELL = 30
-_LINE_CHARACTERS = 165
-"""Of table text, across a page that lies on its side."""
+_UPRIGHT_LINE, _WIDE_LINE = 105, 165
+"""Characters of table text across a page that stands upright, and one that lies on its side."""
 _SECOND_HAND = (
     "IEC 61511-1 clause 10.3.2 asks for these, and the case does not state them. The list is "
     "second-hand: it follows published summaries of the clause, not the standard's own text, so "
@@ -82,6 +83,8 @@ def _front_page(report: Report, functions: Sections, blanks: int) -> Iterator[Bl
         yield Words(" ".join(exceeded), tone=Tone.MISSED)
     if unchecked:
         yield Words(f"Not every limit of {listed(unchecked, _NAMED)} could be checked.")
+    if any(each.severity is Severity.WARNING for each in report.chosen.findings):
+        yield Words("The calculation raised warnings. Read them under “Basis” before you sign.")
     if blanks:
         items = counted(blanks, "item")
         yield Words(f"The specification is not complete: “Still blank” lists {items}.")
@@ -130,7 +133,7 @@ def _data_sheets(report: Report, functions: Sections, subsystems: Sections) -> I
         rows = [[Words(each.number), _label(each.topic), _words(each)] for each in sheet.clauses]
         yield Grid(("No.", "Topic", "Requirement"), (1.7, 4.3, 12), rows)
         own = [by_name[name] for name in dict.fromkeys(function.subsystems)]
-        yield _side_by_side("Subsystem", own, _BESIDE_A_FUNCTION)
+        yield _side_by_side("Subsystem", own, _BESIDE_A_FUNCTION, _UPRIGHT_LINE)
 
 
 def schedules(report: Report) -> dict[str, Grid]:
@@ -148,10 +151,10 @@ def _schedule(noun: str, sheets: Sections) -> Grid:
         for before, topic in zip((None, *order), order, strict=False):
             if topic not in topics:
                 topics.insert(topics.index(before) + 1 if before else 0, topic)
-    return _side_by_side(noun, sheets, topics)
+    return _side_by_side(noun, sheets, topics, _WIDE_LINE)
 
 
-def _side_by_side(noun: str, sheets: Sections, topics: Sequence[str]) -> Grid:
+def _side_by_side(noun: str, sheets: Sections, topics: Sequence[str], line: int) -> Grid:
     """A row for each sheet, and a column for each of the topics that any of them has."""
     lines = [_by_topic(each) for each in sheets]
     shown = [topic for topic in topics if any(topic in each for each in lines)]
@@ -164,10 +167,10 @@ def _side_by_side(noun: str, sheets: Sections, topics: Sequence[str]) -> Grid:
         for sheet, own in zip(sheets, lines, strict=True)
     ]
     headings = ("No.", noun, *shown)
-    return Grid(headings, _widths(headings, rows), rows)
+    return Grid(headings, _widths(headings, rows, line), rows)
 
 
-def _widths(headings: Sequence[str], rows: Sequence[Sequence[Words]]) -> list[float]:
+def _widths(headings: Sequence[str], rows: Sequence[Sequence[Words]], line: int) -> list[float]:
     """In characters: room for a column's longest word, and more where its cells are long."""
     least, further = [], []
     for heading, *cells in zip(headings, *rows, strict=True):
@@ -176,7 +179,7 @@ def _widths(headings: Sequence[str], rows: Sequence[Sequence[Words]]) -> list[fl
         least.append(3 + min(_WIDEST_CELL, longest_word))
         further.append(max(0, min(_WIDEST_CELL, max(map(len, texts[1:] or texts))) - longest_word))
     # What the longest words leave of a line goes to the columns with long cells.
-    share = min(1, max(0, _LINE_CHARACTERS - sum(least)) / max(1, sum(further)))
+    share = min(1, max(0, line - sum(least)) / max(1, sum(further)))
     return [width + share * more for width, more in zip(least, further, strict=True)]
 
 
@@ -215,7 +218,7 @@ def _intervals(report: Report) -> Iterator[Block]:
     yield Words(" ".join(review_sentences(report.case, report.chosen, review)))
     table = review_table(report)
     rows = [[Words(cell_text(cell) or "–") for cell in row] for row in table.rows]
-    yield Grid(table.headings, _widths(table.headings, rows), rows)
+    yield Grid(table.headings, _widths(table.headings, rows, _UPRIGHT_LINE), rows)
     yield Words(legend(review))
 
 
