@@ -195,5 +195,6 @@ def test_no_demand_gives_a_calendar_that_says_so(sisctl, tmp_path):
     file, case = tmp_path / "roster.ics", EXAMPLE.with_name("starter.yaml")
     run = sisctl("roster", case, "--demand", "0 " * 52, "--start", "2027-01-04", "--ical", file)
     assert run.returncode == 0, run.stderr
+    assert "no own staff" in run.stdout and "vacation" not in run.stdout
     (note,) = icalendar.Calendar.from_ical(file.read_bytes()).subcomponents
     assert (note.name, "Nobody travels" in note["summary"]) == ("VJOURNAL", True)

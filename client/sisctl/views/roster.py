@@ -36,7 +36,9 @@ def print_roster(
     calendar: Calendar | None = None,
 ) -> None:
     """Show a roster that has been found."""
-    if roster.rotation:
+    if not roster.staff:
+        print_heading(console, "Roster", "no own staff")
+    elif roster.rotation:
         print_rotation(console, roster, roster.rotation, span)
     else:
         _print_year(console, workforce, roster, span)
@@ -45,9 +47,11 @@ def print_roster(
     if workforce.max_on_site:
         console.print()
         print_paragraph(console, _beds_text(workforce, roster, calendar))
-    _print_costs(console, currency, roster)
-    console.print()
-    print_paragraph(console, proof_text(workforce, roster, currency, calendar))
+    if roster.cost:
+        _print_costs(console, currency, roster)
+    if roster.staff:
+        console.print()
+        print_paragraph(console, proof_text(workforce, roster, currency, calendar))
     print_points(console, [each.message for each in roster_findings(roster, currency)])
 
 
@@ -144,8 +148,7 @@ def _print_costs(console: Console, currency: str, roster: Roster) -> None:
         "Total": roster.cost,
     }
     rows = [
-        [name, amount_text(cost), share_text(cost / roster.cost) if roster.cost else ""]
-        for name, cost in parts.items()
+        [name, amount_text(cost), share_text(cost / roster.cost)] for name, cost in parts.items()
     ]
     print_heading(console, "Cost", f"present value{f' in {currency}' if currency else ''}")
     print_table(console, [], [rows], align="lrr")

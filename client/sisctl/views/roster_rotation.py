@@ -28,7 +28,7 @@ class _Shift(NamedTuple):
 
 
 def print_rotation(console: Console, roster: Roster, plan: RotationPlan, span: Span) -> None:
-    detail = f"staff {roster.staff:,}, {counted(plan.crews, 'crew')} on a {plan.pattern.name}"
+    detail = f"staff {roster.staff:,}, {counted(plan.crews, 'crew')} on the {plan.pattern.name}"
     print_heading(console, "Roster", f"{detail} rotation")
     if not roster.staff:
         return

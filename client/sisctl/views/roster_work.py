@@ -28,9 +28,9 @@ def print_calendar(
         console.print()
         print_paragraph(
             console,
-            f"Hired crews cover the peaks: up to {max(calendar.contract_crews)} at once, and "
+            f"Hired crews: up to {max(calendar.contract_crews)} at once, and "
             f"{number_text(calendar.contract_crew_weeks_per_year)} crew-weeks a year at "
-            f"{money_text(workforce.contract_crew_cost or 0, currency)} each. The cost below "
+            f"{money_text(workforce.contract_crew_cost or 0, currency)} each. A roster's cost "
             "leaves them out; `sisctl evaluate` includes them.",
         )
 
