@@ -132,6 +132,19 @@ def test_only_weekly_partial_tests_keep_a_crew_on_site(client, tmp_path, interva
     assert any(each.code == "weekly-partial-tests" for each in design.findings) == (visits == 52)
 
 
+@pytest.mark.parametrize(("stop", "is_short"), [("12 h", True), ("14 h", False)])
+def test_a_stop_too_short_for_its_crews_is_named(client, tmp_path, stop, is_short):
+    """14 valves take 2 h each. Week 1 is the turnaround, and two crews do a stop in 14 h."""
+    unit = yaml.safe_load((EXAMPLES / "separator-unit.yaml").read_text())
+    unit["workforce"] = crews_in_hours(min_crews=0, crew_hours="20 h")
+    unit["plant"]["test_stop"] = stop
+    (design,) = client.evaluate(load_case(file_of(unit, tmp_path)))
+    found = [each.message for each in design.findings if each.code == "stop-too-short"]
+    assert len(found) == is_short
+    for words in ("week 53 take at least 28.0 crew hours", "2 crews on site that is 14.0 h"):
+        assert all(words in message for message in found)
+
+
 def test_a_stop_that_the_beds_cannot_hold_is_named(backends, tmp_path):
     plant = plant_at("manned", 8, max_on_site=2, crew_hours="20 h")
     summary = search(load_case(file_of(plant, tmp_path)), backends).summary

@@ -56,7 +56,7 @@ class Auditor:
             yield _unstaffed(self._case, roster)
         if roster and (workforce := self._case.workforce):
             yield from roster_findings(roster, self._case.currency)
-            yield from crew_findings(workforce, result, roster)
+            yield from crew_findings(workforce, self._case.plant, result, roster)
         for function, figures in functions:
             yield from missed_targets(function, figures, result)
         yield from confidence_findings(self._case, result)

@@ -100,7 +100,7 @@ def why_no_beds(terms: Terms, demand: CrewDemand, hired_crews: CrewDemand = ()) 
     week = hired_crews.index(most_hired) if hired else demand.index(posts)
     causes = [f"{counted(posts, 'crew')} of {smallest.crew_size}"] if posts else []
     if terms.rotation.most_crews_on_site(posts) > posts:
-        causes.append(f"one more while stays overlap on a {terms.rotation.name} rotation")
+        causes.append(f"one more while stays overlap on the {terms.rotation.name} rotation")
     if hired:
         causes.append(f"{hired} hired")
     return (

@@ -36,6 +36,7 @@ class Code(StrEnum):
     CREW_OVERSUPPLY = "crew-oversupply"
     REPAIRS_ARE_CALL_OUTS = "repairs-are-call-outs"
     WEEKLY_PARTIAL_TESTS = "weekly-partial-tests"
+    STOP_TOO_SHORT = "stop-too-short"
     PERFECT_TESTS_ASSUMED = "perfect-tests-assumed"
     FINAL_ELEMENT_TESTED_RUNNING = "final-element-tested-running"
     IMPLAUSIBLE_INPUT = "implausible-input"
