@@ -177,3 +177,17 @@ def test_the_users_own_words_survive_conversion(invoke):
     given = json.dumps(words | {"fields": fields, "response_time": "0.5 s"})[1:-1]
     Path("case.yaml").write_text(changed("target_sil: 2", f"target_sil: 2, {given}"))
     through_every_form(invoke, "case.yaml")
+
+
+def test_a_fraction_among_percentages_is_pointed_out(starter):
+    starter["Separations"]["B2"] = 0.1
+    loaded = saved(starter)
+    assert loaded.message.separations[0].beta == 0.001
+    assert "Beta (%): is headed %, so 0.1 is read as 0.1% and not as 10%" in loaded.warnings[0]
+
+
+def test_a_repeated_setting_names_the_row_of_the_first(starter):
+    first = setting(starter, "Lifecycle: duration")[0]
+    starter["Settings"].append([first.value, 30])
+    with pytest.raises(CaseError, match=f"again, after .* in row {first.row};"):
+        saved(starter)

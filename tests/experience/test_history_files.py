@@ -146,6 +146,11 @@ def test_a_case_that_is_a_workbook_holds_its_history_as_sheets():
     book.save("case.xlsx")
     loaded = read_case("case.xlsx")
     assert (totals(loaded), loaded.warnings) == (EXPECTED, [])
+    write_sheets(book, Revisions="Rev,Date,By\nA,2024-01-01,QA")
+    book["Failures 2022"].title = "2022"
+    book.save("case.xlsx")
+    with pytest.raises(CaseError, match=r"^[^\n]*'2022': is a failure log, but is not read[^\n]*$"):
+        read_case("case.xlsx")
 
 
 def test_the_user_may_explain_headings_classes_and_dates():

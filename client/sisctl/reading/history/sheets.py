@@ -158,6 +158,13 @@ class SheetReader(NamedTuple):
         rows = [HistoryRow(each, self.reading, orders, self.today) for each in records]
         return Sheet(use.header, keys, use.unread, rows)
 
+    def is_log(self, table: Table) -> bool:
+        trial = self._replace(reading=Reading(self.reading.notation))
+        try:
+            return "class" in trial.read([table], trial.form_of([table])).keys
+        except CaseError:
+            return False
+
     def _date_orders(self, records: list[Record], use: TableUse) -> set[str]:
         headed = {dates.order_in_heading(text) for text, _ in use.columns.values()} - {""}
         if stated := {self.date_order} - {""} or headed:

@@ -15,6 +15,7 @@ from sisctl.reading.history.sheets import FORM, Sheet, SheetReader
 from sisctl.reading.history.tally import DeviceTotals, Tally
 from sisctl.reading.problems import CaseError, Origin, Place, Problem, UnreadableError
 from sisctl.reading.sheets.case_forms import SETTINGS, TABLES
+from sisctl.reading.sheets.settings import stray_sheets
 from sisctl.reading.tables.headings import heading_words, mapped_heading
 from sisctl.reading.tables.source import read_tables
 from sisctl.reading.tables.table import Table
@@ -46,6 +47,9 @@ def expand_history(document: Mapping, meanings: dict[str, str], reading: Reading
         reader = SheetReader(apart, meanings, devices.entries, order, date.today())
         sheets = [reader.read([each], reader.form_of([each])) for each in own]
         sheets += _named_sheets(keys, Path(place.file).parent, own, reader)
+        for stray in filter(reader.is_log, list(stray_sheets(reading))):
+            cause = "is a failure log, but is not read; start its name with Failures, or with x-"
+            apart.report(Origin(stray.place), cause)
         tally = Tally(apart, _since(keys, reader), _own_classes(keys, apart))
         if not apart.errors:
             tally.add(sheets)

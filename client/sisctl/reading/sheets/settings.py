@@ -19,6 +19,7 @@ from sisopt.validation.fields import suggestion
 from sisopt.validation.limits import CASE_FORMAT
 
 _ORDERS = (["setting", "value"], ["setting", "unit", "value"], ["setting", "value", "unit"])
+_KNOWN = [form.key.capitalize() for form in TABLES.values()]
 _NOT_FOR_READING = re.compile(r"x-|notes|read ?me|about", re.IGNORECASE)
 
 
@@ -83,14 +84,20 @@ def _without_remarks(sheet: Table, reading: Reading) -> Grid:
     )
 
 
-def unread_sheets(reading: Reading) -> Iterator[Problem]:
+def stray_sheets(reading: Reading) -> Iterator[Table]:
+    """Those of the case's own that are not read, and not named as notes."""
     read = {use.header._replace(line=0, column="") for use in reading.tables}
-    known = [form.key.capitalize() for form in TABLES.values()]
     for sheet in reading.own_sheets:
         title = sheet.place.sheet
-        if sheet.place in read or title.capitalize() in known or _NOT_FOR_READING.match(title):
-            continue
-        close = difflib.get_close_matches(title.capitalize(), known, n=1)
+        if not (
+            sheet.place in read or title.capitalize() in _KNOWN or _NOT_FOR_READING.match(title)
+        ):
+            yield sheet
+
+
+def unread_sheets(reading: Reading) -> Iterator[Problem]:
+    for sheet in stray_sheets(reading):
+        close = difflib.get_close_matches(sheet.place.sheet.capitalize(), _KNOWN, n=1)
         mend = f"did you mean '{close[0]}'?" if close else "start its name with x- if that is meant"
         yield Problem(Origin(sheet.place), f"is not read; {mend}")
 

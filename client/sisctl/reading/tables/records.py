@@ -17,7 +17,7 @@ from sisctl.reading.tables.cells import CellReader, bare_figure, is_nothing, one
 from sisctl.reading.tables.forms import FIGURES, VARIANT, Field, Form, Kind
 from sisctl.reading.tables.headings import heading_words, read_heading, read_unit, unit_scale
 from sisctl.reading.tables.layout import Column, HeaderSearch, Layout, comparable
-from sisctl.reading.tables.table import Row, Table, column_letters
+from sisctl.reading.tables.table import Row, Table
 from sisctl.reading.tables.units import CURRENCY_COLUMN, UNIT_COLUMN, column_unit, contradicts
 from sisopt.validation.fields import quoted
 from sisopt.wording import listed
@@ -182,6 +182,12 @@ class _Records:
                 "is headed % but no number in it is above 1, so 0.9 may mean 90% or 0.9%; "
                 "remove the % from the heading, or write it in each cell"
             )
+        if unit and (least := min(filter(None, numbers), default=1)) < 1:
+            cause = (
+                f"is headed %, so {float(least):g} is read as {float(least):g}% and not as "
+                f"{float(100 * least):g}%; write the % in that cell"
+            )
+            self.reading.warnings.append(Problem(self._origin(column), cause))
         if unit or not texts or not all(texts):
             return unit
         is_rate = field.kind is Kind.RATE
@@ -210,9 +216,8 @@ class _Records:
                 groups |= dict.fromkeys(titles)
                 continue
             cause = (
-                f"gives {key} again, after {quoted(columns[0].text)} in column "
-                f"{column_letters(columns[0].position)}; remove one, or mark it 'ignore' under "
-                "'columns'"
+                f"gives {key} again, after {quoted(columns[0].text)} in {self._where(columns[0])}; "
+                "remove one, or mark it 'ignore' under 'columns'"
             )
             self.errors.append(Problem(self._origin(columns[1]), cause))
 
@@ -314,9 +319,12 @@ class _Records:
                 )
                 or (words not in keys and bool(difflib.get_close_matches(words, keys, 1, 0.85)))
             )
-            place = self.table.place_of(self.layout.header, column.position)
-            where = f"row {place.line}" if self.table.is_turned else f"column {place.column}"
-            yield UnreadColumn(column.position, one_line(column.text) or where, matters, texts)
+            heading = one_line(column.text) or self._where(column)
+            yield UnreadColumn(column.position, heading, matters, texts)
+
+    def _where(self, column: Column) -> str:
+        place = self.table.place_of(self.layout.header, column.position)
+        return f"row {place.line}" if self.table.is_turned else f"column {place.column}"
 
     def _record(
         self, row: Row, variant: str, sources: list[_Source], columns: list[Column]
