@@ -10,6 +10,8 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+PAPER_CREWS = ROOT / "tests/release/first/starter.yaml"
+"""NSGA-II takes only the paper's crew model."""
 
 
 def main() -> None:
@@ -30,20 +32,13 @@ def main() -> None:
             sisctl("init", "case.yaml")
             job = json.loads(sisctl("submit", "case.yaml", "--json"))
             sisctl("show", job["job"])
-            for name in ("report.html", "front.xlsx"):
+            for name in ("report.html", "front.xlsx", "specification.docx"):
                 sisctl("report", job["job"], "-o", name)
-            sisctl(
-                "roster",
-                "case.yaml",
-                "--design",
-                "proposed",
-                "--start",
-                "2027-01-04",
-                "--ical",
-                "roster.ics",
-            )
-            sisctl("submit", "case.yaml", "--search", "nsga2")
-            sisctl("submit", str(ROOT / "examples/separator-unit.yaml"))
+            dated = ("--start", "2027-01-04", "--ical", "roster.ics")
+            sisctl("roster", "case.yaml", "--design", "proposed", *dated)
+            sisctl("init", "unit.xlsx", "--example", "separator-unit")
+            sisctl("submit", "unit.xlsx")
+            sisctl("submit", str(PAPER_CREWS), "--search", "nsga2")
         finally:
             sisctl("down")
     print(f"The lowest versions of {len(floors)} packages found {len(job['designs'])} designs.")
