@@ -63,6 +63,23 @@ def test_the_list_leaves_out_deleted_jobs(bus):
     assert on_connection(bus, work) == ([], [f"{n:012x}" for n in range(1, 299)])
 
 
+def test_listings_at_once_share_requests_and_miss_no_earlier_job(bus):
+    async def work(connection):
+        store = await JobStore.open(connection)
+
+        async def sees_own_job(number):
+            await asyncio.sleep(number / 2000)
+            await store.create_record(JobRecord(job=Job(id=f"{number:012x}")))
+            return f"{number:012x}" in await listed(store)
+
+        assert all(await asyncio.gather(*map(sees_own_job, range(100))))
+        sent = connection.stats["out_msgs"]
+        await asyncio.gather(*(store.all() for _ in range(100)))
+        return connection.stats["out_msgs"] - sent
+
+    assert on_connection(bus, work) < 10
+
+
 def test_reading_leaves_no_consumer_behind(bus):
     async def work(connection):
         store, (record,) = await stored_jobs(connection, 1)

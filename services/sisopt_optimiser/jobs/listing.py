@@ -17,18 +17,29 @@ class Listing:
         self._values: dict[str, bytes] = {}
         self._sequence = 0
         self._reconnects = 0
+        self._calls = 0
+        self._calls_served = 0
         self._reading = asyncio.Lock()
 
     async def values(self) -> dict[str, bytes]:
         """By key. A deleted job may leave an empty value."""
+        self._calls += 1
+        call = self._calls
         async with self._reading:
-            while True:
-                await self._catch_up()
-                if self._reconnects == self._connection.stats["reconnects"]:
-                    return dict(self._values)
-                # NATS may be back with a damaged store, whose numbers mean other messages.
-                self._reconnects = self._connection.stats["reconnects"]
-                self._values, self._sequence = {}, 0
+            # Calls that have queued share a reading that began after all of them.
+            if call > self._calls_served:
+                waiting, self._calls_served = self._calls, 0
+                await self._refresh()
+                self._calls_served = waiting
+            return dict(self._values)
+
+    async def _refresh(self) -> None:
+        await self._catch_up()
+        while self._reconnects != self._connection.stats["reconnects"]:
+            # NATS may be back with a damaged store, whose numbers mean other messages.
+            self._reconnects = self._connection.stats["reconnects"]
+            self._values, self._sequence = {}, 0
+            await self._catch_up()
 
     async def _catch_up(self) -> None:
         everything = f"{self._prefix}>"
