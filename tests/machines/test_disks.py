@@ -3,7 +3,6 @@
 import json
 import os
 import signal
-import subprocess
 
 import grpc
 import pytest
@@ -13,8 +12,8 @@ from sisopt.runtime.rpc import obstacle
 from tests.support.examples import EXAMPLES, PAPER_STARTER
 from tests.support.jobs import large_case, outcome, small_case
 from tests.support.namespaces import small_disk
-from tests.support.processes import clean_environment, nats_server, wait_until
-from tests.support.stack import Stack, sisctl_command
+from tests.support.processes import nats_server, wait_until
+from tests.support.stack import Stack
 
 pytestmark = pytest.mark.slow
 
@@ -23,30 +22,6 @@ pytestmark = pytest.mark.slow
 def disk(tmp_path):
     with small_disk(tmp_path / "disk", 100_000_000) as small:
         yield small
-        small.free()
-        run(small, "down")
-
-
-def start(disk, *arguments):
-    return subprocess.Popen(
-        [*disk.prefix, *sisctl_command(*arguments)],
-        env=clean_environment(SISCTL_HOME=disk.path / "home"),
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-    )
-
-
-def run(disk, *arguments):
-    with start(disk, *arguments) as command:
-        output, errors = command.communicate()
-    return command.returncode, output, errors
-
-
-def processes(disk, *arguments):
-    status, output, errors = run(disk, *arguments, "--json")
-    assert status == 0, errors
-    return {each["name"]: each for each in json.loads(output)["processes"]}
 
 
 @pytest.mark.parametrize(
@@ -57,19 +32,19 @@ def processes(disk, *arguments):
     ],
 )
 def test_a_job_in_a_home_of_100_mb_outlasts_a_full_disk(disk, sisctl, case, phase):
-    worker = processes(disk, "up", "--workers", 1)["worker-1"]["pid"]
+    worker = disk.processes("up", "--workers", 1)["worker-1"]["pid"]
     os.kill(worker, signal.SIGSTOP)
-    with start(disk, "submit", case, "--json") as submit:
+    with disk.start("submit", case, "--json") as submit:
         next(line for line in submit.stderr if phase in line)
         disk.fill()
         os.kill(worker, signal.SIGCONT)
         assert "is full" in next(line for line in submit.stderr if "Waiting for free" in line)
-        assert "is full" in processes(disk, "status")["nats"]["cause"]
+        assert "is full" in disk.processes("status")["nats"]["cause"]
         wait_until(
-            lambda: "no space left" in processes(disk, "status")["optimiser"].get("cause", ""),
+            lambda: "no space left" in disk.processes("status")["optimiser"].get("cause", ""),
             "the optimiser's health names the cause",
         )
-        assert "running" in run(disk, "jobs")[1]
+        assert "running" in disk.run("jobs")[1]
         disk.free()
         output, errors = submit.communicate()
     assert submit.returncode == 0, errors
@@ -79,7 +54,7 @@ def test_a_job_in_a_home_of_100_mb_outlasts_a_full_disk(disk, sisctl, case, phas
 
 def test_a_stack_does_not_start_on_a_full_disk_and_says_why(disk):
     disk.fill()
-    status, _, errors = run(disk, "jobs")
+    status, _, errors = disk.run("jobs")
     assert status == 1
     assert f"the disk that holds {disk.path / 'home'} is full" in errors
 

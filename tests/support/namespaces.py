@@ -1,11 +1,15 @@
 """Small disks and networks of a test's own, which take no privilege where Linux allows them."""
 
 import contextlib
+import json
 import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
+
+from tests.support.processes import clean_environment
+from tests.support.stack import sisctl_command
 
 UNSHARE = ["unshare", "--user", "--map-root-user"]
 
@@ -29,11 +33,11 @@ def held(unshare, setup="true"):
 
 
 class SmallDisk:
-    """Commands that begin with `prefix` see it at `path`."""
+    """Holds the home of the `sisctl` that it runs, which sees it at `path`."""
 
     def __init__(self, path, pid):
         self.path = path
-        self.prefix = ["nsenter", f"--target={pid}", "--user", "--mount", "--preserve-credentials"]
+        self._enter = ["nsenter", f"--target={pid}", "--user", "--mount", "--preserve-credentials"]
         self._filler = Path(f"/proc/{pid}/root{path}/filler")
 
     def fill(self):
@@ -44,6 +48,28 @@ class SmallDisk:
     def free(self):
         self._filler.unlink(missing_ok=True)
 
+    def used_bytes(self):
+        return shutil.disk_usage(self._filler.parent).used
+
+    def start(self, *arguments):
+        return subprocess.Popen(
+            [*self._enter, *sisctl_command(*arguments)],
+            env=clean_environment(SISCTL_HOME=self.path / "home"),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+
+    def run(self, *arguments):
+        with self.start(*arguments) as command:
+            output, errors = command.communicate()
+        return command.returncode, output, errors
+
+    def processes(self, *arguments):
+        status, output, errors = self.run(*arguments, "--json")
+        assert status == 0, errors
+        return {each["name"]: each for each in json.loads(output)["processes"]}
+
 
 @contextlib.contextmanager
 def small_disk(path, size):
@@ -51,4 +77,9 @@ def small_disk(path, size):
     mount = f"mount -t tmpfs -o size={size} small '{path}'"
     require("--mount", mount)
     with held([*UNSHARE, "--mount"], mount) as pid:
-        yield SmallDisk(path, pid)
+        disk = SmallDisk(path, pid)
+        try:
+            yield disk
+        finally:
+            disk.free()
+            disk.run("down")
