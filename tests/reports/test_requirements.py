@@ -149,3 +149,11 @@ designs:
     listed = (INSTALLED[INSTALLED.index("designs:") :], designs)
     advice = client.advise(loaded(tmp_path, INSTALLED, listed, cheap_stops, dear_accidents))
     assert advice.reason.startswith("rare is the cheapest design that meets every target and limit")
+
+
+def test_the_opening_prices_the_cheapest_design_once(job_report):
+    named = replace(job_report, chosen_by_user=True)
+    for report, priced in ((job_report, ["It spends"]), (named, ["would save"])):
+        opening = summary(report).paragraphs[0]
+        assert [each for each in ("It spends", "would save") if each in opening] == priced
+        assert "times as likely to fail" in opening

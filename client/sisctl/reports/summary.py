@@ -143,9 +143,14 @@ def _why(report: Report) -> Iterator[str]:
     if not report.chosen_by_user and report.advice.reason:
         yield report.advice.reason
     if (step := report.advice.cheapest) and step.extra_cost is not None:
-        saving = money_text(-step.extra_cost, report.case.currency)
-        name = qualified_name(step.design).rstrip(",")
-        yield f"The cheapest, {name}, would save {saving}{_added_risk(report.chosen, step)}."
+        name, risk = qualified_name(step.design), _added_risk(step)
+        # The reason for a recommendation has already priced the step.
+        if report.chosen_by_user or not report.advice.reason:
+            saving = money_text(-step.extra_cost, report.case.currency)
+            but = risk and f", but {risk}"
+            yield f"The cheapest, {name.rstrip(',')}, would save {saving}{but}."
+        elif risk:
+            yield f"With {name.rstrip(',')}, {risk}."
     if report.method == Method.PUBLISHED:
         yield (
             "Downtime and cost follow the published method, whose accident indicator backs no "
@@ -153,13 +158,12 @@ def _why(report: Report) -> Iterator[str]:
         )
 
 
-def _added_risk(chosen: DesignResult, step: Step) -> str:
+def _added_risk(step: Step) -> str:
     """Of the function that fares worst, since a mean would hide it."""
     name, rise = step.worst_function, step.worst_function_change
     if rise <= 0:
         return ""
-    subject = f", but {name}" if len(chosen.functions) > 1 else " but"
-    return f"{subject} is {number_text(1 + rise)} times as likely to fail on demand"
+    return f"{name} is {number_text(1 + rise)} times as likely to fail"
 
 
 def _is_proven(report: Report) -> bool:
