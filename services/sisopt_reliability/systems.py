@@ -94,6 +94,7 @@ class Site:
         self._lifecycle_hours = lifecycle_hours
         self._checkpoint = checkpoint
         self._demand_rate = sum(function.demand_rate_per_hour for function in functions)
+        self._weights = _mean_weights(functions)
         self._stops = PlantStops.of(plant, lifecycle_hours, functions)
         self._restoration_hours = plant.restoration_time_hours or 0.0
         self._restart_hours = plant.trip_restart_time_hours
@@ -109,14 +110,14 @@ class Site:
     def figures(self, system: System) -> SystemReliability:
         """By the standard method."""
         functions, mean = [], 0.0
-        for function in self._functions:
+        for function, weight in zip(self._functions, self._weights, strict=True):
             votes = tuple(
                 vote_figures(vote, system.groups, means, self._rule, function.mode)
                 for vote in function.votes
                 for means, _ in [self._solver.solve(vote, system.groups)]
             )
             functions.append(function_figures(function, system.figures, votes))
-            mean += self._weight(function) * functions[-1].pfd_avg
+            mean += weight * functions[-1].pfd_avg
         alone = [each for name, each in system.figures.items() if name not in self._only_voting]
         tripped, stopped = (self._vote_stops(cause, system.groups) for cause in self._sources)
         failures = [*(each.downtime_hours for each in alone), tripped[1], stopped[1]]
@@ -173,10 +174,6 @@ class Site:
             curved.append(figures._replace(curve=curve))
         return result._replace(functions=tuple(curved))
 
-    def _weight(self, function: SafetyFunction) -> float:
-        total = self._demand_rate
-        return function.demand_rate_per_hour / total if total else 1 / len(self._functions)
-
     def _vote_stops(self, cause: Cause, groups: Mapping[str, VotingGroup]) -> _Stops:
         """What the subsystems that never stand alone in a function add to the plant's stops."""
         sources, life, restart = self._sources[cause], self._lifecycle_hours, self._restart_hours
@@ -192,3 +189,11 @@ class Site:
             members = (groups[name] for name in leaves(source))
             hours += max(downtime.trip_downtime(life, rate, g, restart or 0.0) for g in members)
         return _Stops(yearly, hours if life and restart is not None else None)
+
+
+def _mean_weights(functions: Sequence[SafetyFunction]) -> list[float]:
+    """Low demand alone counts, if there is any: a burner's many demands would swamp the rest."""
+    has_low = not all(each.mode.uses_pfh for each in functions)
+    rates = [0 if has_low and f.mode.uses_pfh else f.demand_rate_per_hour for f in functions]
+    total = sum(rates)
+    return [rate / total if total else 1 / len(rates) for rate in rates]

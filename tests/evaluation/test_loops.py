@@ -105,6 +105,7 @@ def test_high_demand_is_judged_by_pfh_beside_low_demand(built):
     assert "share_of_time_outside_band" not in flame["curve"]
     yearly_loss = 1e7 * 0.1 * built["functions"][0]["pfd_avg"] + 1e5 * 8760 * flame["pfh"]
     assert built["costs"]["risk"] == pytest.approx(12 * yearly_loss)
+    assert built["pfd_avg"] == pytest.approx(built["functions"][0]["pfd_avg"])
 
 
 def test_a_subsystem_in_a_vote_and_alone_is_bought_and_trips_once(built):
