@@ -145,3 +145,18 @@ def test_variants_are_devices_of_their_own(read, refused, table, text):
 def test_a_power_of_ten_that_an_export_flattened(refused, table, power):
     table(f"Tag,λDU (per 10{power} h),λDD (FIT)\nLT,500,1500\nXV,1250,0\n")
     assert f"write 1e{power} h" in refused(CASE)[0]
+
+
+@pytest.mark.parametrize("cell", ["bis 70%", "７０％", "etwa 90 FIT"])
+def test_a_figure_after_a_word_is_not_passed_over_in_silence(read, table, cell):
+    table(f"Tag,λDU (FIT),λDD (FIT),Angabe\nLT,500,1500,{cell}\nXV,1250,0,\n")
+    [warning] = read(CASE).warnings
+    assert "not read: 'Angabe'" in warning
+
+
+def test_a_count_of_failures_is_told_its_heading(read, refused, table):
+    rows = "LT,500,1500,400,9\nXV,1250,0,,\n"
+    table(f"Tag,λDU (FIT),λDD (FIT),Service time (h),DU failures\n{rows}")
+    assert any("write 'History DU failures'" in line for line in refused(CASE))
+    table(f"Tag,λDU (FIT),λDD (FIT),History service time (h),History DU failures\n{rows}")
+    assert read(CASE).case.devices[0].history == (400, 9)

@@ -98,8 +98,7 @@ def _vote(rows: list[Record]) -> Node:
             entries["vote"][0],
             _text(rows[0], "vote"),
             fault="may be a vote between tags or a tag's own architecture. For a vote, give its "
-            "rows one label in a column 'Vote group'; else mark this column 'ignore' "
-            "under 'columns'",
+            "rows one label in a column 'Vote group'; else head this column 'Architecture'",
         )
     members = [items_of(row.cells.get("subsystems")) for row in rows]
     legs = [

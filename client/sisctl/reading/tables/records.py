@@ -25,6 +25,7 @@ from sisopt.wording import listed
 _HOLDS_FIGURE = re.compile(
     r"[-+<>=≥≤~≈ (]*(?:[$€£¥]|(?:[A-Z]{3}|ca\.|approx\.|m(?:in|ax)\.?) |SIL|RRF|PFD)? ?[.,]?[0-9]"
 )
+_FIGURE_IN_WORDS = re.compile(r"\d ?(?:[%％]|FIT\b)")
 _REMARKS = re.compile(r"(?:note|comment|remark|description|source|reference)s?")
 # Per hour is the highest of the usual units, so taking it errs on the safe side.
 _LARGEST_RATE_WITHOUT_UNIT = 1e-4
@@ -197,9 +198,10 @@ class _Records:
             self.reading.warnings.append(Problem(self._origin(column), cause))
             return "/h"
         examples = "(FIT), (/h) or (/year)" if is_rate else "(years), (months) or (h)"
-        raise UnreadableError(
-            f"the column needs its unit; add {examples} to the heading, as you mean"
-        )
+        cause = f"the column needs its unit; add {examples} to the heading, as you mean"
+        if column.key == "du_rate" and "failures" in heading_words(column.text):
+            cause += ". For a record, write 'History DU failures' and 'History service time (h)'"
+        raise UnreadableError(cause)
 
     def _variants(self, sources: list[_Source]) -> dict[str, list[_Source]]:
         """The columns of each variant, where groups such as "With PVST" repeat the same keys."""
@@ -317,6 +319,7 @@ class _Records:
                 any(
                     cell.is_number or cell.fault or _HOLDS_FIGURE.match(cell.text) for cell in cells
                 )
+                or any(_FIGURE_IN_WORDS.search(cell.text) for cell in cells)
                 or (words not in keys and bool(difflib.get_close_matches(words, keys, 1, 0.85)))
             )
             heading = one_line(column.text) or self._where(column)
