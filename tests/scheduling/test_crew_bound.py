@@ -86,3 +86,10 @@ def test_a_post_on_a_rotation_works_in_every_week():
     annuity, trips = sum(1.05**-year for year in range(15)), 365 / 42
     person = 5000 + annuity * (12 * 4000 + trips * (800 + 14 * 200))
     assert counted_and_real_cost(works, workforce) == pytest.approx((3 * person,) * 2)
+
+
+def test_a_test_that_falls_after_the_plants_life_needs_no_crew():
+    workforce = tight([1], 1)
+    workforce.crew_hours = 60
+    works = (SubsystemWork(1, Policy.SEQUENTIAL, 4 * YEAR, 50),)
+    assert counted_and_real_cost(works, workforce, life_years=3) == (0, 0)

@@ -132,12 +132,14 @@ class _Builder:
             visits = rounds * list(map(len, proof)) + late_rounds * further
             model.at_least(supply | {self._largest(visits): -1})
         if site.most_crews is not None or not site.can_hire:
-            self._hold_the_longest_visit(own)
+            self._hold_the_longest_visit(own, weeks)
         return own
 
-    def _hold_the_longest_visit(self, own: OwnCrews) -> None:
-        site = self._site
-        hours = np.array([work.hours_per_visit for work in self._needs.works])
+    def _hold_the_longest_visit(self, own: OwnCrews, weeks: int) -> None:
+        site, works = self._site, self._needs.works
+        # A test that is rarer than the plant's life can start after it has ended.
+        is_due = [work.period_weeks <= weeks or work.policy.stops_plant for work in works]
+        hours = np.array([work.hours_per_visit for work in works]) * is_due
         crews = self._largest(site.crews_for(hours).astype(float))
         self.model.at_least({self.peak: 1, crews: -1})
         if site.most_crews is not None:
