@@ -4,7 +4,7 @@ The relaxation settles all but a few groups, and is solved a hundred times as fa
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog
@@ -25,7 +25,9 @@ def relaxation(
     costs: Floats, bounds: Bounds, constraints: Sequence[LinearConstraint]
 ) -> Relaxation | None:
     """None if there is no solution, or the solver fails to find one."""
-    rows = csr_array(vstack([each.A for each in constraints]))
+    # The stubs of vstack refuse what those of LinearConstraint give.
+    blocks: list[Any] = [each.A for each in constraints]
+    rows = csr_array(vstack(blocks))
     lower = np.concatenate([each.lb for each in constraints])
     upper = np.concatenate([each.ub for each in constraints])
     equal = lower == upper

@@ -92,7 +92,8 @@ class PatternProgramme:
                     return None
             response = linear_solver_pb2.MPSolutionResponse()
             self._lp.FillSolutionResponseProto(response)
-            cost, better = response.objective_value, []
+            cost = response.objective_value
+            better: list[Pattern] = []
             duals = np.zeros(len(self._rows))
             duals[list(self._constraints)] = response.dual_value
             gains = duals @ self._rows - self._costs
