@@ -43,6 +43,11 @@ def _one_interval(groups: Groups) -> Groups:
     return [g._replace(test_interval=min(each.test_interval for each in groups)) for g in groups]
 
 
+def _like_coverages(groups: Groups) -> Groups:
+    names = "proof_test_coverage", "mission_time", "partial_coverage", "partial_interval"
+    return [g._replace(**{name: getattr(groups[0], name) for name in names}) for g in groups]
+
+
 def _rarer_failures(groups: Groups) -> Groups:
     return [g._replace(du_rate=g.du_rate / 100, dd_rate=g.dd_rate / 100) for g in groups]
 
@@ -52,6 +57,7 @@ CAUSES: dict[str, Callable[[Groups], Groups]] = {
     "Bypasses": _no_bypasses,
     "Staggered member": _no_staggering,
     "Unlike intervals": _one_interval,
+    "Unlike coverages": _like_coverages,
     "Frequent failures": _rarer_failures,
 }
 """Each with the change that takes it away."""
@@ -125,7 +131,7 @@ def _compared(heading: str, kinds: dict[str, list[Hardware]]) -> str:
     causes = []
     for cause, some in sorted(above.items(), key=lambda each: -len(each[1])):
         ratio, figure, kind, case = max(some, key=lambda each: each[0])
-        where = f"{kind}: " + "; ".join(map(_described, case.groups))
+        where = f"{kind}: " * (len(kinds) > 1) + "; ".join(map(_described, case.groups))
         causes.append((cause or MISSED, len(some), f"{ratio:.3f}, {figure}", where))
     return f"{summary}\n\n" + table([f"Above {NOTABLE} by", "Cases", "Highest", "Where"], causes)
 
