@@ -91,6 +91,12 @@ def test_other_questions(sisctl, job, arguments, status, words):
     assert words in " ".join((run.stdout + run.stderr).split())
 
 
+def test_a_filtered_recommendation_claims_nothing_of_the_whole_front(client, job, front):
+    dearest = [design["name"] for design in front[-2:]]
+    assert client.advise(job, among=dearest).reason.startswith("Among the 2 designs selected: ")
+    assert "selected" not in client.advise(job).reason
+
+
 def test_a_design_that_the_filters_remove_is_not_called_unknown(sisctl, job, front):
     ceiling = front[0]["lifecycle_cost"]
     run = sisctl("show", job, "--max-cost", ceiling, "--design", front[-1]["name"])

@@ -64,7 +64,6 @@ def calendar_chart(case: Case, design: DesignResult) -> Json:
             "x": [week for week, _ in points],
             "y": [row for _, row in points],
             "marker": marker,
-            "cliponaxis": False,
             "hovertemplate": "week %{x}",
         }
         for name, points, marker in series
@@ -172,7 +171,8 @@ def _shortened(name: str) -> str:
 
 def _week_axis(weeks: int) -> Json:
     step = 4 * math.ceil(weeks / (_YEAR + 1))
-    return axis("Week", range=[0.4, weeks + 0.6 * weeks / _YEAR], dtick=step, fixedrange=True)
+    room = 0.6 * weeks / _YEAR
+    return axis("Week", range=[1 - room, weeks + room], dtick=step, fixedrange=True)
 
 
 def _row_axis(names: Sequence[str], every: int = 1) -> Json:

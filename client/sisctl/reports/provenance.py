@@ -14,10 +14,9 @@ from sisopt.wording import counted
 _MODEL = (
     "PFDavg is the mean probability of failure on demand of IEC 61508, from a multi-phase Markov "
     "model of each subsystem. A function's PFDavg is the sum over its subsystems and votes "
-    "in series.",
-    "Outside low demand the measure is PFH, the rate at which a working function fails. "
-    "Failure rates are constant, the channels of a subsystem "
-    "are alike, and they fail independently apart from the common-cause share β.",
+    "in series. Outside low demand the measure is PFH, the rate at which a working function fails.",
+    "Failure rates are constant, the channels of a subsystem are alike, and they fail "
+    "independently apart from the common-cause share β.",
     "A channel counts as failed while it is being repaired, or tested with the plant running. "
     "Tests and repairs cause no failures of their own.",
 )

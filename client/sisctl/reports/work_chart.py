@@ -1,6 +1,6 @@
 """The calendar's work, week by week, against what the crews on site can do."""
 
-from sisctl.reports.chart_style import BLUE, Json, axis, chart, rounded
+from sisctl.reports.chart_style import BLUE, INK, ORANGE, Json, axis, chart, rounded
 from sisopt.model.calendar import Calendar
 from sisopt.model.results import DesignResult
 from sisopt.model.units import HOURS_PER_YEAR
@@ -20,14 +20,15 @@ def own_crews(design: DesignResult, calendar: Calendar) -> list[int]:
 def work_chart(design: DesignResult, calendar: Calendar, crew_hours: float) -> Json:
     weeks = len(calendar.work_hours)
 
-    def capacity(name: str, crews: list[int], colour: str) -> Json:
+    def capacity(name: str, crews: list[int], colour: str, edge: str) -> Json:
         return {
             "type": "scatter",
-            "mode": "none",
+            "mode": "lines",
             "name": name,
             "x0": 0.5,
             "y": [rounded(count * crew_hours) for count in (*crews, crews[-1])],
-            "line": {"shape": "hv"},
+            # The edge still shows where the work fills all that the crews can do.
+            "line": {"shape": "hv", "color": edge, "width": 2},
             "fill": "tozeroy",
             "fillcolor": colour,
             "hoverinfo": "skip",
@@ -45,8 +46,8 @@ def work_chart(design: DesignResult, calendar: Calendar, crew_hours: float) -> J
         "hovertemplate": "week %{x}: %{y:,.1f} h<extra></extra>",
     }
     traces = [
-        *[capacity("Hired crews can do", together, "#f3cfae")] * (together != own),
-        *[capacity("Own crews can do", own, "#c5d0db")] * any(own),
+        *[capacity("Hired crews can do", together, "#f3cfae", ORANGE)] * (together != own),
+        *[capacity("Own crews can do", own, "#c5d0db", INK)] * any(own),
         work,
     ]
     top = _top(calendar, together, crew_hours)

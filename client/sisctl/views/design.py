@@ -93,10 +93,10 @@ def _print_verdict(
     console: Console, case: Case, design: DesignResult, functions: list[Standing]
 ) -> None:
     print_heading(console, f"Design {design.name}", intervals_text(case, design))
-    if overall := overall_text(functions):
-        print_paragraph(console, overall, GOOD if design.meets_targets else BAD)
     for sentence in exceeded_limits(design):
         print_paragraph(console, sentence, BAD)
+    if overall := overall_text(functions):
+        print_paragraph(console, overall, GOOD if design.meets_targets else BAD)
 
 
 def _print_functions(console: Console, functions: Sequence[Standing]) -> None:

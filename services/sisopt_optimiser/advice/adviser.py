@@ -47,9 +47,12 @@ def advise_on_front(
 
     picks = shortlist.shortlist(case, winners)
     compared = map(_without_roster, evaluated) if wanted.include_comparisons else ()
+    reason = _reason(case, chosen, front) if chosen is winners[Place.RECOMMENDED] else ""
+    if reason and len(front) < len(result.designs):
+        reason = f"Among the {len(front):,} designs selected: {reason}"
     advice = Advice(
         next((pick for pick in picks if pick.design is chosen), Pick(chosen)),
-        _reason(case, chosen, front) if chosen is winners[Place.RECOMMENDED] else "",
+        reason,
         picks,
         len(front),
         safer=steps.safer_step(chosen, front),
