@@ -90,6 +90,29 @@ def test_assemblies(read, assembly):
     assert not any("list.csv" in warning for warning in loaded.warnings)
 
 
+@pytest.mark.parametrize(
+    ("text", "case"),
+    [
+        (
+            "Device|λDU (FIT)|λDD (FIT)|Parts|Solenoid\nsov|600|0||\nball|800|0||\n"
+            "leg|||ball|sov\n",
+            f"{HEAD}{FUNCTIONS}devices: list.csv\n",
+        ),
+        (
+            "Tag|Role|Model|Voting|Test interval (months)|Solenoid\nXV-1|FE|ball|1oo1|12|sov\n",
+            f"{HEAD.partition('subsystems:')[0]}{DEVICES}subsystems: list.csv\n"
+            "functions: {f: {subsystems: [XV-1], demand_rate: 0.1 /year}}\n",
+        ),
+    ],
+)
+def test_a_part_in_an_unread_column_is_warned_of(read, text, case):
+    Path("list.csv").write_text(text, encoding="utf-8")
+    words = "list.csv:1: Solenoid: is not read, but holds devices such as 'sov'"
+    assert any(warning.startswith(words) for warning in read(case).warnings)
+    ignored = read(f"{case}columns: {{Solenoid: ignore}}\n")
+    assert not any("Solenoid" in warning for warning in ignored.warnings)
+
+
 def test_loops_survive_conversion(read):
     burner = "  burner: {subsystems: [radar, XV-1], mode: continuous, max_pfh: 5e-8}\n"
     nested = "{vote: 1oo2, of: [radar, {vote: 2oo2, of: [switch, relay]}], separation: diverse}"

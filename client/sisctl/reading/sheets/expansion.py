@@ -12,7 +12,11 @@ from sisctl.reading.sheets.case_forms import SETTINGS, TABLES
 from sisctl.reading.sheets.catalogue import device_entries
 from sisctl.reading.sheets.entries import items_of, plain_entries, put
 from sisctl.reading.sheets.functions import function_entries
-from sisctl.reading.sheets.lost_tags import mark_tags_run_together, unread_columns_of_tags
+from sisctl.reading.sheets.lost_tags import (
+    mark_tags_run_together,
+    unread_columns_of_parts,
+    unread_columns_of_tags,
+)
 from sisctl.reading.sheets.subsystems import default_entries, subsystem_entries
 from sisctl.reading.table_source import COLUMNS, SOURCE, names_a_file
 from sisctl.reading.tables.forms import Form
@@ -64,6 +68,7 @@ class _Expansion:
         meanings = {heading: each.text for heading, each in self.meanings.items()}
         expand_history(self.document, meanings, self.reading)
         self._check_tags()
+        self._check_parts()
         if not self.reading.errors:
             self.reading.warnings.extend(self._unmatched(self.meanings))
 
@@ -115,6 +120,11 @@ class _Expansion:
         if functions := node_at(self.document, "functions"):
             for members in _values_of(functions, "subsystems"):
                 mark_tags_run_together(_tags(members), tags)
+
+    def _check_parts(self) -> None:
+        if isinstance(devices := node_at(self.document, "devices"), Mapping):
+            tables = self.reading.tables
+            self.reading.warnings.extend(unread_columns_of_parts(tables, devices.entries))
 
     def _source(self, node: Node, spot: Spot) -> Fields | None:
         if isinstance(node, Scalar):
