@@ -6,8 +6,10 @@ import random
 from rich.console import Console
 
 from sisctl.views.design_words import grouped
+from sisctl.views.job import proof_text
 from sisctl.views.layout import print_table
 from sisopt.model.findings import Code, finding
+from sisopt.model.search import SearchKind, SearchSummary
 from sisopt.wording import duration_text
 
 
@@ -43,3 +45,9 @@ def test_minutes_stay_minutes():
 def test_a_bad_choice_is_refused_in_plain_words(sisctl):
     run = sisctl("evaluate", "case.yaml", "--method", "fast")
     assert "'--method': 'fast' is not one of" in run.stderr
+
+
+def test_a_search_cut_short_gives_its_gap_only_if_it_has_a_bound():
+    stopped = {"search": SearchKind.PROGRAMME, "stopped_at_time_limit": True, "cost_gap": 0.05}
+    assert "more than 5% cheaper" in proof_text(SearchSummary(**stopped, cost_lower_bound=95.0))
+    assert "cheaper" not in proof_text(SearchSummary(**stopped))

@@ -23,20 +23,21 @@ _WIDTH_BEFORE_CASE_NAME = 64
 
 def proof_text(summary: SearchSummary) -> str:
     """What is known of designs that the front does not hold."""
+    gap = gap_percent(summary.cost_gap)
+    margin = f"is more than {gap:g}% cheaper than" if gap else "is cheaper than"
+    bounded = f"No design on offer {margin} D1."
     if summary.stopped_at_time_limit:
-        return "Not proven: the search stopped at its time limit, so better designs may exist."
+        stopped = "Not proven: the search stopped at its time limit, so better designs may exist."
+        return f"{stopped} {bounded}" if (summary.cost_lower_bound or 0) > 0 else stopped
     if not summary.proven and summary.cost_lower_bound is not None:
-        gap = gap_percent(summary.cost_gap)
-        margin = f"is more than {gap:g}% cheaper than" if gap else "is cheaper than"
-        return f"No design on offer {margin} D1. The others are a spread of the front."
+        return f"{bounded} The others are a spread of the front."
     if not summary.proven:
         return "Not proven: better designs may exist."
     if not summary.design_count:
         return "Proven: every design was accounted for."
     if not summary.cost_gap:
         return "Proven: no feasible design beats this front."
-    percent = gap_percent(summary.cost_gap)
-    return f"Proven: no feasible design beats this front by more than {percent:g}% in cost."
+    return f"Proven: no feasible design beats this front by more than {gap:g}% in cost."
 
 
 def print_summary(console: Console, job: Job, summary: SearchSummary) -> None:
