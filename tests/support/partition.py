@@ -15,6 +15,7 @@ import uuid
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import grpc
 import psutil
 
 from sisopt.client import ServiceError
@@ -102,8 +103,10 @@ def lead_everything(stack, number):
 def submit(client, case):
     request_id = uuid.uuid4().hex
     while True:
-        with contextlib.suppress(ServiceError):
+        try:
             return client.submit(case, request_id=request_id).id
+        except ServiceError as error:
+            assert error.code == grpc.StatusCode.UNAVAILABLE, error
 
 
 async def stored(js):

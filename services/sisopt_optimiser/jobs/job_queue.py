@@ -96,6 +96,9 @@ class JobQueue:
                 info = await self._js.stream_info(STREAM, subjects_filter=subject)
                 if info.state.subjects:
                     return True
+                # A cluster also counts an earlier try that it has not stored yet.
+                if "per subject" in (error.description or ""):
+                    raise TimeoutError from None
                 if "maximum messages" not in (error.description or ""):
                     raise
                 return False
