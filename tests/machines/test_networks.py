@@ -1,6 +1,8 @@
 """Proxies, and peers that fall silent. benchmarks/faults.py times the latter."""
 
+import asyncio
 import contextlib
+import dataclasses
 import math
 import select
 import signal
@@ -15,11 +17,13 @@ import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from sisopt.client import Client
+from sisopt.runtime.connection import Connection
 from sisopt.runtime.credentials import split_address
+from sisopt.runtime.settings import Settings
 from tests.support import outages, partition
 from tests.support.examples import PAPER_STARTER
 from tests.support.jobs import large_case
-from tests.support.processes import service
+from tests.support.processes import nats_server, service
 from tests.support.stack import Stack, run_sisctl
 
 pytestmark = pytest.mark.slow
@@ -91,6 +95,23 @@ def test_frozen_peers_are_left_and_a_lost_name_is_found_again(tmp_path):
         for name in trials:
             (tmp_path / name).mkdir()
         list(pool.map(lambda name: trials[name](tmp_path / name), trials))
+
+
+def test_a_nats_server_that_is_left_is_not_tried_first(tmp_path):
+    async def visits(urls):
+        connection = Connection(dataclasses.replace(Settings.from_environment().nats, urls=urls))
+        await connection.open("test")
+        visited = []
+        for reconnects in range(8):
+            visited.append(connection.connected_url.geturl())
+            await connection.force_reconnect()
+            while connection.stats["reconnects"] == reconnects or not connection.is_connected:  # noqa: ASYNC110
+                await asyncio.sleep(0.01)
+        await connection.close()
+        return visited
+
+    with nats_server(tmp_path, "a") as a, nats_server(tmp_path, "b") as b:
+        assert asyncio.run(visits((a.url, b.url))) in ([a.url, b.url] * 4, [b.url, a.url] * 4)
 
 
 def test_a_stream_that_began_while_its_server_was_away_does_not_hang(tmp_path):

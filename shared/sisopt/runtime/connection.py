@@ -95,6 +95,8 @@ class Connection(Client):
             reconnected_cb=self._reconnected,
             closed_cb=closed,
         )
+        # The first server was drawn by lot. Another draw might pick the one that is being left.
+        self.options["dont_randomize"] = True
 
     def jetstream(self, **options: Any) -> JetStreamContext:
         return _WatchedJetStream(self, **options)
