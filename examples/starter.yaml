@@ -44,7 +44,7 @@ maintenance:
   test_interval: [3 months, 6 months, 1 year]
   max_overhaul_interval: 2 years
 
-plant: {restoration_time: 12 h, test_stop: 4 h, overhaul_stop: 12 h,
+plant: {restoration_time: 12 h, test_stop: 8 h, overhaul_stop: 12 h,
         startup_cost: 80000, downtime_cost_per_hour: 4000}
 
 # Crews that travel to the site. For staff who are there anyway: "workforce: {hourly_cost: 150}"

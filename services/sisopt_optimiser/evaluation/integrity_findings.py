@@ -90,9 +90,10 @@ def doubts(
             yield finding(
                 Code.DEMANDS_OUTPACE_TESTS,
                 name,
-                f"{name} has {yearly} demands a year, more than one in two test intervals of "
-                f"{listed(list(outpaced), NAMES_IN_A_FINDING)} (up to "
-                f"{duration_text(max(outpaced.values()))}). "
+                f"{name} has {yearly} demands a year. Low demand assumes at least two proof "
+                f"tests between demands, but the test interval of "
+                f"{listed(list(outpaced), NAMES_IN_A_FINDING)} is up to "
+                f"{duration_text(max(outpaced.values()))}. "
                 "Demands may then find faults before tests do; "
                 "consider mode: high-demand.",
             )

@@ -51,6 +51,8 @@ class Context(SearchTask):
         risk = "best_accident_probability" if self.is_published else "best_pfd_avg"
         rows = {risk: self._pfds(figures), "best_downtime_hours": figures[DOWNTIME]}
         columns = {name: row.tolist() for name, row in rows.items()}
+        if all(each.mode.uses_pfh for each in self.case.functions):
+            columns[risk] = []  # the search sums their PFH alone
         columns["best_lifecycle_cost"] = rostered[COST].tolist()
         self.reporter.show_front(figures.shape[1], **columns)
 
