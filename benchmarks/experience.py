@@ -40,8 +40,8 @@ def with_history(plant: Plant) -> Plant:
     return plant
 
 
-def with_assemblies_and_votes(plant: Plant) -> Plant:
-    """Every valve is three devices of its own, and every fifth function votes two valves."""
+def with_assemblies(plant: Plant) -> Plant:
+    """Every valve is three devices of its own."""
     rng, devices = random.Random(1), plant["devices"]
     valves = {tag: each for tag, each in plant["subsystems"].items() if tag.startswith("XV")}
     for tag, valve in valves.items():
@@ -50,6 +50,11 @@ def with_assemblies_and_votes(plant: Plant) -> Plant:
             rates = {"dangerous_rate": f"{rng.randint(100, 600)} FIT", "diagnostic_coverage": 0}
             devices[part] = devices[valve["installed"]["device"]] | rates
         devices[f"{tag} leg"], valve["installed"]["device"] = {"parts": parts}, f"{tag} leg"
+    return plant
+
+
+def with_votes(plant: Plant) -> Plant:
+    """Every fifth function votes two valves."""
     for number in range(0, FUNCTIONS, 5):
         vote = {"vote": "1oo2", "of": [f"XV-{number}", f"XV-{number + 1}"], "separation": "apart"}
         plant["functions"][f"SIF-{number}"]["subsystems"][2] = vote
@@ -72,7 +77,9 @@ def speed(home: Home) -> str:
     plants = {
         "No history": installed(),
         "A history for each device": with_history(installed()),
-        "With 100 assemblies and 20 votes": with_assemblies_and_votes(with_history(installed())),
+        "With 20 votes": with_votes(with_history(installed())),
+        "With 100 assemblies": with_assemblies(with_history(installed())),
+        "With both": with_votes(with_assemblies(with_history(installed()))),
     }
     seconds = {name: seconds_to_evaluate(home, plant) for name, plant in plants.items()}
     rows = [[name, f"{s:.1f}", verdict(s <= MOST_SECONDS)] for name, s in seconds.items()]

@@ -15,7 +15,7 @@ from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability.arrays import Checkpoint, Floats
 from sisopt_reliability.batch import Panels, Slot
 from sisopt_reliability.diagram import Diagram
-from sisopt_reliability.timeline import Timeline
+from sisopt_reliability.timeline import Timeline, fault_hours
 
 MAX_POINTS = 2000
 _COLUMNS = MAX_POINTS // 4
@@ -172,10 +172,10 @@ class _Function:
                 own.rows, own.starts + own.lengths / 2
             ).any(0)
 
-        def fault_hours(name: str, group: VotingGroup) -> Floats:
-            return members[name].timeline.fault_hours(own, group)
+        def hours_of(name: str, group: VotingGroup) -> Floats:
+            return fault_hours(group, lambda probe: members[name].timeline.probe_hours(own, probe))
 
-        return Diagram(self._groups, signals.__getitem__, fault_hours).signal(vote).pfd
+        return Diagram(self._groups, signals.__getitem__, hours_of).signal(vote).pfd
 
 
 def _hours_outside(hours: Floats, pfd: Floats, limit: float) -> float:

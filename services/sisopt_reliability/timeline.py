@@ -1,5 +1,6 @@
 """PFD(t) and failure frequency through time, of one subsystem."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ class Timeline:
         self._group, self._slot = group, slot
         plain = as_plain_vote(group)
         self.batch = Batch([plain], slot)
-        self._probes: dict[tuple[float, float], Batch] = {}
+        self._probes: dict[VotingGroup, Batch] = {}
         self._scale = 1.0
         self._added_pfd = group.certified.pfd_avg if group.certified else 0.0
         self._added_pfh = self._added_pfh_iec = 0.0
@@ -55,15 +56,33 @@ class Timeline:
         moments = self.batch.detected_only()
         return Signal(moments.pfd, moments.failures)
 
-    def fault_hours(self, panels: Panels, group: VotingGroup) -> Floats:
-        """One channel's PFD(t) from undetected faults, over their rate.
-
-        `group` is its own, or that with other coverages.
-        """
-        coverages = group.partial_coverage, group.proof_test_coverage
-        if coverages not in self._probes:
-            probe = group._replace(required=1, channels=1, du_rate=_PROBE_RATE, dd_rate=0.0)
-            probe = probe._replace(test_time=0.0, high_demand=False)
-            self._probes[coverages] = Batch([probe], self._slot)
-        (moments,) = self._probes[coverages].moments(panels, [np.zeros(len(panels.rows))])
+    def probe_hours(self, panels: Panels, probe: VotingGroup) -> Floats:
+        """The PFD(t) of one of the probes of `fault_hours`, over that one's rate."""
+        if probe not in self._probes:
+            self._probes[probe] = Batch([probe], self._slot)
+        (moments,) = self._probes[probe].moments(panels, [np.zeros(len(panels.rows))])
         return moments.hardware / _PROBE_RATE
+
+
+def fault_hours(group: VotingGroup, of_probe: Callable[[VotingGroup], Floats]) -> Floats:
+    """One channel's PFD(t) from undetected faults, over their rate.
+
+    It is a mix of probes that each have one kind of fault. They depend on the tests alone, so
+    groups that differ in their devices share them.
+    """
+    plain = VotingGroup(
+        required=1,
+        channels=1,
+        du_rate=_PROBE_RATE,
+        dd_rate=0.0,
+        test_interval=group.test_interval,
+        policy=group.policy,
+        repair_time=group.repair_time,
+    )
+    partial, proof = group.partial_coverage, group.proof_test_coverage
+    kinds = [
+        (partial, plain._replace(partial_coverage=1.0, partial_interval=group.partial_interval)),
+        (proof - partial, plain),
+        (1 - proof, plain._replace(proof_test_coverage=0.0, mission_time=group.mission_time)),
+    ]
+    return np.asarray(sum(share * of_probe(probe) for share, probe in kinds if share))

@@ -18,7 +18,7 @@ from sisopt_reliability.exposure import common_cause_rates, exposure_of
 from sisopt_reliability.fault_tolerance import tolerance_of
 from sisopt_reliability.pfd import LEAST_WORKING_SHARE, Means
 from sisopt_reliability.rounds import horizon_hours, rounds, without_overlaps
-from sisopt_reliability.timeline import Signal, Timeline
+from sisopt_reliability.timeline import Signal, Timeline, fault_hours
 
 _SHORTEST_PHASE_HOURS = 1e-6
 _PHASES_PER_STEP = 500
@@ -104,9 +104,12 @@ class VoteSolver:
             panels = replace(step.panels, may_bypass=step.bypassed[places[name]])
             return self._keep((key, name, groups[name]), size, lambda: timelines[name].at(panels))
 
+        def probe_hours(name: str, probe: VotingGroup) -> Floats:
+            hours = timelines[name].probe_hours
+            return self._keep((key, name, probe, 0), size, lambda: hours(step.panels, probe))
+
         def fault_hours_of(name: str, group: VotingGroup) -> Floats:
-            hours = timelines[name].fault_hours
-            return self._keep((key, name, group, 0), size, lambda: hours(step.panels, group))
+            return fault_hours(group, functools.partial(probe_hours, name))
 
         return Diagram(groups, signal_of, fault_hours_of)
 
