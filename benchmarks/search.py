@@ -49,7 +49,9 @@ class Run(NamedTuple):
 
     def cells(self) -> list[object]:
         percent = gap_percent(self.result["cost_gap"])
-        proof = f"within {percent:.2f}%" if self.result["proven"] else "no"
+        proof = f"within {percent:.2f}%"
+        if not self.result["proven"]:
+            proof = f"the cheapest, {proof}" if self.result.get("cost_lower_bound") else "no"
         return [
             self.result["search"],
             f"{self.seconds:.1f}",

@@ -40,7 +40,7 @@ def valid(client):
         "basis": site | {"functions": case.functions, "workforce": case.workforce},
         "equipment": [upkeep | {"device": case.devices[0], "channels": 2}],
     }
-    crews = {"crews": [2] + [1] * 51}
+    crews = {"crews": [2] * 52}
     staffed = {"demands": [crews], "workforce": case.workforce, "lifecycle": case.lifecycle}
     in_hours = MessageToDict(case.workforce, preserving_proto_field_name=True) | {"crew_hours": 60}
     work = {"channels": 2, "policy": voting["policy"], "test_interval_hours": 8760}
