@@ -14,38 +14,42 @@ _BETWEEN_TAGS = re.compile(r"->|[\s+&/|>→]")
 
 def unread_columns_of_tags(tables: list[TableUse], tags: Collection[str]) -> Iterator[Problem]:
     """Such as "Valves" in a list of functions."""
-    for use, origin, tag in _unread_names(tables, tags):
-        if use.key == "functions":
-            cause = (
-                f"is not read, but holds tags such as {quoted(tag)}; under 'columns', give it "
-                "the key 'subsystems' if the functions need them, or else 'ignore'"
-            )
-            yield Problem(origin, cause)
+    lists = (use for use in tables if use.key == "functions")
+    for origin, tag in _unread_names(lists, tables, tags):
+        cause = (
+            f"is not read, but holds tags such as {quoted(tag)}; under 'columns', give it "
+            "the key 'subsystems' if the functions need them, or else 'ignore'"
+        )
+        yield Problem(origin, cause)
 
 
 def unread_columns_of_parts(tables: list[TableUse], devices: Collection[str]) -> Iterator[Problem]:
     """Such as "Solenoid" beside a valve's model, or beside an assembly's parts."""
-    for use, origin, device in _unread_names(tables, devices):
-        if use.key == "subsystems" or any(key == "parts" for _, key in use.columns.values()):
-            cause = (
-                f"is not read, but holds devices such as {quoted(device)}; if a channel needs "
-                "them, list them in an assembly's 'Parts', or else mark the column 'ignore' "
-                "under 'columns'"
-            )
-            yield Problem(origin, cause)
+    of_channels = (
+        use
+        for use in tables
+        if use.key == "subsystems" or any(key == "parts" for _, key in use.columns.values())
+    )
+    for origin, device in _unread_names(of_channels, tables, devices):
+        cause = (
+            f"is not read, but holds devices such as {quoted(device)}; if a channel needs "
+            "them, list them in an assembly's 'Parts', or else mark the column 'ignore' "
+            "under 'columns'"
+        )
+        yield Problem(origin, cause)
 
 
 def _unread_names(
-    tables: list[TableUse], names: Collection[str]
-) -> Iterator[tuple[TableUse, Origin, str]]:
+    searched: Iterable[TableUse], tables: list[TableUse], names: Collection[str]
+) -> Iterator[tuple[Origin, str]]:
     """The first of the names in each column that no table reads. One sheet may serve several."""
     read = {(use.header, position) for use in tables for position in use.columns}
     known = set(map(bare_tag, names)) - {""}
-    for use in tables:
+    for use in searched:
         for column in (each for each in use.unread if (use.header, each.position) not in read):
             words = (word for text in sorted(column.texts) for word in _AROUND_A_TAG.split(text))
             if name := next((word for word in words if bare_tag(word) in known), ""):
-                yield use, Origin(use.header, written=column.text), name
+                yield Origin(use.header, written=column.text), name
 
 
 def mark_tags_run_together(members: Iterable[Scalar], tags: Collection[str]) -> None:
