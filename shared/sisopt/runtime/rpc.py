@@ -98,25 +98,27 @@ def repeated(call: Callable[[], T]) -> T:
 
 def obstacle(channel: grpc.Channel, service: str = "") -> str | None:
     """Why the server at the other end is not ready, or None if it is."""
-    health: Any = health_pb2_grpc.HealthStub(channel)
-    try:
-        reply, call = health.Check.with_call(health_pb2.HealthCheckRequest(service=service), 5)
-    except grpc.RpcError:
-        return "it does not answer"
-    if reply.status == health_pb2.HealthCheckResponse.SERVING:
+    status, cause = _health(channel, service)
+    if status == health_pb2.HealthCheckResponse.SERVING:
         return None
-    cause = dict(call.trailing_metadata() or ()).get(OBSTACLE_KEY, b"")
-    return str(cause.decode(errors="replace")) or "it gives no reason"
+    return cause or "it gives no reason"
 
 
 def lacks_workers(channel: grpc.Channel) -> bool:
     """False too if the server does not answer, or is too old to know."""
+    status, _ = _health(channel, WORKERS)
+    return bool(status == health_pb2.HealthCheckResponse.NOT_SERVING)
+
+
+def _health(channel: grpc.Channel, service: str) -> tuple[int | None, str]:
+    """The status, which is None without an answer, and any cause that comes with it."""
     health: Any = health_pb2_grpc.HealthStub(channel)
     try:
-        reply = health.Check(health_pb2.HealthCheckRequest(service=WORKERS), 5)
+        reply, call = health.Check.with_call(health_pb2.HealthCheckRequest(service=service), 5)
     except grpc.RpcError:
-        return False
-    return bool(reply.status == health_pb2.HealthCheckResponse.NOT_SERVING)
+        return None, "it does not answer"
+    cause = dict(call.trailing_metadata() or ()).get(OBSTACLE_KEY, b"")
+    return reply.status, cause.decode(errors="replace")
 
 
 def is_serving(channel: grpc.Channel, service: str = "") -> bool:
