@@ -80,7 +80,7 @@ class DueDates:
     @property
     def undated(self) -> list[str]:
         """Subsystems with several partial tests a day, which no list of dates can hold."""
-        return [each.name for each in self._choices if _partial_step_days(each) == 0]
+        return [each.name for each in self._choices if _has_several_a_day(each)]
 
     def count(self, days: int) -> int:
         return sum(len(range(first, days, period)) for first, period, _ in self._series)
@@ -157,9 +157,9 @@ def _round_of_tests(choice: Choice, period: int) -> Iterator[tuple[int, Activity
         yield from ((day, Activity.PARTIAL_TEST) for day in days)
 
 
-def _partial_step_days(choice: Choice) -> int | None:
+def _has_several_a_day(choice: Choice) -> bool:
     partial = choice.subsystem.partial_test
-    return whole_days(partial.interval_hours) if partial and choice.partial_tests else None
+    return bool(partial and choice.partial_tests and not whole_days(partial.interval_hours))
 
 
 def _nested_days(intervals_hours: frozenset[float]) -> dict[float, int]:

@@ -172,7 +172,7 @@ def partial_test_count(partial_interval_hours: float, test_interval_hours: float
 def partial_test_days(
     partial_interval_hours: float, test_interval_hours: float, period_days: int
 ) -> Sequence[int]:
-    """Days from a channel's proof test to each partial test. None if there are several a day."""
+    """Days from a channel's proof test to each partial test. Empty if there are several a day."""
     count = partial_test_count(partial_interval_hours, test_interval_hours)
     if not count or not (step := whole_days(partial_interval_hours)):
         return ()
