@@ -5,9 +5,16 @@ import time
 
 from sisopt.runtime.rpc import lacks_workers, obstacle, open_channel
 from sisopt.runtime.settings import Settings
+from sisopt.v1 import costing_pb2, reliability_pb2, scheduling_pb2
 
 _CHECK_SECONDS = 1.0
 _RECHECK_SECONDS = 0.05
+# Health is asked for by name, since a wrong address may lead to another healthy server.
+_SERVICES = {
+    "reliability": reliability_pb2.DESCRIPTOR.services_by_name["ReliabilityService"],
+    "scheduling": scheduling_pb2.DESCRIPTOR.services_by_name["SchedulingService"],
+    "costing": costing_pb2.DESCRIPTOR.services_by_name["CostingService"],
+}
 
 
 class Neighbours:
@@ -43,8 +50,9 @@ class Neighbours:
             await asyncio.sleep(_CHECK_SECONDS)
 
     async def _follow(self, name: str) -> None:
+        channel, service = self._channels[name], _SERVICES[name].full_name
         while True:
-            if cause := await asyncio.to_thread(obstacle, self._channels[name]):
+            if cause := await asyncio.to_thread(obstacle, channel, service):
                 self._obstacles[name] = cause
                 self._away_since.setdefault(name, time.monotonic())
             else:

@@ -115,7 +115,9 @@ def _health(channel: grpc.Channel, service: str) -> tuple[int | None, str]:
     health: Any = health_pb2_grpc.HealthStub(channel)
     try:
         reply, call = health.Check.with_call(health_pb2.HealthCheckRequest(service=service), 5)
-    except grpc.RpcError:
+    except grpc.RpcError as error:
+        if error.code() == grpc.StatusCode.NOT_FOUND:
+            return None, f"the server at its address does not offer {service}"
         return None, "it does not answer"
     cause = dict(call.trailing_metadata() or ()).get(OBSTACLE_KEY, b"")
     return reply.status, cause.decode(errors="replace")
