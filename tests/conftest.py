@@ -8,13 +8,8 @@ os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
 # The references multiply small matrices, on which more threads only wait for one another.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from sisctl.local import programs
 from sisopt_optimiser.backends import Backends
 from tests.support.stack import Stack, run_sisctl
-
-# Processes that test side by side must not pick the same free port.
-_share = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
-programs._PORTS = programs._PORTS[_share :: int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))]
 
 
 @pytest.hookimpl(tryfirst=True)

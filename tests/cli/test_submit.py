@@ -7,9 +7,8 @@ import subprocess
 
 import pytest
 
-from sisctl.local.programs import free_address
 from tests.support.examples import PAPER_STARTER
-from tests.support.processes import clean_environment
+from tests.support.processes import clean_environment, free_address
 from tests.support.stack import sisctl_command
 
 

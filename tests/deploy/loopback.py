@@ -13,10 +13,9 @@ import grpc
 import psutil
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
-from sisctl.local.programs import free_address
 from sisopt.runtime.credentials import Credentials
 from sisopt.runtime.rpc import open_channel
-from tests.support.processes import Process, clean_environment, wait_until
+from tests.support.processes import Process, clean_environment, free_address, wait_until
 
 PROGRAMS = Path(sysconfig.get_path("scripts"))
 ADDRESS = re.compile(r"([\w.-]+):(\d{4,5})\b")
@@ -35,7 +34,7 @@ class Loopback:
     def __init__(self, pods, folder):
         self.pods = {pod.name: pod for pod in pods}
         self._folder = folder
-        self._addresses = collections.defaultdict(self._unused_address)
+        self._addresses = collections.defaultdict(free_address)
         self.processes = {pod.name: self._prepare(pod) for pod in pods}
 
     def __enter__(self):
@@ -127,8 +126,3 @@ class Loopback:
             return str(self._path(pod, match[0]))
 
         return re.sub(r"/(etc|var)/[\w./-]+", path, ADDRESS.sub(address, text))
-
-    def _unused_address(self):
-        while (address := free_address()) in self._addresses.values():
-            pass
-        return address

@@ -9,12 +9,11 @@ import grpc
 import psutil
 import pytest
 
-from sisctl.local.programs import free_address
 from sisopt.client import ServiceError
 from sisopt.v1 import optimiser_pb2
 from sisopt.v1.results_pb2 import PHASE_RESULTS, PHASE_ROSTERS
 from tests.support.jobs import await_phase, outcome, small_case
-from tests.support.processes import wait_until
+from tests.support.processes import free_address, wait_until
 from tests.support.stack import Stack
 
 pytestmark = pytest.mark.slow

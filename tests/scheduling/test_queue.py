@@ -10,7 +10,6 @@ import urllib.request
 import grpc
 import pytest
 
-from sisctl.local.programs import free_address
 from sisopt.runtime.credentials import Credentials
 from sisopt.runtime.rpc import open_channel
 from sisopt.stored.v1 import rosters_pb2
@@ -22,7 +21,7 @@ from sisopt_scheduling.worker import MAX_ATTEMPTS
 from tests.scheduling.checker import check_roster
 from tests.scheduling.workforces import LIFECYCLE, paper, peaks, slow_problem
 from tests.support.jobs import on_connection
-from tests.support.processes import nats_server, service, wait_until
+from tests.support.processes import free_address, nats_server, service, wait_until
 
 pytestmark = pytest.mark.slow
 

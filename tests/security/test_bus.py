@@ -5,10 +5,9 @@ import os
 
 import pytest
 
-from sisctl.local.programs import free_address
 from sisopt.runtime import bus, connection
 from sisopt.runtime.settings import Settings
-from tests.support.processes import nats_server, service, wait_until
+from tests.support.processes import free_address, nats_server, service, wait_until
 
 pytestmark = pytest.mark.slow
 

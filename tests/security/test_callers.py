@@ -9,12 +9,11 @@ import pytest
 from grpc import StatusCode
 from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 
-from sisctl.local.programs import free_address
 from sisopt.runtime.credentials import Credentials
 from sisopt.runtime.rpc import is_serving, open_channel
 from tests.support.api import METHODS, OWNERS, SERVICES, call
 from tests.support.examples import PAPER_STARTER
-from tests.support.processes import nats_server, service, wait_until
+from tests.support.processes import free_address, nats_server, service, wait_until
 from tests.support.stack import Stack, run_sisctl
 
 pytestmark = pytest.mark.slow

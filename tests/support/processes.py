@@ -8,17 +8,14 @@ import socket
 import subprocess
 import time
 
-from sisctl.local.programs import (
-    SERVICE_MODULES,
-    WORKER_MODULE,
-    free_address,
-    python_command,
-)
+from sisctl.local.ports import PortPool
+from sisctl.local.programs import SERVICE_MODULES, WORKER_MODULE, python_command
 from sisctl.local.programs import nats_server as nats_binary
 from sisopt.runtime.credentials import Credentials, split_address
 from sisopt.runtime.rpc import is_serving, open_channel
 
 MODULES = {**SERVICE_MODULES, "worker": WORKER_MODULE}
+free_address = PortPool().free_address
 
 
 def wait_until(condition, what, seconds=120):

@@ -2,9 +2,9 @@
 
 import subprocess
 
-from sisctl.local.programs import SERVICE_MODULES, free_address, python_command
+from sisctl.local.programs import SERVICE_MODULES, python_command
 from sisopt.client import Client
-from tests.support.processes import clean_environment, nats_server, service
+from tests.support.processes import clean_environment, free_address, nats_server, service
 
 
 class Stack:

@@ -1,12 +1,9 @@
-"""The programs of the local stack: where they are, their ports, and whether they have changed."""
+"""The programs of the local stack: where they are, and whether they have changed."""
 
-import errno
 import hashlib
 import importlib.util
 import os
-import random
 import shutil
-import socket
 import sys
 import sysconfig
 from pathlib import Path
@@ -21,8 +18,6 @@ SERVICE_MODULES = {
     "optimiser": "sisopt_optimiser",
 }
 WORKER_MODULE = "sisopt_scheduling.worker"
-# Below the range that outgoing connections draw from, so a port stays free during a restart.
-_PORTS = range(15_000, 32_000)
 
 
 def python_command(module: str) -> list[str]:
@@ -42,20 +37,6 @@ def nats_server() -> str:
         if file.name == platforms.program_file("nats-server"):
             return str(Path(file.locate()).resolve())
     raise FailureError("nats-server is not installed. Set SISCTL_NATS_SERVER to its path.")
-
-
-def free_address() -> str:
-    while True:
-        port = random.SystemRandom().choice(_PORTS)
-        with socket.socket() as probe:
-            try:
-                probe.bind(("127.0.0.1", port))
-            except OSError as error:
-                # Windows sets whole ranges of ports aside, and denies access to them.
-                if error.errno not in (errno.EADDRINUSE, errno.EACCES):
-                    raise
-            else:
-                return f"127.0.0.1:{port}"
 
 
 def code_fingerprint() -> str:

@@ -15,6 +15,7 @@ import filelock
 from sisctl.local import programs
 from sisctl.local.home import Home, Member, StackState
 from sisctl.local.nats_server import NatsServer
+from sisctl.local.ports import PortPool
 from sisopt.runtime import platforms
 
 _POLL_SECONDS = 0.1
@@ -51,14 +52,14 @@ class Supervisor:
         self._idle_seconds = idle_seconds
         self._stopping = False
         self._itself = Member.of("supervisor", os.getpid())
-        self._addresses: set[str] = set()
+        self._ports = PortPool()
         nats = [programs.nats_server(), "--config", home.nats_config.name]
-        self._nats = _Child("nats", nats, self._new_address())
-        self._nats_server = NatsServer(home, self._nats.address, self._new_address())
+        self._nats = _Child("nats", nats, self._ports.free_address())
+        self._nats_server = NatsServer(home, self._nats.address, self._ports.free_address())
         self._cache_mib = self._nats_server.cache_mib()
         self._next_nats_check = 0.0
         self._services = [
-            _Child(name, programs.python_command(module), self._new_address())
+            _Child(name, programs.python_command(module), self._ports.free_address())
             for name, module in programs.SERVICE_MODULES.items()
         ]
         self._workers: list[_Child] = []
@@ -87,12 +88,6 @@ class Supervisor:
     def _children(self) -> list[_Child]:
         return [self._nats, *self._services, *self._workers]
 
-    def _new_address(self) -> str:
-        while (address := programs.free_address()) in self._addresses:
-            pass
-        self._addresses.add(address)
-        return address
-
     def _unjam_nats(self) -> None:
         if time.monotonic() < self._next_nats_check or self._home.lack_of_space():
             return
@@ -107,7 +102,7 @@ class Supervisor:
         while len(self._workers) < wanted:
             command = programs.python_command(programs.WORKER_MODULE)
             name = f"worker-{len(self._workers) + 1}"
-            self._workers.append(_Child(name, command, self._new_address()))
+            self._workers.append(_Child(name, command, self._ports.free_address()))
         while len(self._workers) > wanted:
             worker = self._workers.pop()
             self._leaving.append(worker)
