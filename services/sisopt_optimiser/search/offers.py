@@ -8,7 +8,7 @@ import numpy as np
 
 from sisopt.model.case import Case
 from sisopt.model.design import Choice
-from sisopt.model.design_space import choice_counts, offered_choices
+from sisopt.model.design_space import choice_counts, crowded_vote, offered_choices
 from sisopt_optimiser.backends import Backends
 from sisopt_optimiser.evaluation.joint_options import VotingSets
 from sisopt_optimiser.evaluation.options import Option
@@ -42,9 +42,8 @@ def tolerant_offers(
             strict=True,
         )
     )
-    offered = [
-        list(itertools.product(*(own[each] for each in members))) for members in sets.members
-    ]
+    combined = (itertools.product(*(own[each] for each in members)) for members in sets.members)
+    offered = [[each for each in joints if not crowded_vote(case, each)] for joints in combined]
     probes = {_hardware(joint): joint for joints in offered for joint in joints}
     options = [
         tuple(Option.of(c, joint[0].test_interval_hours) for c in joint)

@@ -1,14 +1,26 @@
 """What a search refuses before it starts."""
 
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
 from sisopt.model.case import Case, Method
+from sisopt.model.design import Choice
 from sisopt.model.design_space import (
+    can_share,
     choice_counts,
+    crowded_vote,
     design_space_size,
+    is_allowed,
+    joint_intervals,
     listed_intervals,
+    offered_choices,
     option_count,
     option_counts,
+    round_of,
     shared_intervals,
 )
+from sisopt.model.plant import Subsystem
 from sisopt.model.search import SearchKind, SearchOptions
 from sisopt.validation import limits
 from sisopt.validation.violations import Checks
@@ -81,15 +93,49 @@ def _check_votes(checks: Checks, case: Case) -> bool:
     if not any(each.votes for each in case.functions):
         return True
     known = len(checks.violations)
+    shared = shared_intervals(case) if case.books_crews_by_the_week else []
     for members, count in zip(case.voting_sets, option_counts(case), strict=True):
-        if len(members) > 1 and count > MAX_JOINT_OPTIONS:
-            checks.at("subsystems", case.subsystems.index(members[0])).fail(
+        if len(members) == 1:
+            continue
+        at_first = checks.at("subsystems", case.subsystems.index(members[0]))
+        if count > MAX_JOINT_OPTIONS:
+            at_first.fail(
                 "",
                 f"votes link {listed([each.name for each in members], 6)}, so a search chooses "
                 f"them together, from {count:,} joint options; at most {MAX_JOINT_OPTIONS:,}, so "
                 "offer them fewer devices, architectures, policies or intervals",
             )
+        elif crowded := _least_crowded(case, _joint_timings(case, members, shared)):
+            hours, interval = round_of(crowded)
+            at_first.fail(
+                "",
+                f"{listed([each.name for each in crowded], 6)} vote together, so their bypasses "
+                "follow one another, but these fit in no test interval on offer: at best they take "
+                f"{hours:g} h of {interval:g} h; allow parallel tests, or a longer interval",
+            )
     return len(checks.violations) == known
+
+
+def _joint_timings(
+    case: Case, members: Sequence[Subsystem], shared_hours: Sequence[float]
+) -> Iterator[tuple[Choice, ...]]:
+    """Each way that a search may test them together. `shared_hours` is for the paper's crews."""
+    timings = [replace(s, devices=s.devices[:1], separations=s.separations[:1]) for s in members]
+    is_offered = can_share if case.books_crews_by_the_week else is_allowed
+    for intervals in joint_intervals(case, members):
+        if not case.books_crews_by_the_week or intervals[0] in shared_hours:
+            offers = map(offered_choices, timings, intervals)
+            yield from itertools.product(*([c for c in o if is_offered(case, c)] for o in offers))
+
+
+def _least_crowded(case: Case, joints: Iterator[tuple[Choice, ...]]) -> list[Choice]:
+    """If each of them has a vote whose bypasses do not fit, the one that comes nearest."""
+    found = []
+    for joint in joints:
+        if not (crowded := crowded_vote(case, joint)):
+            return []
+        found.append((round_of(crowded), crowded))
+    return min(found, key=lambda e: e[0].hours / e[0].shortest_interval)[1] if found else []
 
 
 def _check_programme_size(checks: Checks, case: Case) -> None:

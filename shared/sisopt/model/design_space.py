@@ -11,7 +11,9 @@ from sisopt.model.case import Case
 from sisopt.model.design import Choice
 from sisopt.model.plant import Subsystem
 from sisopt.model.schedule import are_nested, is_multiple
+from sisopt.model.structure import leaves
 from sisopt.model.units import ROUNDING
+from sisopt.model.voting_group import Round
 
 
 class StopPattern(NamedTuple):
@@ -68,6 +70,24 @@ def can_share(case: Case, choice: Choice) -> bool:
     turnaround = case.maintenance.overhaul_interval_hours
     stops = [choice.test_interval_hours] if choice.policy.stops_plant else []
     return is_allowed(case, choice) and (not turnaround or keeps_stop_rule(stops, turnaround))
+
+
+def crowded_vote(case: Case, joint: Sequence[Choice]) -> list[Choice]:
+    """Of one voting set's choices, the members of a vote whose bypasses would have to overlap."""
+    if len(joint) == 1 or round_of(joint).fits:
+        return []
+    chosen = {each.name: each for each in joint}
+    votes = (vote for name in chosen for f in case.functions_of[name] for vote in f.votes)
+    members = ([chosen[name] for name in leaves(vote) if name in chosen] for vote in votes)
+    return next((each for each in members if not round_of(each).fits), [])
+
+
+def round_of(choices: Sequence[Choice]) -> Round:
+    return Round.of(
+        (c.architecture.channels * (c.subsystem.test_time_hours or 0), c.test_interval_hours)
+        for c in choices
+        if not c.policy.stops_plant
+    )
 
 
 def shared_intervals(case: Case) -> list[float]:

@@ -15,6 +15,7 @@ from sisopt.model.case import Case
 from sisopt.model.design import Choice, Design
 from sisopt.model.design_space import (
     StopPattern,
+    crowded_vote,
     is_allowed,
     joint_intervals,
     overhaul_intervals,
@@ -221,5 +222,5 @@ def _options(case: Case, offer: Offer, overhauls: list[float]) -> Iterator[Joint
     for intervals in joint_intervals(case, members):
         for joint in offer.choices:
             timed = list(map(Choice.every, joint, intervals))
-            if all(is_allowed(case, each) for each in timed):
+            if all(is_allowed(case, each) for each in timed) and not crowded_vote(case, timed):
                 yield from (tuple(Option.of(each, hours) for each in timed) for hours in renewals)

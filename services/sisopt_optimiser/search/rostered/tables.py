@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sisopt.model.case import Case
-from sisopt.model.design_space import can_share
+from sisopt.model.design_space import can_share, crowded_vote
 from sisopt.model.programme import STAFF, Floats, Integers, Mask
 from sisopt_optimiser.backends import Backends
 from sisopt_optimiser.evaluation.joint_options import JointOption, VotingSets
@@ -129,7 +129,9 @@ class _Fetcher:
         hours = self._regimes[regime].test_hours
         fits = np.zeros(len(self._choices), dtype=bool)
         for index in np.unique(self._timing_twins).tolist():
-            fits[index] = all(can_share(self._case, c.every(hours)) for c in self._choices[index])
+            timed = [each.every(hours) for each in self._choices[index]]
+            can_all = all(can_share(self._case, each) for each in timed)
+            fits[index] = can_all and not crowded_vote(self._case, timed)
         fits = fits[self._timing_twins]
         return fits & self.is_renewed if self.repeats_interval(regime) else fits
 
