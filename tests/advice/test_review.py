@@ -144,6 +144,21 @@ def test_the_next_stop_interval_is_priced_and_what_it_breaks_is_named(client, tm
     assert stops.money_saved_per_year == pytest.approx(tests - risk, rel=1e-4)
 
 
+CERTIFIED_OUTLET = (
+    "{<<: *valve, test_time: 3 h, production_loss: 50%}",
+    "{role: final-element, test_time: 3 h, test_interval: [1 year, 2 years, 4 years, 8 years],\n"
+    "           certified: {pfd_avg: 1e-3, test_interval: 4 years, sil: 2, spurious_rate: 0 /h}}",
+)
+
+
+@pytest.mark.parametrize(
+    "change", [CERTIFIED_OUTLET, ("per_subsystem: true", "per_subsystem: true, max_stretch: 4")]
+)
+def test_stops_that_a_certificate_or_max_stretch_bars_are_not_held_out(client, tmp_path, change):
+    review = advice(client, tmp_path, change).review
+    assert review.subsystems[1].chosen_hours == 4 * YEAR and not review.HasField("longer_stops")
+
+
 def test_a_new_policy_stands_in_its_row(client):
     case = load_case(UNIT)
     case.subsystems[0].installed.policy = case.subsystems[0].policies[0]

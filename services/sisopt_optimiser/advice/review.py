@@ -10,7 +10,12 @@ from typing import NamedTuple
 from sisopt.model.advice import IntervalChange, IntervalLimit, IntervalReview, LongerStops
 from sisopt.model.case import Case
 from sisopt.model.design import Choice, Design
-from sisopt.model.design_space import is_within_stretch, keeps_stop_rule, listed_intervals
+from sisopt.model.design_space import (
+    is_allowed,
+    is_within_stretch,
+    keeps_stop_rule,
+    listed_intervals,
+)
 from sisopt.model.plant import SafetyFunction, Subsystem
 from sisopt.model.results import DesignResult
 from sisopt.model.schedule import is_multiple
@@ -52,7 +57,12 @@ def _longer_stops(case: Case, chosen: DesignResult, backends: Backends) -> Longe
     parallel = [each for each in design.choices if each.policy.stops_plant]
     if not parallel or not all(case.chooses_own_interval(each.subsystem) for each in parallel):
         return None
-    offered = {each.name: listed_intervals(case, each.subsystem) for each in parallel}
+    offered = {
+        each.name: [
+            h for h in listed_intervals(case, each.subsystem) if is_allowed(case, each.every(h))
+        ]
+        for each in parallel
+    }
     stop = min(design.parallel_intervals_hours)
     for hours in sorted({each for some in offered.values() for each in some if each > stop}):
         fitting = {
@@ -175,8 +185,8 @@ class _Reviewer:
             return IntervalLimit.LONGEST_OFFERED, function
         if not is_within_stretch(case, choice.subsystem, following.test_interval_hours):
             return IntervalLimit.MAX_STRETCH, function
-        is_allowed = is_within_stretch(case, choice.subsystem, trial.test_interval_hours)
-        if not suited or not is_allowed or self._tightest(trial)[0] >= 1:
+        may_stretch = is_within_stretch(case, choice.subsystem, trial.test_interval_hours)
+        if not suited or not may_stretch or self._tightest(trial)[0] >= 1:
             return IntervalLimit.PLANT_STOPS if is_own else IntervalLimit.SHARED, function
         now, then = (self._figures[self._option(each)] for each in (choice, trial))
         if case.limits.disproportion * (then.risk - now.risk) >= now.spending - then.spending:
