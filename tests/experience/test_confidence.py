@@ -111,3 +111,17 @@ def test_the_stated_confidence_holds_about_as_often_as_it_says(client):
         assert abs(met[group].sum() - stated[group].sum()) < 3 * deviation
     covered = np.mean(true < [each.pfd_avg_90 for each in results])
     assert covered == pytest.approx(0.9, abs=3 * math.sqrt(0.09 / len(true)))
+
+
+def test_a_requirement_says_which_limit_its_confidence_is_in(client):
+    """The SIL that it reaches asks more than its target, and is far less sure."""
+    fields = {"du_rate_per_hour": 2e-7, "error_factor": 3}
+    case = plant({"PT": fields}, {"f": (["PT"], {"max_pfd": 0.005, "min_confidence": 0.9})}, (1, 1))
+    case.fault_tolerance = "FAULT_TOLERANCE_RULE_NONE"
+    sections = client.advise(case, include_requirements=True).requirements
+    (line,) = (c for s in sections for c in s.clauses if c.topic == "Integrity" and c.remark)
+    assert line.text == (
+        "SIL 3, PFDavg below 1e-3, low demand, with a confidence of at least 90% that it is "
+        "below 5e-3"
+    )
+    assert "with a confidence of 99.5% that it is below 5e-3" in line.remark

@@ -87,8 +87,11 @@ class FunctionRequirements:
             value = f"{level}{result.measure_name} below {bound}, {result.mode.replace('-', ' ')}"
         if result.confidence is not None:
             least = self._function.min_confidence
-            value += f", with a confidence of at least {percent_text(least)}" if least else ""
-            reached += f", with a confidence of {confidence_text(result.confidence, least)}"
+            # The confidence is in the target, which may ask less than the SIL that is claimed.
+            target = self._function.limit
+            of = f" that it is below {limit_text(target)}" * (limit < target)
+            value += f", with a confidence of at least {percent_text(least)}{of}" if least else ""
+            reached += f", with a confidence of {confidence_text(result.confidence, least)}{of}"
         untargeted = "" if self._function.has_target else " The case gives no target."
         return Clause(
             "Integrity",
