@@ -39,13 +39,15 @@ class Term(NamedTuple):
 class JointFigures(NamedTuple):
     """A column for each joint option. A figure that the case's inputs cannot give is NaN.
 
-    The first three have a row for each of its set's terms, and are 0 in the rows beyond.
+    The first four have a row for each of its set's terms, and are 0 in the rows beyond.
     """
 
     measures: Floats
     """PFDavg, or PFH outside low demand."""
     bypassed: Floats
     """Outside low demand, the share of time for which a bypass alone defeats the term."""
+    pfd_avgs: Floats
+    """In any mode."""
     hardware_sils: Floats
     downtime_hours: Floats
     trips_per_year: Floats
@@ -86,7 +88,7 @@ class VotingSets:
         self, joints: Sequence[JointOption], backends: Backends, *, priced: bool = True
     ) -> JointFigures:
         """Options that a service cannot tell apart are sent to it once."""
-        by_term = np.zeros((3, self.rows, len(joints)))
+        by_term = np.zeros((4, self.rows, len(joints)))
         stops, money = np.zeros((2, len(joints))), np.full((2, len(joints)), np.nan)
         by_kind: dict[tuple[int, tuple[Term, ...]], list[int]] = {}
         numbers = np.array([self.set_of[joint[0].choice.name] for joint in joints], dtype=int)
@@ -98,7 +100,7 @@ class VotingSets:
         for (size, terms), places in by_kind.items():
             evaluate = self._alone if size == 1 else self._together
             found = evaluate([joints[place] for place in places], terms, backends)
-            by_term[:, : len(terms), places] = found[2:].reshape(len(terms), 3, -1).swapaxes(0, 1)
+            by_term[:, : len(terms), places] = found[2:].reshape(len(terms), 4, -1).swapaxes(0, 1)
             stops[:, places] = found[:2]
         if priced and joints:
             equipment, each_at = distinct(option.equipment for joint in joints for option in joint)
@@ -110,13 +112,14 @@ class VotingSets:
     def _alone(
         self, joints: list[JointOption], terms: Sequence[Term], backends: Backends
     ) -> Floats:
-        """Rows of downtime and trips, then three for each term."""
+        """Rows of downtime and trips, then four for each term."""
         groups, places = distinct(option.voting_group for (option,) in joints)
         results = backends.evaluate_subsystems(self._case, groups)
         rows = [[r.downtime_hours for r in results], [r.spurious_trips_per_year for r in results]]
         for _, mode in terms:
             rows.append([each.measure(mode) for each in results])
             rows.append([each.bypassed_share if mode.uses_pfh else 0 for each in results])
+            rows.append([each.pfd_avg for each in results])
             rows.append(
                 [min(r.tolerated_sil(mode), r.capability_sil or HIGHEST_SIL) for r in results]
             )
@@ -148,5 +151,6 @@ def _row(system: SystemReliability) -> list[float | None]:
     row = [system.failure_downtime_hours, system.spurious_trips_per_year]
     for term in system.functions:
         accidents = (term.accidents_per_year or 0.0) / HOURS_PER_YEAR
-        row += term.measure, max(0.0, accidents - (term.pfh or 0.0)), term.hardware_sil
+        bypassed = max(0.0, accidents - (term.pfh or 0.0))
+        row += term.measure, bypassed, term.pfd_avg, term.hardware_sil
     return row

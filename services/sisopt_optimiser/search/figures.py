@@ -110,7 +110,7 @@ def figures_of(designs: Sequence[DesignResult]) -> Floats:
 
 def option_rows(options: JointFigures) -> Floats:
     """The rows before STAFF. RISK is the first term's measure, and COST the set's own spending."""
-    measures, _, _, downtime, trips, procurement, spending = options
+    measures, *_, downtime, trips, procurement, spending = options
     return np.array([measures[0], downtime, spending, procurement, trips])
 
 
@@ -123,10 +123,3 @@ def term_members(case: Case, sets: VotingSets) -> list[csr_array]:
         csr_array((np.ones(used.sum()), (functions[used], numbers[used])), shape=shape)
         for used in (rows == row for row in range(sets.rows))
     ]
-
-
-def pfd_weights(case: Case) -> Floats:
-    """By function: its weight in the mean PFDavg of those that are in low demand."""
-    rates = np.array([f.demand_rate_per_hour * (not f.mode.uses_pfh) for f in case.functions])
-    weights: Floats = rates / (rates.sum() or 1)
-    return weights

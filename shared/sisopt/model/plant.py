@@ -1,6 +1,7 @@
 """The plant: its life, its stops, its safety functions and their subsystems."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -91,6 +92,17 @@ class SafetyFunction:
     @property
     def has_target(self) -> bool:
         return math.isfinite(self.limit)
+
+
+def mean_pfd_weights(functions: Sequence[SafetyFunction]) -> list[float]:
+    """Each function's weight in a design's mean PFDavg: by demand rate, or equal if none has one.
+
+    Low demand alone counts, if there is any: a burner's many demands would swamp the rest.
+    """
+    has_low = not all(each.mode.uses_pfh for each in functions)
+    rates = [0 if has_low and f.mode.uses_pfh else f.demand_rate_per_hour for f in functions]
+    total = sum(rates)
+    return [rate / total if total else 1 / len(rates) for rate in rates]
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ import numpy as np
 from sisopt.model.programme import (
     COST,
     DOWNTIME,
-    FIRST_FUNCTION,
     RISK,
     WORKFORCE,
     Floats,
@@ -17,7 +16,7 @@ from sisopt.model.results import DesignResult
 from sisopt.model.search import Candidate
 from sisopt_optimiser.evaluation.designs import evaluate_designs
 from sisopt_optimiser.search import pareto
-from sisopt_optimiser.search.figures import Goal, figures_of, pfd_weights
+from sisopt_optimiser.search.figures import Goal, figures_of
 from sisopt_optimiser.search.front import checked_front
 from sisopt_optimiser.search.programme.optima import Solution
 from sisopt_optimiser.search.task import SearchTask
@@ -35,14 +34,13 @@ class Designs:
         self._task, self._goal = task, goal
         self._known: dict[tuple[int, bytes], tuple[Solution, DesignResult]] = {}
         self._shown: list[tuple[float, float, float, float]] = []
-        self._weights = pfd_weights(task.case)
 
     def met(self, solution: Solution) -> None:
         """With crews, a solution's cost is only a bound, so it waits for its calendar."""
         self._task.reporter.tick(1)
         if not self._task.case.workforce:
             risk, downtime, cost = solution.figures[[RISK, DOWNTIME, COST]].tolist()
-            pfd = float(self._weights @ solution.figures[FIRST_FUNCTION:])
+            pfd = min(1.0, float(solution.programme.mean_pfds[solution.columns].sum()))
             design = solution.programme.design(self._task.case, solution.columns)
             self._show([Candidate(design, pfd, downtime, cost, expected_loss=risk)])
 

@@ -21,7 +21,7 @@ from sisopt.model.design_space import (
     overhaul_intervals,
     stop_patterns,
 )
-from sisopt.model.plant import Subsystem
+from sisopt.model.plant import Subsystem, mean_pfd_weights
 from sisopt.model.programme import (
     COST,
     DOWNTIME,
@@ -51,6 +51,8 @@ class DesignProgramme(Programme):
 
     Sets that are alike share their options, which name the first of them.
     """
+    mean_pfds: Floats
+    """What each column adds to a design's mean PFDavg."""
 
     def design(self, case: Case, columns: Integers) -> Design:
         *joints, overhaul = (self.choices[column] for column in columns)
@@ -117,7 +119,13 @@ class _OptionTable:
         self._members = term_members(case, sets)
         self._measures = figures.measures[:, self._option_of]
         self._rows = rows = option_rows(figures)[:, self._option_of]
-        rows[RISK] = self._expected_losses(figures.bypassed[:, self._option_of])
+        # Outside low demand, each demand that comes during a bypass is an accident too.
+        per_pfd = np.array(prices.cost_per_pfd)
+        per_bypass = per_pfd * [each.demand_rate_per_hour for each in case.functions]
+        rows[RISK] = self._weighted(per_pfd, figures.measures)
+        rows[RISK] += self._weighted(per_bypass, figures.bypassed)
+        weights = np.array(mean_pfd_weights(case.functions))
+        self._mean_pfds = self._weighted(weights, figures.pfd_avgs)
         rows[COST] += rows[RISK] + prices.cost_per_downtime_hour * rows[DOWNTIME]
         choices = [choice for joint in options for choice, _ in joint]
         self._works, work_of = distinct(c.work for c in choices if case.has_calendar)
@@ -168,17 +176,15 @@ class _OptionTable:
         choices += overhauls
         crews = self._crew_needs(kept, overhauls)
         stops = np.pad(sets_stops[kept], extra)
-        return DesignProgramme(groups, figures, stops, crews, choices)
+        mean_pfds = np.pad(self._mean_pfds[kept], extra)
+        return DesignProgramme(groups, figures, stops, crews, choices, mean_pfds)
 
-    def _expected_losses(self, bypassed: Floats) -> Floats:
-        """Outside low demand, each demand that comes during a bypass is an accident too."""
-        prices = np.array(self._prices.cost_per_pfd)
-        per_bypass = prices * [each.demand_rate_per_hour for each in self._case.functions]
-        losses = np.zeros(len(self._groups))
-        for members, measures, shares in zip(self._members, self._measures, bypassed, strict=True):
-            losses += (prices @ members)[self._groups] * measures
-            losses += (per_bypass @ members)[self._groups] * shares
-        return losses
+    def _weighted(self, by_function: Floats, by_term: Floats) -> Floats:
+        """What each option adds to a weighted sum over the functions."""
+        total = np.zeros(len(self._groups))
+        for members, figures in zip(self._members, by_term, strict=True):
+            total += (by_function @ members)[self._groups] * figures[self._option_of]
+        return total
 
     def _crew_needs(self, kept: Integers, overhauls: list[float]) -> CrewNeeds | None:
         if not (workforce := self._case.workforce):

@@ -78,7 +78,7 @@ class Archive:
         while True:
             front = self.tidy()
             hoped = self.hoped_front()
-            context.show_front(self.figures(hoped), self.figures(front))
+            context.show_front(self.designs[hoped], self.figures(hoped), self.figures(front))
             waiting = hoped[~crews.is_solved(self._demand_ids[hoped])]
             if not len(waiting):
                 return

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sisopt.model.programme import COST, DOWNTIME, FIRST_FUNCTION, RISK, Floats, Mask
+from sisopt.model.programme import COST, DOWNTIME, RISK, Floats, Mask
 from sisopt.model.results import DesignResult
 from sisopt.model.search import Candidate
 from sisopt.model.workforce import Workforce
 from sisopt_optimiser.evaluation.designs import evaluate_designs
-from sisopt_optimiser.search.figures import Designs, pfd_weights
+from sisopt_optimiser.search.figures import Designs
 from sisopt_optimiser.search.rostered.crews import Crews
 from sisopt_optimiser.search.rostered.space import Space
 from sisopt_optimiser.search.task import SearchTask
@@ -46,13 +46,11 @@ class Context(SearchTask):
             rosters=self.crews.rosters,
         )
 
-    def show_front(self, figures: Floats, rostered: Floats) -> None:
+    def show_front(self, designs: Designs, figures: Floats, rostered: Floats) -> None:
         """The best cost comes from `rostered` designs alone, as the others have only a bound."""
         risk = "best_accident_probability" if self.is_published else "best_pfd_avg"
-        rows = {risk: self._pfds(figures), "best_downtime_hours": figures[DOWNTIME]}
+        rows = {risk: self._pfds(designs, figures), "best_downtime_hours": figures[DOWNTIME]}
         columns = {name: row.tolist() for name, row in rows.items()}
-        if all(each.mode.uses_pfh for each in self.case.functions):
-            columns[risk] = []  # the search sums their PFH alone
         columns["best_lifecycle_cost"] = rostered[COST].tolist()
         self.reporter.show_front(figures.shape[1], **columns)
 
@@ -60,7 +58,8 @@ class Context(SearchTask):
         """`figures` include the workforce, or its bound where a design is not yet `rostered`."""
 
         def candidates() -> Iterator[Candidate]:
-            pfds = self.space.figures(designs)[RISK] if self.is_published else self._pfds(figures)
+            standard = self.space.figures(designs) if self.is_published else figures
+            pfds = self._pfds(designs, standard)
             for index in np.flatnonzero(np.isfinite(figures[COST])).tolist():
                 yield Candidate(
                     self.space.design(designs[index].tolist()),
@@ -77,7 +76,7 @@ class Context(SearchTask):
 
         self.reporter.publish(candidates())
 
-    def _pfds(self, figures: Floats) -> Floats:
+    def _pfds(self, designs: Designs, figures: Floats) -> Floats:
         if self.case.minimises_expected_loss:
-            return np.asarray(pfd_weights(self.case) @ figures[FIRST_FUNCTION:])
+            return self.space.mean_pfds(designs)
         return np.asarray(figures[RISK])

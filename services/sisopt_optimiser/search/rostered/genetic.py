@@ -56,8 +56,9 @@ def evolve(archive: Archive, seeds: Designs) -> None:
         algorithm.next()
         if generation % PATIENCE:
             continue
-        figures = archive.figures(archive.hoped_front())
-        context.show_front(figures, archive.figures(archive.front()))
+        hoped = archive.hoped_front()
+        figures = archive.figures(hoped)
+        context.show_front(archive.designs[hoped], figures, archive.figures(archive.front()))
         earlier_front, front = front, figures[objectives]
         earlier_violation, violation = violation, algorithm.pop.get("CV").min()
         if not (violation < earlier_violation or _has_improved(earlier_front, front)):

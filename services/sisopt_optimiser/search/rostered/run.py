@@ -73,7 +73,7 @@ def _front(outcome: Outcome, *, is_steered: bool) -> SearchResult:
     is_complete &= bool(is_sure.all()) and not is_steered
     demands = dict.fromkeys(design.crew_demand for design in designs)
     rosters = tuple(context.crews.rosters[demand] for demand in demands)
-    context.show_front(sums[:, is_sure], sums[:, is_sure])
+    context.show_front(archive.designs[shown[is_sure]], sums[:, is_sure], sums[:, is_sure])
     context.reporter.update(front_size=len(designs))
     archive.publish(shown[is_sure])
 

@@ -8,6 +8,7 @@ import numpy as np
 from sisopt.model.case import Case
 from sisopt.model.design import Design
 from sisopt.model.design_space import shared_intervals
+from sisopt.model.plant import mean_pfd_weights
 from sisopt.model.programme import (
     COST,
     DOWNTIME,
@@ -21,7 +22,7 @@ from sisopt.model.programme import (
 )
 from sisopt_optimiser.backends import Backends, StopPlan
 from sisopt_optimiser.evaluation.joint_options import VotingSets
-from sisopt_optimiser.search.figures import Designs, pfd_weights, term_members
+from sisopt_optimiser.search.figures import Designs, term_members
 from sisopt_optimiser.search.offers import tolerant_offers
 from sisopt_optimiser.search.rostered import crew_loads
 from sisopt_optimiser.search.rostered.tables import Regime, option_tables, table_height
@@ -92,11 +93,12 @@ class Space:
         """What each option adds to a design. NaN where its tests do not fit in the interval."""
         own = self._tables[regime, :, options].T
         sets, count = self.set_of[options], len(self._terms)
-        measures, bypassed = own[[RISK, *range(STAFF, STAFF + count - 1)]], own[STAFF + count - 1 :]
+        measures = own[[RISK, *range(STAFF, STAFF + count - 1)]]
         by_function = (self._terms[:, :, sets] * measures[:, None]).sum(axis=0)
         figures = np.vstack([own[:STAFF], np.zeros(len(options)), by_function])
         risk_cost = (self._cost_per_pfd[:, sets] * measures).sum(axis=0)
         if self.case.minimises_expected_loss:
+            bypassed = own[-2 * count : -count]
             risk_cost += (self._cost_per_bypass[:, sets] * bypassed).sum(axis=0)
             figures[RISK] = risk_cost
         else:
@@ -120,6 +122,13 @@ class Space:
         for chosen in options:
             figures += self.option_figures(self.regime_of[timings], chosen)
         return figures
+
+    def mean_pfds(self, designs: Designs) -> Floats:
+        """Only for a case with high demand. In any other they are the designs' RISK."""
+        regimes, total = self.regime_of[designs[:, 0]], np.zeros(len(designs))
+        for weights, chosen in zip(self._weights.T, designs.T[1:], strict=True):
+            total += self._tables[regimes, -len(weights) :, chosen] @ weights
+        return total
 
     def any_parallel(self, designs: Designs) -> Mask:
         return np.asarray(self.is_parallel[designs[:, 1:]].any(axis=1))
@@ -161,10 +170,11 @@ class Space:
         self.prices = self._backends.price_parts(self.case, (), overhauls)
         self._overhaul_costs = np.array(self.prices.overhaul_costs)
         prices = np.array(self.prices.cost_per_pfd)
+        weights = np.array(mean_pfd_weights(self.case.functions))
         demand_rates = [each.demand_rate_per_hour for each in self.case.functions]
         self._cost_per_pfd, self._cost_per_bypass, self._weights = (
             (self._terms * by_function[:, None]).sum(axis=1)
-            for by_function in (prices, prices * demand_rates, pfd_weights(self.case))
+            for by_function in (prices, prices * demand_rates, weights)
         )
         plans = [
             StopPlan(stop, overhaul)

@@ -29,8 +29,8 @@ class Regime(NamedTuple):
 
 
 def table_height(case: Case, sets: VotingSets) -> int:
-    """`option_rows`, the measures of the further terms, and in high demand each one's bypasses."""
-    return STAFF + sets.rows - 1 + sets.rows * case.has_high_demand
+    """`option_rows`, the further terms' measures, and in high demand all bypasses and PFDavg."""
+    return STAFF + sets.rows - 1 + 2 * sets.rows * case.has_high_demand
 
 
 def option_tables(
@@ -117,8 +117,8 @@ class _Fetcher:
             self._sets.figures(options, self._backends),
         )
         tables = np.full((len(lot), height, count), np.nan)
-        figures = np.vstack([option_rows(found), found.measures[1:], found.bypassed])[:height]
-        tables[rows, :, columns] = figures.T[places]
+        parts = option_rows(found), found.measures[1:], found.bypassed, found.pfd_avgs
+        tables[rows, :, columns] = np.vstack(parts)[:height].T[places]
         return tables
 
     def _as_services_see(self, joint: JointOption) -> Hashable:
