@@ -13,10 +13,13 @@ from sisctl import load_case
 from sisctl.views.roster import print_roster, proof_text
 from sisctl.views.roster_dates import Span
 from sisctl.views.roster_exports import roster_calendar, roster_csv
+from sisctl.views.roster_work import hired_warning
+from sisopt.model.calendar import Calendar
 from sisopt.model.workforce import Roster, RosterStatus, Workforce
 from sisopt.v1 import scheduling_pb2
 from sisopt.wire.cases import read_case
 from sisopt.wire.codec import read
+from tests.evaluation.cases import PLANT
 from tests.scheduling.workforces import paper, peaks
 from tests.support.examples import PAPER_STARTER
 
@@ -79,6 +82,49 @@ def test_a_trip_over_new_year_is_whole_inside_a_longer_export(wrapped):
         ["51", "4", "no", "2027-12-20", "2028-01-16"],
         ["103", "2", "no", "2028-12-18", "2028-12-31"],
     ]
+
+
+def test_hired_crews_of_a_later_year_are_listed_first_or_warned_of(wrapped):
+    calendar = Calendar((), (0.0,) * 104, (0,) * 52 + (2, 2, 1) + (0,) * 49)
+    text = roster_csv(*wrapped, Span(MONDAY, 2), calendar).decode("utf-8-sig")
+    assert list(csv.reader(text.splitlines()))[1:4] == [
+        ["", "hired-crews", "", "53", "2", "no", "2028-01-03", "2028-01-16", "2"],
+        ["", "hired-crews", "", "55", "1", "no", "2028-01-17", "2028-01-23", "1"],
+        ["E01", "trip", f"'{ODD_NAME}", "1", "2", "yes", "2027-01-04", "2027-01-17", ""],
+    ]
+    assert hired_warning(calendar, 728).endswith("hired for 3 weeks, listed first.")
+    assert roster_csv(*wrapped, Span(MONDAY), calendar) == roster_csv(*wrapped, Span(MONDAY))
+    assert hired_warning(calendar, 364).endswith("later years need --years 2.")
+
+
+def test_the_only_design_is_rostered_and_its_files_hold_every_hired_crew(sisctl, tmp_path):
+    files = ["--csv", tmp_path / "r.csv", "--ical", tmp_path / "r.ics", "--start", MONDAY]
+    done = sisctl("roster", EXAMPLE.with_name("plant.yaml"), "--json", *files)
+    assert "Warning: own staff do not cover all the work" in done.stderr
+    roster = json.loads(done.stdout)
+    assert roster["design"] == "installed"
+    hired = {week: n for week, n in enumerate(roster["calendar"]["contract_crews"]) if n}
+    assert max(hired) >= 52
+    with (tmp_path / "r.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    assert {int(row["start_week"]) - 1: int(row["hired_crews"]) for row in rows} == hired
+    events = icalendar.Calendar.from_ical((tmp_path / "r.ics").read_bytes()).events
+    assert {(e.start - MONDAY).days / 7: e["summary"] for e in events} == dict.fromkeys(
+        hired, "1 hired crew needed on site"
+    )
+
+
+def test_of_several_designs_the_one_that_is_planned_is_rostered(sisctl, tmp_path):
+    case = yaml.safe_load(PLANT)
+    case["designs"] = {"often": case["designs"]["today"] | {"test_interval": "4 weeks"}} | case[
+        "designs"
+    ]
+    (file := tmp_path / "case.json").write_text(json.dumps(case))
+    for command in (["roster"], ["plan", "--start", MONDAY]):
+        assert json.loads(sisctl(*command, file, "--json").stdout)["design"] == "today"
+    file.write_text(json.dumps(case | {"designs": {}}))
+    done = sisctl("roster", file)
+    assert (done.returncode, "has no design; add one" in done.stderr) == (2, True)
 
 
 def test_events_are_unique_across_cases_and_designs_and_stable_for_one_plan(wrapped):
@@ -156,7 +202,7 @@ def test_no_roster_exits_3_with_the_reason(sisctl, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ([], "give either --design"),
+        (["--design", "paper-1", "--demand", "1"], "give either --design"),
         (["--demand", "1,2"], "each of 52 weeks, not 2"),
         (["--demand", "1,-2"], "week 2 is '-2'"),
         (["--design", "paper-1", "--ical", "r.ics"], "--ical needs --start"),

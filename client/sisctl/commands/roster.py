@@ -4,16 +4,25 @@ import dataclasses
 import datetime
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from sisctl.commands.dated_files import MOST_ROWS, check_files_differ, read_start, write_file
 from sisctl.errors import BadInputError, InfeasibleError
 from sisctl.options import CaseArgument, JsonOption, ServerOption
+from sisctl.sources import chosen_design
 from sisctl.terminal import output, print_json, tell
 from sisopt.model.units import WEEKS_PER_PLANNING_YEAR
 from sisopt.validation.limits import MAX_CREWS
+
+if TYPE_CHECKING:
+    from sisctl.optimiser import Optimiser
+    from sisctl.reading import LoadedCase
+    from sisctl.views.roster_dates import Span
+    from sisopt.model.calendar import Calendar
+    from sisopt.model.case import Case
+    from sisopt.model.workforce import Roster, Workforce
 
 _MOST_YEARS = 30
 
@@ -21,7 +30,8 @@ _MOST_YEARS = 30
 def roster(
     case: CaseArgument,
     design: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Cover the demand of this design.")
+        str | None,
+        typer.Option(metavar="NAME", help="Cover the demand of this design. Default: recommended."),
     ] = None,
     demand: Annotated[
         str | None,
@@ -41,15 +51,18 @@ def roster(
     years: Annotated[
         int | None,
         typer.Option(
-            min=1, max=_MOST_YEARS, help="The years to cover. Default: 1, or 2 on a rotation."
+            min=1,
+            max=_MOST_YEARS,
+            help="The years to cover. Default: 1, or 2 on a rotation; with hired crews, "
+            "until they repeat.",
         ),
     ] = None,
     as_json: JsonOption = False,
     server: ServerOption = None,
 ) -> None:
     """Plan the trips for a design or a demand, person by person."""
-    if (design is None) == (demand is None):
-        raise BadInputError("give either --design NAME or --demand with 52 numbers")
+    if design is not None and demand is not None:
+        raise BadInputError("give either --design NAME or --demand with 52 numbers, not both")
     crews = None if demand is None else _read_demand(demand)
     first_day = None if start is None else read_start(start, _MOST_YEARS)
     _check_files(csv_file, calendar_file, first_day)
@@ -59,39 +72,79 @@ def roster(
 
     from sisctl.reading import Purpose, read_case
     from sisctl.session import connect
-    from sisctl.views import roster_exports
     from sisctl.views.roster import no_roster_text, print_roster
     from sisctl.views.roster_dates import Span
+    from sisctl.views.roster_exports import roster_json
 
     loaded = read_case(case, Purpose.ROSTER)
     loaded.print_warnings()
     for file in filter(loaded.is_read_from, filter(None, (csv_file, calendar_file))):
         raise BadInputError(f"{file}: the case is read from this file; write the roster elsewhere")
+    if crews is None and design is None and not loaded.case.designs:
+        raise BadInputError(f"{case}: has no design; add one, or give --demand with 52 numbers")
     with loaded.locating_errors(), connect(server) as optimiser:
+        if crews is None:
+            design = _design_name(optimiser, loaded, design)
         planned, calendar = optimiser.roster(loaded.message, crews or design or "")
 
     currency, workforce = loaded.case.currency, loaded.case.workforce
     assert workforce is not None
-    # One year would not show that a rotation's next year differs.
-    span = Span(first_day, years or (2 if workforce.rotation else 1))
+    span = Span(first_day, years or _default_years(workforce, calendar))
     if has_files and not planned.reason:
-        _check_size(roster_exports.count_periods(workforce, planned, span), span.years)
-        if csv_file:
-            write_file(csv_file, roster_exports.roster_csv(workforce, planned, span))
-        if calendar_file:
-            # Only their files tell apart two sites that have no name and run the same plan.
-            named = dataclasses.replace(loaded.case, name=loaded.case.name or case.stem)
-            write_file(calendar_file, roster_exports.roster_calendar(named, design, planned, span))
+        # Only their files tell apart two sites that have no name and run the same plan.
+        named = dataclasses.replace(loaded.case, name=loaded.case.name or case.stem)
+        _write_files(csv_file, calendar_file, named, design, planned, span, calendar)
     if as_json:
-        print_json(roster_exports.roster_json(workforce, currency, planned, calendar))
+        document = roster_json(workforce, currency, planned, calendar)
+        print_json(document | ({"design": design} if design else {}))
     if planned.reason:
         raise InfeasibleError(no_roster_text(workforce, planned, currency, calendar))
     if crews is not None and crews != list(planned.crew_demand):
         tell(f"Weeks that ask for less than min_crews get {min(planned.crew_demand)}.")
     if crews is not None and workforce.contract_crew_cost is not None:
-        tell("Own crews cover all of --demand. Hired crews are planned with --design.")
+        tell("Own crews cover all of --demand. Hired crews are planned for a design.")
     if not as_json:
         print_roster(output(), workforce, currency, planned, span, calendar)
+
+
+def _design_name(optimiser: "Optimiser", loaded: "LoadedCase", given: str | None) -> str:
+    """The same design as `plan` takes. Only a choice among several needs their figures."""
+    from sisopt.model.advice import Place
+
+    names = [each.name for each in loaded.case.designs]
+    if given is not None and (given != Place.RECOMMENDED or given in names):
+        return given
+    name = names[0] if len(names) == 1 else chosen_design(optimiser, loaded, given)[1].name
+    tell(f"The roster is for design {name}.{' --design names another.' * (len(names) > 1)}")
+    return name
+
+
+def _default_years(workforce: "Workforce", calendar: "Calendar | None") -> int:
+    """One year would not show that a rotation's next year differs, nor a later year's hiring."""
+    hired = calendar.years if calendar and any(calendar.contract_crews) else 1
+    return min(max(hired, 2 if workforce.rotation else 1), _MOST_YEARS)
+
+
+def _write_files(
+    csv_file: Path | None,
+    calendar_file: Path | None,
+    case: "Case",
+    design: str | None,
+    planned: "Roster",
+    span: "Span",
+    calendar: "Calendar | None",
+) -> None:
+    from sisctl.views.roster_exports import count_periods, roster_calendar, roster_csv
+    from sisctl.views.roster_work import hired_warning
+
+    assert case.workforce is not None
+    _check_size(count_periods(case.workforce, planned, span), span.years)
+    if csv_file:
+        write_file(csv_file, roster_csv(case.workforce, planned, span, calendar))
+    if calendar_file:
+        write_file(calendar_file, roster_calendar(case, design, planned, span, calendar))
+    if warning := hired_warning(calendar, span.days(planned)):
+        tell(f"Warning: {warning}")
 
 
 def _read_demand(text: str) -> list[int]:

@@ -1,9 +1,11 @@
 """A roster on the calendar: each person's trips and vacations over several years."""
 
 import datetime
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from sisopt.model.calendar import Calendar
 from sisopt.model.units import DAYS_PER_WEEK, WEEKS_PER_PLANNING_YEAR
 from sisopt.model.workforce import Employee, Roster, RotationPlan
 
@@ -43,6 +45,25 @@ class Period(NamedTuple):
     """None for a vacation."""
     carried_over: bool
     """True if it began before day 0, and is cut off there."""
+
+
+class Hiring(NamedTuple):
+    """Consecutive days with the same number of hired crews."""
+
+    day: int
+    """From 0."""
+    days: int
+    crews: int
+
+
+def hirings(calendar: Calendar | None, days: int) -> Iterator[Hiring]:
+    """In the weeks that begin in the first `days` days."""
+    hired = itertools.cycle(calendar.contract_crews if calendar else ())
+    weeks = zip(range(0, days, DAYS_PER_WEEK), hired, strict=False)
+    for crews, run in itertools.groupby(weeks, key=lambda week: week[1]):
+        if crews:
+            firsts = [day for day, _ in run]
+            yield Hiring(firsts[0], DAYS_PER_WEEK * len(firsts), crews)
 
 
 def periods(roster: Roster, employee: Employee, vacation_weeks: int, days: int) -> list[Period]:

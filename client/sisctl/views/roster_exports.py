@@ -11,13 +11,14 @@ from collections.abc import Iterator
 import icalendar
 
 from sisctl.views.design_json import calendar_json, findings_json
-from sisctl.views.roster_dates import Period, Span, periods
+from sisctl.views.roster_dates import Hiring, Period, Span, hirings, periods
 from sisctl.views.spreadsheet import inert
 from sisopt.model.calendar import Calendar
 from sisopt.model.case import Case
 from sisopt.model.units import DAYS_PER_WEEK
 from sisopt.model.workforce import Employee, Roster, Workforce
 from sisopt.roster_wording import roster_findings, rosters_considered
+from sisopt.wording import counted
 
 
 def roster_json(
@@ -47,58 +48,86 @@ def roster_json(
     }
 
 
-def roster_csv(workforce: Workforce, roster: Roster, span: Span) -> bytes:
-    """One row for each trip and vacation; with dates if the span has a start."""
-    text = io.StringIO()
-    # Quoted, so that a spreadsheet that splits at semicolons starts no cell inside a name.
-    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+def roster_csv(
+    workforce: Workforce, roster: Roster, span: Span, calendar: Calendar | None = None
+) -> bytes:
+    """One row for each hiring, trip and vacation; with dates if the span has a start."""
+    hired = list(hirings(calendar, span.days(roster)))
     timing = ["crew", "start_day", "days"] if roster.rotation else ["start_week", "weeks"]
     dates = ["first_day", "last_day"] if span.start else []
-    writer.writerow(["employee", "activity", "schedule", *timing, "carried_over", *dates])
+    columns = ["employee", "activity", "schedule", *timing, "carried_over", *dates]
+    text = io.StringIO()
+    # Quoted, so that a spreadsheet that splits at semicolons starts no cell inside a name.
+    writer = csv.DictWriter(
+        text,
+        columns + ["hired_crews"] * bool(hired),
+        extrasaction="ignore",
+        quoting=csv.QUOTE_NONNUMERIC,
+    )
+    writer.writeheader()
+    for day, days, crews in hired:
+        cells = {"activity": "hired-crews", "carried_over": "no", "hired_crews": crews}
+        writer.writerow(cells | _timing(span, day, days))
     for employee, (day, days, schedule, carried_over) in _periods(workforce, roster, span):
-        row: list[object] = [employee.name, "trip" if schedule else "vacation"]
-        row.append(inert(schedule or ""))
-        if roster.rotation:
-            row += [employee.crew, day + 1, days]
-        else:
-            row += [day // DAYS_PER_WEEK + 1, days // DAYS_PER_WEEK]
-        row.append("yes" if carried_over else "no")
-        if span.start:
-            row += [span.date(day), span.date(day + days - 1)]
-        writer.writerow(row)
+        cells = {
+            "employee": employee.name,
+            "activity": "trip" if schedule else "vacation",
+            "schedule": inert(schedule or ""),
+            "crew": employee.crew,
+            "carried_over": "yes" if carried_over else "no",
+        }
+        writer.writerow(cells | _timing(span, day, days))
     # The byte order mark makes Excel read it as UTF-8.
     return text.getvalue().encode("utf-8-sig")
 
 
-def roster_calendar(case: Case, design: str | None, roster: Roster, span: Span) -> bytes:
-    """An all-day event for each trip and vacation (RFC 5545, whose end dates are exclusive)."""
+def _timing(span: Span, day: int, days: int) -> dict[str, object]:
+    """In days and in weeks, of which a file's columns take one."""
+    cells: dict[str, object] = {"start_day": day + 1, "days": days}
+    cells |= {"start_week": day // DAYS_PER_WEEK + 1, "weeks": days // DAYS_PER_WEEK}
+    if span.start:
+        cells |= {"first_day": span.date(day), "last_day": span.date(day + days - 1)}
+    return cells
+
+
+def roster_calendar(
+    case: Case, design: str | None, roster: Roster, span: Span, calendar: Calendar | None = None
+) -> bytes:
+    """An all-day event for each row of the CSV (RFC 5545, whose end dates are exclusive)."""
     assert case.workforce is not None
-    calendar = icalendar.Calendar()
-    calendar.add("prodid", "-//sisopt//roster//EN")
-    calendar.add("version", "2.0")
+    file = icalendar.Calendar()
+    file.add("prodid", "-//sisopt//roster//EN")
+    file.add("version", "2.0")
     now = datetime.datetime.now(datetime.UTC)
     plan = _plan_id(case, design, roster, span)
     source = ", ".join(filter(None, [case.name, design and f"design {design}"]))
-    for employee, period in _periods(case.workforce, roster, span):
-        activity = f"on site, {period.schedule}" if period.schedule else "vacation"
+
+    def add_event(who: str, when: Period | Hiring, summary: str, remarks: list[str]) -> None:
         event = icalendar.Event()
-        event.add("uid", str(uuid.uuid5(plan, f"{employee.name}/{period.day}")))
+        event.add("uid", str(uuid.uuid5(plan, f"{who}/{when.day}")))
         event.add("dtstamp", now)
-        event.add("dtstart", span.date(period.day))
-        event.add("dtend", span.date(period.day + period.days))
-        event.add("summary", f"{employee.name}: {activity}")
-        remarks = ["Carried over from the year before."] * period.carried_over
+        event.add("dtstart", span.date(when.day))
+        event.add("dtend", span.date(when.day + when.days))
+        event.add("summary", summary)
         if remarks := remarks + [f"Roster of {source}."] * bool(source):
             event.add("description", " ".join(remarks))
-        calendar.add_component(event)
-    if not calendar.subcomponents:
+        file.add_component(event)
+
+    for hiring in hirings(calendar, span.days(roster)):
+        summary = f"{counted(hiring.crews, 'hired crew')} needed on site"
+        add_event("hired", hiring, summary, ["Own staff do not cover this work."])
+    for employee, period in _periods(case.workforce, roster, span):
+        activity = f"on site, {period.schedule}" if period.schedule else "vacation"
+        remarks = ["Carried over from the year before."] * period.carried_over
+        add_event(employee.name, period, f"{employee.name}: {activity}", remarks)
+    if not file.subcomponents:
         # RFC 5545 allows no empty calendar, and a note puts nothing in anyone's diary.
         note = icalendar.Journal()
         note.add("uid", str(plan))
         note.add("dtstamp", now)
         note.add("summary", "Nobody travels: no week needs a crew of one's own.")
-        calendar.add_component(note)
-    return bytes(calendar.to_ical())
+        file.add_component(note)
+    return bytes(file.to_ical())
 
 
 def count_periods(workforce: Workforce, roster: Roster, span: Span) -> int:

@@ -30,8 +30,6 @@ class _Shift(NamedTuple):
 def print_rotation(console: Console, roster: Roster, plan: RotationPlan, span: Span) -> None:
     detail = f"staff {roster.staff:,}, {counted(plan.crews, 'crew')} on the {plan.pattern.name}"
     print_heading(console, "Roster", f"{detail} rotation")
-    if not roster.staff:
-        return
     shifts, cycle = list(_shifts(roster)), plan.pattern.cycle_days
     for first in range(0, cycle, _DAYS_IN_A_BLOCK):
         for line in _block(plan, shifts, range(first, min(cycle, first + _DAYS_IN_A_BLOCK)), span):

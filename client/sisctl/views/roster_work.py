@@ -1,5 +1,6 @@
 """The calendar behind a roster in the terminal: each week's work, and the crews hired for it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -7,9 +8,10 @@ from rich.console import Console
 from rich.text import Text
 
 from sisctl.views.layout import print_heading, print_paragraph
-from sisctl.views.roster_dates import Span
+from sisctl.views.roster_dates import Span, hirings
 from sisctl.views.roster_grid import LABEL_WIDTH, count_rows, date_ruler, week_ruler
 from sisopt.model.calendar import Calendar
+from sisopt.model.units import DAYS_PER_WEEK
 from sisopt.model.units import WEEKS_PER_PLANNING_YEAR as YEAR
 from sisopt.model.workforce import Workforce
 from sisopt.wording import counted, input_text, listed, money_text, number_text
@@ -33,6 +35,19 @@ def print_calendar(
             f"{money_text(workforce.contract_crew_cost or 0, currency)} each. A roster's cost "
             "leaves them out; `sisctl evaluate` includes them.",
         )
+
+
+def hired_warning(calendar: Calendar | None, days: int) -> str:
+    """For whoever takes files of the first `days` days. Empty if no crew is ever hired."""
+    if not calendar or not any(calendar.contract_crews):
+        return ""
+    weeks = sum(each.days for each in hirings(calendar, days)) // DAYS_PER_WEEK
+    sentences = ["own staff do not cover all the work."]
+    if weeks:
+        sentences.append(f"Crews must be hired for {counted(weeks, 'week')}, listed first.")
+    if any(calendar.contract_crews[math.ceil(days / DAYS_PER_WEEK) :]):
+        sentences.append(f"Those hired in later years need --years {calendar.years}.")
+    return " ".join(sentences)
 
 
 def _years(calendar: Calendar, span: Span) -> Iterator[Text]:
