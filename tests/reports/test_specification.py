@@ -7,6 +7,7 @@ import re
 import docx
 import pytest
 import yaml
+from docx.oxml.ns import qn
 from markdown_it import MarkdownIt
 
 from sisctl.optimiser import Optimiser
@@ -177,6 +178,29 @@ def test_both_formats_show_the_heading_and_the_users_words(client, tmp_path):
 
     page = MarkdownIt("commonmark").enable("table").render(specification_markdown(report).decode())
     assert page.count("1. &lt;b&gt;*a*&lt;/b&gt; | =1+1 &amp; {{x}}<br># 007") == 2
+
+
+def test_the_contents_are_filled_in_and_every_link_leads_to_its_heading(odd_report):
+    document = docx.Document(io.BytesIO(specification_word(odd_report)))
+    body = document.element.body
+    headings = [each.text for each in document.paragraphs if each.style.name.startswith("Heading")]
+    marked = {
+        mark.get(qn("w:name")): mark.getparent().text for mark in body.xpath("//w:bookmarkStart")
+    }
+    assert list(marked.values()) == headings
+    entries = body.xpath("w:sdt//w:hyperlink")
+    assert [each.text for each in entries] == [marked[each.anchor] for each in entries] == headings
+    (name,) = body.xpath("w:tbl//w:hyperlink")
+    assert marked[name.anchor] == f"F1 {name.text}"
+    assert body.xpath("w:sdt//w:fldChar/@w:fldCharType") == ["begin", "separate", "end"]
+
+
+def test_a_function_without_a_target_is_not_called_met(client, tmp_path):
+    case = yaml.safe_load(PLANT)
+    del case["functions"]["trip"]["target_sil"]
+    text = specification_markdown(report_of(client, from_document(tmp_path, case))).decode()
+    assert "| No target" in text
+    assert "| Met" not in text and "meets every target" not in text
 
 
 def test_a_rule_is_stated_once_and_the_crews_cover_the_calendar(client, tmp_path):

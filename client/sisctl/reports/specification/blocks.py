@@ -18,6 +18,8 @@ class Words(NamedTuple):
     text: str
     remark: str = ""
     tone: Tone = Tone.PLAIN
+    link: str = ""
+    """The heading that it leads to."""
 
 
 class Heading(NamedTuple):
@@ -43,7 +45,13 @@ class Grid(NamedTuple):
     is_for_signatures: bool = False
 
 
-Block = Heading | Words | Numbered | Grid
+class Contents(NamedTuple):
+    """A page that lists the headings."""
+
+    deepest_level: int
+
+
+Block = Heading | Words | Numbered | Grid | Contents
 
 
 class Outline(NamedTuple):

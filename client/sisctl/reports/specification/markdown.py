@@ -3,7 +3,15 @@
 import re
 
 from sisctl.reports.content import Report
-from sisctl.reports.specification.blocks import Block, Grid, Heading, Numbered, Tone, Words
+from sisctl.reports.specification.blocks import (
+    Block,
+    Contents,
+    Grid,
+    Heading,
+    Numbered,
+    Tone,
+    Words,
+)
 from sisctl.reports.specification.outline import outline
 
 # Inline syntax, then what GitHub's dialect turns into a link: e-mail, "http://" and "www.".
@@ -16,13 +24,16 @@ _STARTS_A_LIST = re.compile(r"^(?:[0-9]+(?=[.)])|(?=[-+]))")
 def specification_markdown(report: Report) -> bytes:
     document = outline(report)
     parts = [f"# {document.title}: {_escaped(document.subtitle)}", *map(_block, document.blocks)]
-    return ("\n\n".join(parts) + "\n").encode()
+    return ("\n\n".join(filter(None, parts)) + "\n").encode()
 
 
 def _block(block: Block) -> str:
     match block:
         case Heading():
             return f"{'#' * (block.level + 1)} {_escaped(block.text)}"
+        case Contents():
+            # A Markdown viewer makes its own outline, and each spells anchors differently.
+            return ""
         case Words():
             return _STARTS_A_LIST.sub(r"\g<0>\\", _words(block))
         case Numbered():

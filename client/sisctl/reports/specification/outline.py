@@ -5,7 +5,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from sisctl.reports.content import Report
 from sisctl.reports.overview_tables import review_table
 from sisctl.reports.provenance import assumptions, run_table
-from sisctl.reports.specification.blocks import Block, Grid, Heading, Numbered, Outline, Tone, Words
+from sisctl.reports.specification.blocks import (
+    Block,
+    Contents,
+    Grid,
+    Heading,
+    Numbered,
+    Outline,
+    Tone,
+    Words,
+)
 from sisctl.reports.summary import CAVEAT, summary
 from sisctl.reports.tables import Number, cell_text
 from sisctl.views.design_words import exceeded_limits
@@ -18,6 +27,8 @@ TITLE = "Safety requirements specification"
 _BESIDE_A_FUNCTION = ("Role", "Tags", "Equipment", "Response time", "Proof test")
 """The topics of a subsystem that its functions' data sheets repeat."""
 _NAMED = 6
+_MOST_SHEETS_LISTED = 50
+"""More would bury the later chapters in the contents. “Functions” leads to each sheet anyway."""
 _WIDEST_CELL = 30
 _UPRIGHT_LINE, _WIDE_LINE = 105, 165
 """Characters of table text across a page that stands upright, and one that lies on its side."""
@@ -40,6 +51,7 @@ def outline(report: Report) -> Outline:
     blanks = [clause for each in by_kind[SectionKind.BLANKS] for clause in each.clauses]
     blocks = [
         *_front_page(report, functions, len(blanks)),
+        Contents(2 if len(functions) <= _MOST_SHEETS_LISTED else 1),
         *_overview(functions),
         *_common(by_kind[SectionKind.COMMON]),
         *_data_sheets(report, functions, subsystems),
@@ -77,6 +89,8 @@ def _front_page(report: Report, functions: Sections, blanks: int) -> Iterator[Bl
             f"NOT MET: this design misses a requirement of {listed(failing, _NAMED)}.",
             tone=Tone.MISSED,
         )
+    elif not any(each.has_target for each in report.case.functions):
+        yield Words("The case gives no function a target, so no integrity is verified.")
     else:
         yield Words("This design meets every target on the data sheets that could be checked.")
     if exceeded := exceeded_limits(report.chosen):
@@ -105,15 +119,15 @@ def _overview(functions: Sections) -> Iterator[Block]:
     for each in sorted(functions, key=lambda each: not _missed(each)):
         integrity = _by_topic(each)["Integrity"]
         blanks = sum(clause.blank for clause in each.clauses)
+        unchecked = listed(_unchecked(each))
         verdict = Words(
-            "Met", listed(_unchecked(each)) and f"Not checked: {listed(_unchecked(each))}"
+            "No target" if integrity.unchecked else "Met", unchecked and f"Not checked: {unchecked}"
         )
         if missed := _missed(each):
             verdict = Words(f"NOT MET: {listed(missed)}", tone=Tone.MISSED)
         required = Words(integrity.text, integrity.remark)
-        rows.append(
-            [Words(each.number), _label(each.subject), required, verdict, Words(str(blanks))]
-        )
+        name = Words(each.subject, tone=Tone.LABEL, link=_sheet_title(each))
+        rows.append([Words(each.number), name, required, verdict, Words(str(blanks))])
     yield Grid(("Sheet", "Function", "Integrity", "Verdict", "Blanks"), (1.5, 4.5, 9, 3, 1.5), rows)
 
 
@@ -129,11 +143,15 @@ def _data_sheets(report: Report, functions: Sections, subsystems: Sections) -> I
     yield Heading(1, "Data sheets", new_page=True)
     by_name = {each.subject: each for each in subsystems}
     for index, (function, sheet) in enumerate(zip(report.case.functions, functions, strict=True)):
-        yield Heading(2, f"{sheet.number} {sheet.subject}", new_page=index > 0)
+        yield Heading(2, _sheet_title(sheet), new_page=index > 0)
         rows = [[Words(each.number), _label(each.topic), _words(each)] for each in sheet.clauses]
         yield Grid(("No.", "Topic", "Requirement"), (1.7, 4.3, 12), rows)
         own = [by_name[name] for name in dict.fromkeys(function.subsystems)]
         yield _side_by_side("Subsystem", own, _BESIDE_A_FUNCTION, _UPRIGHT_LINE)
+
+
+def _sheet_title(sheet: RequirementSection) -> str:
+    return f"{sheet.number} {sheet.subject}"
 
 
 def schedules(report: Report) -> dict[str, Grid]:

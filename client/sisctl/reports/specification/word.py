@@ -3,14 +3,17 @@
 import copy
 import datetime
 import functools
+import hashlib
 import io
+import itertools
 import re
+from collections.abc import Iterator, Sequence
 
 import docx
 from docx.document import Document
 from docx.enum.section import WD_ORIENT
 from docx.enum.style import WD_STYLE_TYPE
-from docx.enum.text import WD_TAB_ALIGNMENT
+from docx.enum.text import WD_TAB_ALIGNMENT, WD_TAB_LEADER
 from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.oxml.xmlchemy import BaseOxmlElement
@@ -18,7 +21,15 @@ from docx.section import Section
 from docx.shared import Length, Mm, Pt, RGBColor, Twips
 
 from sisctl.reports.content import Report
-from sisctl.reports.specification.blocks import Block, Grid, Heading, Numbered, Tone, Words
+from sisctl.reports.specification.blocks import (
+    Block,
+    Contents,
+    Grid,
+    Heading,
+    Numbered,
+    Tone,
+    Words,
+)
 from sisctl.reports.specification.outline import outline
 
 _PAPER, _MARGIN, _INDENT = (Mm(210), Mm(297)), Mm(18), Mm(12)
@@ -28,6 +39,7 @@ _SIGNATURE_HEIGHT = Mm(14)
 _RUN_STYLES = {Tone.LABEL: "Strong", Tone.MISSED: "NotMet", Tone.BLANK: "Blank", Tone.PLAIN: ""}
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_PROPERTY = 255
+_CONTENTS_HINT = "Each line is a link. For page numbers, right-click the list and update it."
 _BORDERS = "".join(
     f'<w:{side} w:val="single" w:sz="4" w:space="0" w:color="B8C2CC"/>'
     for side in ("top", "left", "bottom", "right", "insideH", "insideV")
@@ -54,7 +66,7 @@ def specification_word(report: Report) -> bytes:
     properties.author = properties.last_modified_by = "sisopt"
     properties.comments = ""
     properties.created = properties.modified = datetime.datetime.now(datetime.UTC)
-    body = _Body(document)
+    body = _Body(document, [each for each in content.blocks if isinstance(each, Heading)])
     body.add(_paragraph("Title", _run(content.title)))
     body.add(_paragraph("Subtitle", _run(content.subtitle)))
     for block in content.blocks:
@@ -67,7 +79,8 @@ def specification_word(report: Report) -> bytes:
 class _Body:
     """Appends elements itself: python-docx searches the whole document for each table and style."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, headings: Sequence[Heading]) -> None:
+        self._headings, self._bookmark_ids = headings, itertools.count()
         self._section = document.sections[0]
         self._end: BaseOxmlElement = document.element.body.sectPr
 
@@ -78,10 +91,12 @@ class _Body:
         match block:
             case Heading():
                 is_turned = block.level == 1 and self._turn_page(block.is_wide)
-                heading = _paragraph(f"Heading{block.level}", _run(block.text))
+                heading = _paragraph(f"Heading{block.level}", *self._bookmarked(block.text))
                 if block.new_page and not is_turned:
                     heading[0].append(_element("pageBreakBefore"))
                 self.add(heading)
+            case Contents():
+                self.add(_contents(self._headings, block.deepest_level))
             case Words():
                 self.add(_paragraph("Normal", *_runs(block, " ")))
             case Numbered():
@@ -90,6 +105,12 @@ class _Body:
             case Grid():
                 self.add(_table(block, Length(_text_width(self._section)).twips))
                 self.add(_paragraph("TableText"))
+
+    def _bookmarked(self, heading: str) -> Iterator[BaseOxmlElement]:
+        number = next(self._bookmark_ids)
+        yield _element("bookmarkStart", id=number, name=_bookmark(heading))
+        yield _run(heading)
+        yield _element("bookmarkEnd", id=number)
 
     def _turn_page(self, is_wide: bool) -> bool:
         """End the section so far, if the next chapter's pages lie the other way."""
@@ -100,6 +121,42 @@ class _Body:
         section.orientation = WD_ORIENT.LANDSCAPE if is_wide else WD_ORIENT.PORTRAIT
         section.page_width, section.page_height = section.page_height, section.page_width
         return True
+
+
+def _contents(headings: Sequence[Heading], deepest_level: int) -> BaseOxmlElement:
+    """A table of contents that is filled in already, since Word would ask before it filled one.
+
+    Pages depend on the reader's program and fonts, so only an update there adds their numbers.
+    """
+    entries = [
+        _paragraph(f"TOC{each.level}", _link(each.text, _run(each.text)))
+        for each in headings
+        if each.level <= deepest_level
+    ]
+    instruction = _element("instrText")
+    instruction.text = rf'TOC \o "1-{deepest_level}" \h \z'
+    begin, separate, end = (
+        _element("r", _element("fldChar", fldCharType=kind))
+        for kind in ("begin", "separate", "end")
+    )
+    entries[0][1:1] = [begin, _element("r", instruction), separate]
+    # Inside the field, so that an update removes it.
+    hint = _paragraph("TableText", _run(f"\n{_CONTENTS_HINT}"), end)
+    gallery = _element("docPartGallery", val="Table of Contents")
+    return _element(
+        "sdt",
+        _element("sdtPr", _element("docPartObj", gallery, _element("docPartUnique"))),
+        _element("sdtContent", _paragraph("TOCHeading", _run("Contents")), *entries, hint),
+    )
+
+
+def _bookmark(heading: str) -> str:
+    """Word allows 40 letters and digits, and hides a name that starts with an underscore."""
+    return f"_Ref{hashlib.sha256(_legal(heading).encode()).hexdigest()[:16]}"
+
+
+def _link(heading: str, run: BaseOxmlElement) -> BaseOxmlElement:
+    return _element("hyperlink", run, anchor=_bookmark(heading))
 
 
 def _table(grid: Grid, width_twips: int) -> BaseOxmlElement:
@@ -133,7 +190,8 @@ def _cell(words: Words, width_twips: int, fill: str = "") -> BaseOxmlElement:
 
 
 def _runs(words: Words, gap: str) -> list[BaseOxmlElement]:
-    runs = [_run(words.text, _RUN_STYLES[words.tone])]
+    run = _run(words.text, _RUN_STYLES[words.tone])
+    runs = [_link(words.link, run) if words.link else run]
     if words.remark:
         runs.append(_run(gap + words.remark, "NotMet" if words.tone is Tone.MISSED else "Remark"))
     return runs
@@ -192,12 +250,23 @@ def _set_styles(document: Document) -> None:
     styles.element.append(parse_xml(_TABLE_STYLE))
     for name in ("Table Text", "Requirement"):
         styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = styles["Normal"]
+    for level in (1, 2):
+        entry = styles.add_style(f"toc {level}", WD_STYLE_TYPE.PARAGRAPH, builtin=True)
+        entry.style_id, entry.base_style = f"TOC{level}", styles["Normal"]
+        entry.paragraph_format.left_indent = Mm(6 * (level - 1))
+        entry.paragraph_format.tab_stops.add_tab_stop(
+            Length(_PAPER[0] - 2 * _MARGIN), WD_TAB_ALIGNMENT.RIGHT, WD_TAB_LEADER.DOTS
+        )
+    styles["TOC Heading"].paragraph_format.page_break_before = True
     for name, points, colour, before, after in (
         ("Normal", 10, "000000", 0, 6),
         ("Title", 24, _INK, 60, 8),
         ("Subtitle", 16, _QUIET, 0, 24),
         ("Heading 1", 15, _INK, 16, 6),
         ("Heading 2", 12, _INK, 10, 4),
+        ("TOC Heading", 15, _INK, 16, 6),
+        ("toc 1", 10, _INK, 6, 2),
+        ("toc 2", 10, "000000", 0, 1),
         ("Table Text", 8.5, "000000", 0, 0),
         ("Requirement", 10, "000000", 0, 4),
         ("Header", 8, _QUIET, 0, 0),
