@@ -1,6 +1,7 @@
 """`sisctl diff`, and a job's case written out again."""
 
 import json
+import re
 
 import pytest
 
@@ -106,3 +107,33 @@ def test_a_signed_design_is_planned_and_compared_although_todays_plan_is_cheaper
     found = compared(sisctl, unsigned, signed)
     assert (found["old"]["design"], found["new"]["design"]) == ("installed", "D9")
     assert "a whole design" in sisctl("diff", unsigned, signed).stdout
+
+
+def with_history(service_time, keys):
+    history = f"history: {{service_time: {service_time}, du_failures: 5}}"
+    return [("XV: {du_rate", f"XV: {{{history}, du_rate"), ("name: Pressure trip", keys)]
+
+
+def test_service_is_in_years_and_confidence_is_a_cause_that_is_rounded_down(sisctl, tmp_path):
+    old = with_history("36501 days", "min_confidence: 50%")
+    new = with_history("36537 days", "min_confidence: 99.9%\nconfidence: 90%")
+    files = cases(tmp_path, old, new)
+    words = " ".join(sisctl("diff", *files).stdout.split())
+    assert "devices.XV.history.service_time 100.0 years 100.1 years" in words
+    found = compared(sisctl, *files)
+    assert found["case"][-1]["after"] == "36537 days"
+    (trip,) = found["functions"]
+    assert trip["causes"] == ["device XV", "confidence", "min_confidence"]
+    shown = float(re.findall(r"([0-9.]+)% device XV", words)[0]) / 100
+    assert shown <= trip["after"]["confidence"] < shown + 0.001
+
+
+def test_a_great_gain_is_not_called_100_percent_and_an_old_excess_is_told(sisctl, tmp_path):
+    slow = [
+        ("target_sil: 2", "target_sil: 2, response_time: 1 s"),
+        ("role: sensor,", "role: sensor, response_time: 2 s,"),
+    ]
+    better = [("1e-6 /h", "1e-9 /h"), ("2e-6 /h", "2e-9 /h")]
+    words = sisctl("diff", *cases(tmp_path, slow, slow + better)).stdout
+    assert "Limit still exceeded: trip takes" in words
+    assert re.search("trip +÷1,0[0-9][0-9] ", words)

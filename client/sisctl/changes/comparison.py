@@ -139,6 +139,13 @@ class Comparison:
             causes += [f"{section[:-1]} {each}" for each in names if each in changed[section]]
         if "" in changed["subsystems"] and any(c.subsystem.renewed_at_overhaul for c in choices):
             causes.append(Aspect.OVERHAUL_INTERVAL.value)
+        if "confidence" in changed and any(each.history for each in devices):
+            causes.append("confidence")
+        if (
+            "min_confidence" in changed
+            and old.function.min_confidence != new.function.min_confidence
+        ):
+            causes.append("min_confidence")
         return (*dict.fromkeys(causes), *self._general_causes)
 
     @cached_property

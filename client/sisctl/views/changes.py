@@ -7,11 +7,12 @@ from rich.console import Console
 from rich.text import Text
 
 from sisctl.changes.comparison import START_WEEK, Comparison, FunctionChange, Side, is_same
+from sisctl.views.design_words import known_text
 from sisctl.views.layout import BAD, GOOD, QUIET, Cell, print_heading, print_paragraph, print_table
 from sisctl.views.standings import Standing
 from sisopt.model.findings import Code
 from sisopt.model.results import DesignResult
-from sisopt.wording import amount_text, counted, listed, measures_heading, number_text, share_text
+from sisopt.wording import amount_text, counted, factor_text, listed, measures_heading, number_text
 
 _ROWS = 40
 _NAMED = 4
@@ -43,7 +44,7 @@ def print_changes(console: Console, comparison: Comparison, *, full: bool) -> No
     headings, rows = _function_table([each for each in comparison.functions if each.is_changed])
     show("Functions", headings, rows, "l" * len(headings))
     inputs = [
-        [each.key, *(_value(text, each.path, full) for text in (each.before, each.after))]
+        [each.key, *(_value(text, each.path, full) for text in each.readable())]
         for each in comparison.inputs
     ]
     show("Changes to the case", ("Key", "From", "To"), inputs, "lll")
@@ -73,7 +74,7 @@ def _verdict(comparison: Comparison) -> Iterator[Cell]:
     ):
         if names:
             yield Text(f"{words}: {listed(names, _NAMED)}.", style)
-    yield from (Text(each, BAD) for each in _limits_now_exceeded(comparison)[:_NAMED])
+    yield from (Text(each, BAD) for each in _exceeded_limits(comparison))
     if functions and not comparison.is_empty:
         yield _tally([each for each in functions if each.before and each.after])
 
@@ -82,13 +83,20 @@ def _still_misses(change: FunctionChange) -> bool:
     return bool(change.after and change.after.result.misses_target) and not change.now_misses
 
 
-def _limits_now_exceeded(comparison: Comparison) -> list[str]:
+def _exceeded_limits(comparison: Comparison) -> list[str]:
+    """Those that are newly exceeded come first."""
     old, new = comparison.old.result, comparison.new.result
     if not (old and new):
         return []
     before = {each.subject for each in old.findings if each.code == Code.LIMIT_EXCEEDED}
-    now = (each for each in new.findings if each.code == Code.LIMIT_EXCEEDED)
-    return [f"Limit now exceeded: {each.message}" for each in now if each.subject not in before]
+    sentences = [
+        f"Limit {'still' if each.subject in before else 'now'} exceeded: {each.message}"
+        for each in sorted(new.findings, key=lambda each: each.subject in before)
+        if each.code == Code.LIMIT_EXCEEDED
+    ]
+    if (more := len(sentences) - _NAMED) > 1:
+        sentences[_NAMED:] = [f"{more:,} more limits are exceeded."]
+    return sentences
 
 
 def _tally(functions: list[FunctionChange]) -> str:
@@ -142,8 +150,8 @@ def _function_table(changes: list[FunctionChange]) -> tuple[list[str], list[list
         measure: lambda row: row.achieved_text,
         "SIL": lambda row: str(row.result.sil or "none"),
         "Margin": lambda row: row.margin_text,
-        "Confidence": lambda row: _known(row.result.confidence, share_text),
-        "Trips a year": lambda row: _known(row.result.spurious_trips_per_year, number_text),
+        "Confidence": lambda row: row.confidence_text,
+        "Trips a year": lambda row: known_text(row.result.spurious_trips_per_year, number_text),
     }
     columns = {name: [_pair(each, text) for each in changes] for name, text in figures.items()}
     shown = [
@@ -152,6 +160,7 @@ def _function_table(changes: list[FunctionChange]) -> tuple[list[str], list[list
         if name == measure
         or any("→" in cell for cell in cells)
         or (name == "Margin" and any(cells))
+        or (name == "Confidence" and any(map(_lacks_confidence, changes)))
     ]
     rows: list[list[Cell]] = [
         [
@@ -163,6 +172,11 @@ def _function_table(changes: list[FunctionChange]) -> tuple[list[str], list[list
         for index, each in enumerate(changes)
     ]
     return ["Function", "Change", *shown, "Changed in it"], rows
+
+
+def _lacks_confidence(change: FunctionChange) -> bool:
+    rows = filter(None, (change.before, change.after))
+    return any(row.function.lacks_confidence(row.result.confidence) for row in rows)
 
 
 def _pair(change: FunctionChange, text: Callable[[Standing], str]) -> str:
@@ -181,6 +195,9 @@ def _ratio_text(factor: float) -> str:
         return ""
     if factor >= 2:
         return f"×{number_text(factor)}"
+    if 0 < factor < 0.1:
+        # As a percentage it could round to -100%, as if nothing were left.
+        return f"÷{factor_text(1 / factor)}"
     return f"{'+' if factor > 1 else '-'}{number_text(abs(factor - 1) * 100, 2)}%"
 
 
@@ -203,11 +220,12 @@ def _totals(comparison: Comparison) -> Iterator[list[str]]:
         if not is_same(before, after):
             is_comparable = is_one_currency or not name.startswith(("Lifecycle", " "))
             change = _ratio_text(after / before) if before and after and is_comparable else ""
-            yield [name, _known(before, text) or _ABSENT, _known(after, text) or _ABSENT, change]
-
-
-def _known(figure: float | None, text: Callable[[float], str]) -> str:
-    return "" if figure is None else text(figure)
+            yield [
+                name,
+                known_text(before, text) or _ABSENT,
+                known_text(after, text) or _ABSENT,
+                change,
+            ]
 
 
 def _value(text: str | None, path: tuple[str, ...], full: bool) -> str:

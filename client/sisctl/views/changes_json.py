@@ -1,9 +1,10 @@
 """What has changed, for other programs."""
 
 from sisctl.changes.comparison import Comparison, FunctionChange, Side
+from sisctl.changes.inputs import InputChange
 from sisctl.views.standings import Standing
 
-TOTALS = (
+_TOTALS = (
     "lifecycle_cost",
     "downtime_hours",
     "spurious_trips_per_year",
@@ -16,7 +17,7 @@ def changes_json(comparison: Comparison) -> dict[str, object]:
     return {
         "old": _side(comparison.old),
         "new": _side(comparison.new),
-        "case": [{"path": c.path, "before": c.before, "after": c.after} for c in comparison.inputs],
+        "case": [_input(change) for change in comparison.inputs],
         "design": [change._asdict() for change in comparison.choices],
         "functions": [_function(change) for change in comparison.functions],
     }
@@ -26,9 +27,14 @@ def _side(side: Side) -> dict[str, object]:
     document: dict[str, object] = {"source": side.source, "case_hash": side.case_hash}
     if side.result:
         document |= {"design": side.result.name} | {
-            key: getattr(side.result, key) for key in TOTALS
+            key: getattr(side.result, key) for key in _TOTALS
         }
     return document
+
+
+def _input(change: InputChange) -> dict[str, object]:
+    before, after = change.exact()
+    return {"path": change.path, "before": before, "after": after}
 
 
 def _function(change: FunctionChange) -> dict[str, object]:
