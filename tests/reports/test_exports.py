@@ -1,13 +1,19 @@
 """Each export, read back by a library that did not write it."""
 
 import csv
+import re
 
 import openpyxl
 import pytest
 from markdown_it import MarkdownIt
 
+from sisctl.optimiser import Optimiser
+from sisctl.report_sources import report_of_case
 from sisctl.reports.files import write_report
-from tests.evaluation.cases import INSTALLED, VERIFICATION, written
+from sisctl.reports.summary import summary
+from sisctl.views.design_json import design_json
+from sisopt.model.case import Method
+from tests.evaluation.cases import INSTALLED, VERIFICATION, loaded, written
 from tests.evaluation.test_loops import LOOPS
 
 
@@ -134,3 +140,37 @@ def test_a_function_in_high_demand_claims_no_risk_reduction(sisctl, tmp_path):
     rows = records(openpyxl.load_workbook(tmp_path / "loops.xlsx")["Functions"])
     claims = {row["Measure"]: row["Risk reduction"] is not None for row in rows}
     assert claims == {"PFDavg": True, "PFH": False}
+
+
+def report_of(client, case):
+    return report_of_case(Optimiser(client), case, Method.STANDARD, "double")
+
+
+@pytest.mark.parametrize("room", [0.99999, 1.00001])
+def test_a_cell_shows_a_pfd_on_its_own_side_of_the_limit(client, tmp_path, room):
+    case = loaded(tmp_path, VERIFICATION)
+    case.functions[0].max_pfd = limit = room * report_of(client, case).chosen.pfd_avg
+    sheet = openpyxl.load_workbook(saved(report_of(client, case), tmp_path / "r.xlsx"))["Functions"]
+    (cell,) = (cell for heading, cell in sheet.columns if heading.value == "PFDavg")
+    decimals = len(cell.number_format) - len("0.E+00")
+    assert (float(f"{cell.value:.{decimals}e}") < limit) == (room > 1)
+
+
+def test_the_opening_says_when_only_confidence_is_missed(client, tmp_path):
+    doubt = ("PT: {", "PT: {error_factor: 5, "), ("sil: 2", "sil: 2, min_confidence: 99%")
+    words = summary(report_of(client, loaded(tmp_path, VERIFICATION, *doubt)))
+    assert "misses the safety target" in words.headline
+    assert re.search(
+        r"reaches SIL 2;.* confidence of only \d\d%, and needs 99%", " ".join(words.paragraphs)
+    )
+
+
+def test_loops_are_exported_as_in_json(client, tmp_path):
+    report = report_of_case(Optimiser(client), loaded(tmp_path, LOOPS), Method.STANDARD, None)
+    (row,) = csv_records(saved(report, tmp_path / "front.csv"))
+    sheet = records(openpyxl.load_workbook(saved(report, tmp_path / "r.xlsx"))["Subsystems"])
+    for each, cells in zip(
+        design_json(report.chosen, report.case)["subsystems"], sheet, strict=True
+    ):
+        assert row.get(f"subsystems.{each['name']}.device") == each.get("device")
+        assert cells["PFH, /h"] == pytest.approx(each.get("pfh"))

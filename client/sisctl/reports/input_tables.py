@@ -226,7 +226,7 @@ def _design(design: Design) -> Iterator[Record]:
             **(dict.fromkeys(whole) if position else whole),
             "Subsystem": choice.name,
             "Voting": None if choice.subsystem.certified else str(choice.architecture),
-            "Device": choice.device.name,
+            "Device": "certified" if choice.subsystem.certified else choice.device.name,
             "Separation": choice.separation and choice.separation.name,
             "Policy": choice.policy.value,
             "Proof test every, h": Number(choice.test_interval_hours),

@@ -10,7 +10,7 @@ from sisctl.views.standings import Standing, SubsystemRow, subsystem_rows
 from sisopt.model.experience import DeviceRate
 from sisopt.model.structure import block_text
 from sisopt.model.units import HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR
-from sisopt.wording import factor_text, measures_heading, rounded_down
+from sisopt.wording import factor_text, measures_heading, pfd_text, rounded_down
 
 Record = dict[str, Cell]
 
@@ -38,16 +38,20 @@ def functions_table(report: Report, *, in_full: bool = False) -> Table:
         if not in_full:
             return cells
         margin, uses_pfh = margins[result.name], result.mode.uses_pfh
+
+        def beside_limit(figure: float | None) -> Cell:
+            if figure is None:
+                return None
+            return Number(figure, Kind.PROBABILITY, pfd_text(figure, row.limit))
+
         return cells | {
-            "PFDavg, 90th percentile": known(result.pfd_avg_90, Kind.PROBABILITY),
-            "PFH, 90th percentile": known(result.pfh_90, Kind.PROBABILITY),
+            "PFDavg, 90th percentile": beside_limit(result.pfd_avg_90),
+            "PFH, 90th percentile": beside_limit(result.pfh_90),
             "Most uncertain device": next((name for name, _ in result.uncertain_devices), None),
             "Risk reduction": None if uses_pfh else _factor(result.risk_reduction_factor),
             "Common cause": None if uses_pfh else Number(result.common_cause_share, Kind.SHARE),
-            f"{measure}, rates doubled": Number(
-                margin.doubled_rates.function.measure, Kind.PROBABILITY
-            ),
-            f"{measure}, β doubled": Number(margin.doubled_beta.function.measure, Kind.PROBABILITY),
+            f"{measure}, rates doubled": beside_limit(margin.doubled_rates.function.measure),
+            f"{measure}, β doubled": beside_limit(margin.doubled_beta.function.measure),
             "Subsystems": ", ".join(map(block_text, row.function.blocks)),
         }
 
@@ -99,6 +103,7 @@ def subsystems_table(report: Report, *, in_full: bool = False) -> Table:
             "Role": choice.subsystem.role.value,
             "Separation": choice.separation_name,
             "PFDavg": Number(figures.pfd_avg, Kind.PROBABILITY),
+            "PFH, /h": known(figures.pfh, Kind.PROBABILITY),
             "False trips a year": known(figures.spurious_trips_per_year, Kind.RESULT),
         }
 

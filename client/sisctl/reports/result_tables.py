@@ -194,10 +194,9 @@ def _design_record(design: DesignResult) -> dict[str, Cell]:
     for subsystem in design.subsystems:
         choice = subsystem.choice
         at = f"subsystems.{choice.name}"
-        record[f"{at}.device"] = choice.device.name
-        record[f"{at}.architecture"] = (
-            None if choice.subsystem.certified else str(choice.architecture)
-        )
+        certified = choice.subsystem.certified
+        record[f"{at}.device"] = None if certified else choice.device.name
+        record[f"{at}.architecture"] = None if certified else str(choice.architecture)
         record[f"{at}.separation"] = choice.separation and choice.separation.name
         record[f"{at}.policy"] = choice.policy.value
         # Only designs of later cases have a start week, so earlier cases keep their columns.

@@ -11,7 +11,6 @@ import xlsxwriter
 from sisctl.reports.tables import Cell, Kind, Missed, Number, Table
 
 _NUMBER_FORMATS = {
-    Kind.PROBABILITY: "0.00E+00",
     Kind.SHARE: "0.0#%",
     Kind.MONEY: "#,##0",
     Kind.EXACT: "General",
@@ -91,13 +90,14 @@ class Book:
 
 
 def _number_format(number: Number) -> str:
-    """A result shows as many decimals as it does on the page."""
-    if number.kind is not Kind.RESULT:
+    """A result shows as many decimals as on the page, where they keep it on its side of a limit."""
+    if number.kind in _NUMBER_FORMATS:
         return _NUMBER_FORMATS[number.kind]
     text = str(number)
-    if "e" in text:
-        return _NUMBER_FORMATS[Kind.PROBABILITY]
-    return f"#,##0.{'0' * len(text.partition('.')[2])}".rstrip(".")
+    decimals = "0" * len(text.partition(".")[2].partition("e")[0].removesuffix(" /h"))
+    if number.kind is Kind.PROBABILITY or "e" in text:
+        return f"0.{decimals or '00'}E+00"
+    return f"#,##0.{decimals}".rstrip(".")
 
 
 def _column_widths(tables: Sequence[Table]) -> list[int]:

@@ -17,10 +17,7 @@ from sisctl.views.design_words import (
     targets_met_text,
 )
 from sisctl.views.standings import overall_text
-from sisopt.model.advice import (
-    Margin,
-    Step,
-)
+from sisopt.model.advice import Margin, Step
 from sisopt.model.case import Case, Method
 from sisopt.model.findings import Code, Severity
 from sisopt.model.lost_production import lost_production
@@ -29,6 +26,7 @@ from sisopt.model.results import DesignResult
 from sisopt.model.sil import HIGHEST_SIL
 from sisopt.model.units import HOURS_PER_YEAR
 from sisopt.wording import (
+    confidence_text,
     counted,
     duration_text,
     every_text,
@@ -36,6 +34,7 @@ from sisopt.wording import (
     listed,
     money_text,
     number_text,
+    percent_text,
     sil_text,
 )
 
@@ -208,6 +207,12 @@ def _function(function: SafetyFunction, margin: Margin) -> Iterator[str]:
         is_redundancy = result.sil == result.fault_tolerance_sil
         held = f"but its {'redundancy' if is_redundancy else 'systematic capability'} allows only"
     yield f"The function {function.name} {odds}, {held} {sil_text(result.sil)}{target}."
+    if function.lacks_confidence(result.confidence) and (least := function.min_confidence):
+        chance = confidence_text(result.confidence or 0, least)
+        yield (
+            f"Given what is known of the failure rates, it meets the target with a confidence of "
+            f"only {chance}, and needs {percent_text(least)}."
+        )
     if result.sil > (function.target_sil or HIGHEST_SIL):
         yield f"The requirements secure only the target, so do not claim {sil_text(result.sil)}."
     # Where only the hardware misses the target, improving the likeliest failure would not help.

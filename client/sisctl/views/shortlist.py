@@ -153,6 +153,6 @@ def _print_published_warning(console: Console, designs: Sequence[DesignResult]) 
     if designs[0].accident_probability is None:
         return
     warning = "The indicator ranks safety here, but it is not a PFDavg and backs no SIL claim."
-    if not all(function.meets_target for design in designs for function in design.functions):
+    if not all(design.meets_targets for design in designs):
         warning += ' A design marked "missed" does not really meet its target.'
     print_paragraph(console, warning, "yellow")
