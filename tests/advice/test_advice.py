@@ -122,6 +122,20 @@ def test_a_mean_never_hides_a_function_that_gets_worse():
     )
 
 
+def above(each, *limits):
+    return replace(each, findings=tuple(finding(Code.LIMIT_EXCEEDED, n, "Above.") for n in limits))
+
+
+def test_a_limit_that_no_design_keeps_does_not_excuse_the_others():
+    front = [above(FRONT[0], "response", "trips"), above(FRONT[1], "response")]
+    assert shortlisting.recommended(case(limits={"disproportion": 1}), front).name == "D2"
+
+
+def test_a_step_to_a_design_above_a_limit_says_so():
+    step = uptime_step(FRONT[1], [above(FRONT[4], "trips")])
+    assert step_text(step, "").startswith("D5, which exceeds a limit,")
+
+
 def test_a_step_to_a_narrow_pass_says_so():
     thin = finding(Code.NEAR_LIMIT, "trip", "In any words.")
     narrow = replace(design("D1", 90, 9.9e-4, 5), findings=(thin,))

@@ -114,10 +114,12 @@ def step_text(step: Step, currency: str) -> str:
 
 
 def qualified_name(design: DesignResult) -> str:
-    """A design as the subject of a sentence, with any doubt about its targets."""
+    """A design as the subject of a sentence, with any doubt about its targets or limits."""
     # Under the published method, a design can be on the front and still miss its target.
     if not design.meets_targets:
         return f"{design.name}, which misses a target,"
+    if design.messages(Code.LIMIT_EXCEEDED):
+        return f"{design.name}, which exceeds a limit,"
     return (
         f"{design.name}, which only just passes,"
         if design.messages(Code.NEAR_LIMIT, Code.THIN_MARGIN)

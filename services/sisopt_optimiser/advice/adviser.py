@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from sisopt.model.advice import FEW_FUNCTIONS, Advice, AdviceRequest, Comparison, Pick, Place
 from sisopt.model.case import Case, Method
+from sisopt.model.findings import Code
 from sisopt.model.results import DesignResult
 from sisopt.model.search import SearchResult
 from sisopt.validation.fields import check_known, quoted
@@ -151,7 +152,10 @@ def _reason(case: Case, chosen: DesignResult, designs: Sequence[DesignResult]) -
         return f"No design {lack}, so {name} is taken for its low PFDavg."
     passing = [each for each in designs if each.meets_targets]
     allowed = shortlist.within_limits(passing)
-    demands = "every target" + " and limit" * (len(allowed) < len(passing))
+    demands = "every target"
+    if len(allowed) < len(passing):
+        is_above = allowed[0].messages(Code.LIMIT_EXCEEDED)
+        demands += " and every limit that some design meets" if is_above else " and limit"
     cheapest = min(allowed, key=lambda each: each.objectives)
     if cheapest is chosen or not cheapest.costs:
         return f"{name} is the cheapest design that meets {demands}, expected loss included."

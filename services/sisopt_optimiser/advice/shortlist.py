@@ -55,8 +55,10 @@ def recommended(case: Case, designs: Sequence[DesignResult]) -> DesignResult:
 
 
 def within_limits(designs: list[DesignResult]) -> list[DesignResult]:
-    """Those that keep to the case's limits, or all of them if none does."""
-    return [each for each in designs if not each.messages(Code.LIMIT_EXCEEDED)] or designs
+    """Those that keep every limit that any of them keeps, or all of them if none does."""
+    above = [{f.subject for f in d.findings if f.code == Code.LIMIT_EXCEEDED} for d in designs]
+    unavoidable = set.intersection(*above) if above else set()
+    return [d for d, own in zip(designs, above, strict=True) if own == unavoidable] or designs
 
 
 def _best_compromise(designs: Sequence[DesignResult]) -> DesignResult:
