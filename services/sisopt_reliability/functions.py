@@ -25,12 +25,14 @@ def vote_figures(
 ) -> VoteReliability:
     trips = TRIPS.rate(vote, groups)
     members = (groups[name] for name in leaves(vote))
-    # Its bypasses would have to overlap. A search must pass over it, so it is no error here.
     fits = Round.of((g.channels * g.test_time, g.test_interval) for g in members).fits
+    if not fits:
+        # Its bypasses would have to overlap, which the means do not allow for. It gets no credit.
+        means = means._replace(pfd_avg=1.0, pfh=1.0, pfh_iec=1.0)
     return VoteReliability(
         name=block_text(vote),
         subsystems=tuple(leaves(vote)),
-        pfd_avg=means.pfd_avg if fits else 1.0,
+        pfd_avg=means.pfd_avg,
         common_cause_pfd_avg=means.common_cause_pfd_avg,
         fault_tolerance=tolerance_of(vote, groups),
         max_sil=vote_max_sil(vote, groups, rule, mode) if fits else 0,

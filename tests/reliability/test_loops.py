@@ -122,7 +122,8 @@ def test_bypasses_of_drifting_intervals_never_overlap():
 def test_a_vote_whose_bypasses_cannot_all_fit_reaches_no_sil():
     member = CHANNEL._replace(policy=SEQUENTIAL, test_time=500)
     assert tree_figures([member, member], EITHER).sil == 3
-    assert tree_figures([member, member._replace(test_time=501)], EITHER).sil == 0
+    crowded = tree_figures([member, member._replace(test_time=501)], EITHER)
+    assert (crowded.sil, crowded.pfd_avg, crowded.pfh) == (0, 1, 1)
 
 
 def test_with_too_many_orders_the_bypasses_are_bounded():
