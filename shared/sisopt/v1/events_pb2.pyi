@@ -129,7 +129,7 @@ class Candidate(_message.Message):
     ACCIDENT_PROBABILITY_FIELD_NUMBER: _builtins.int
     EXPECTED_LOSS_FIELD_NUMBER: _builtins.int
     pfd_avg: _builtins.float
-    """Mean of the low-demand functions' PFDavg, a probability, weighted by demand rate."""
+    """Mean PFDavg, a probability, of the low-demand functions or else all, weighted by demand rate."""
     downtime_hours: _builtins.float
     """Hours of downtime over the lifecycle."""
     lifecycle_cost: _builtins.float

@@ -627,7 +627,7 @@ class SystemReliability(_message.Message):
     DETECTED_STOPS_PER_YEAR_FIELD_NUMBER: _builtins.int
     FAILURE_DOWNTIME_HOURS_FIELD_NUMBER: _builtins.int
     pfd_avg: _builtins.float
-    """Mean of the low-demand functions' PFDavg, a probability, weighted by demand rate."""
+    """Mean PFDavg, a probability, of the low-demand functions or else all, weighted by demand rate."""
     downtime_hours: _builtins.float
     """Hours of downtime over the lifecycle, by the method asked for."""
     spurious_trips_per_year: _builtins.float

@@ -154,7 +154,7 @@ class DesignResult(_message.Message):
     overhaul_interval_hours: _builtins.float
     """Hours between overhauls."""
     pfd_avg: _builtins.float
-    """Mean of the low-demand functions' PFDavg, a probability, weighted by demand rate."""
+    """Mean PFDavg, a probability, of the low-demand functions or else all, weighted by demand rate."""
     downtime_hours: _builtins.float
     """Hours of downtime over the lifecycle. A stop of part of production counts in proportion."""
     spurious_trips_per_year: _builtins.float
