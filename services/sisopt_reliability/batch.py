@@ -1,6 +1,7 @@
 """PFD(t) of voting groups that have one shape, so that arrays can hold them all."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,6 +17,9 @@ from sisopt_reliability.voting import either
 
 SHORTEST_PHASE_HOURS = 1e-8
 """Two moments closer than this are one moment, split by rounding."""
+
+_MATRIX_ENTRIES_PER_BATCH = 500_000
+"""Bounds the memory of the chains that are solved together."""
 
 
 class Shape(NamedTuple):
@@ -58,6 +62,18 @@ def shape_of(group: VotingGroup) -> Shape:
         group.proof_test_coverage < 1,
         group.high_demand,
     )
+
+
+def lots_of_one_shape(groups: Iterable[VotingGroup]) -> Iterator[list[VotingGroup]]:
+    """The distinct groups, in lots that each fit one `Batch`."""
+    by_shape: dict[Shape, list[VotingGroup]] = defaultdict(list)
+    for group in dict.fromkeys(groups):
+        by_shape[shape_of(group)].append(group)
+    for shape, alike in by_shape.items():
+        entries = shape.channels * shape.tests_per_interval * (shape.required + 2) ** 2
+        size = max(1, _MATRIX_ENTRIES_PER_BATCH // entries)
+        for first in range(0, len(alike), size):
+            yield alike[first : first + size]
 
 
 class Moments(NamedTuple):
@@ -111,6 +127,29 @@ class Panels:
     """Hours since the phase began, by node and panel."""
     may_bypass: Mask | None = None
     """By phase. Where it is false, a bypass is left out."""
+    repeats: tuple[Indices, Indices] | None = None
+    """The panels that differ in their group or `hours`, and for each panel which of those it is."""
+
+    def for_rows(self, rows: Indices) -> "Panels":
+        """The panels of one group, once for each of these in turn."""
+        count, panels = len(rows), len(self.phase)
+
+        def in_turn(places: Indices, among: int) -> Indices:
+            return (among * np.arange(count)[:, None] + places).ravel()
+
+        repeats = None
+        if self.repeats:
+            distinct, which = self.repeats
+            repeats = in_turn(distinct, panels), in_turn(which, len(distinct))
+        return Panels(
+            np.repeat(rows, len(self.rows)),
+            np.tile(self.starts, count),
+            np.tile(self.lengths, count),
+            in_turn(self.phase, len(self.rows)),
+            np.tile(self.hours, count),
+            None if self.may_bypass is None else np.tile(self.may_bypass, count),
+            repeats,
+        )
 
 
 class _Share:
@@ -334,15 +373,19 @@ def _unavailability(
     part: chains.Part, panels: Panels, middles: Floats, shifts: Sequence[Floats]
 ) -> Iterator[tuple[Floats, Floats]]:
     """Yield for each shift the probability of being down, and the hours since the last test."""
-    rows = panels.rows[panels.phase]
-    since = chains.passage(part.failure_rate[rows], part.repair_rate[rows], panels.hours)
-    still_down = since.repair_to_repair + since.repair_to_failed
+    rows, hours = panels.rows[panels.phase], panels.hours
+    if panels.repeats:
+        rows, hours = rows[panels.repeats[0]], hours.take(panels.repeats[0], axis=1)
+    since = chains.passage(part.failure_rate[rows], part.repair_rate[rows], hours)
+    failing, still_down = since.working_to_failed, since.repair_to_repair + since.repair_to_failed
+    if panels.repeats:
+        failing, still_down = (x.take(panels.repeats[1], axis=1) for x in (failing, still_down))
     for shift in shifts:
         last, age = part.age_before(panels.rows, middles + shift, panels.lengths / 2)
         start = part.state_after(panels.rows, last, age)
         failed, in_repair = (share[..., None, panels.phase] for share in start)
         working = 1 - failed - in_repair
-        yield failed + working * since.working_to_failed + in_repair * still_down, age
+        yield failed + working * failing + in_repair * still_down, age
 
 
 def _awaiting_repair(failure_rate: Floats, repair_time: Floats) -> Floats:

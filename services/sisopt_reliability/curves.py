@@ -15,7 +15,7 @@ from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability.arrays import Checkpoint, Floats
 from sisopt_reliability.batch import Panels, Slot
 from sisopt_reliability.diagram import Diagram
-from sisopt_reliability.timeline import Timeline, fault_hours
+from sisopt_reliability.timeline import Timeline, fault_hours, timelines_of
 
 MAX_POINTS = 2000
 _COLUMNS = MAX_POINTS // 4
@@ -94,11 +94,11 @@ class _Member(NamedTuple):
 
     @classmethod
     def of(cls, timeline: Timeline, delay: float) -> "_Member":
-        return cls(timeline, delay, timeline.batch.jump_times()[0] + delay)
+        return cls(timeline, delay, timeline.jump_times + delay)
 
     @property
     def interval(self) -> float:
-        return float(self.timeline.batch.test_interval[0])
+        return self.timeline.group.test_interval
 
 
 class _Function:
@@ -113,18 +113,16 @@ class _Function:
         self._votes: dict[Vote, dict[str, _Member]] = {}
         for vote, slots in votes.items():
             delay = max(groups[name].first_test or 0.0 for name in slots)
-            self._votes[vote] = {
-                name: _Member.of(Timeline(groups[name], slot), delay)
-                for name, slot in slots.items()
-            }
+            self._votes[vote] = {}
+            for name, slot in slots.items():
+                (timeline,) = timelines_of([groups[name]], slot, checkpoint).values()
+                self._votes[vote][name] = _Member.of(timeline, delay)
         voting = {name for slots in votes.values() for name in slots}
         self._alone = []
-        for group, copies in Counter(g for name, g in groups.items() if name not in voting).items():
-            checkpoint()
-            timeline = Timeline(group)
-            first = timeline.batch.first_tests[0]
-            delay = 0.0 if group.first_test is None else group.first_test - first
-            self._alone.append((_Member.of(timeline, delay), copies))
+        copies = Counter(group for name, group in groups.items() if name not in voting)
+        for group, timeline in timelines_of(copies, None, checkpoint).items():
+            delay = 0.0 if group.first_test is None else group.first_test - timeline.first_test
+            self._alone.append((_Member.of(timeline, delay), copies[group]))
         self._members = [member for member, _ in self._alone]
         self._members += (member for members in self._votes.values() for member in members.values())
 
@@ -168,9 +166,7 @@ class _Function:
             self._checkpoint()
             # Where drifting intervals make bypasses meet, the later one would wait.
             signals[name] = timeline.at(replace(own, may_bypass=is_free))
-            is_free = is_free & ~timeline.batch.bypassed(
-                own.rows, own.starts + own.lengths / 2
-            ).any(0)
+            is_free = is_free & ~timeline.is_bypassed(own.starts + own.lengths / 2)
 
         def hours_of(name: str, group: VotingGroup) -> Floats:
             return fault_hours(group, lambda probe: members[name].timeline.probe_hours(own, probe))

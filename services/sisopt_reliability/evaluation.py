@@ -68,7 +68,7 @@ def evaluate_systems(
         for each, indices in zip(request.systems, places, strict=True)
     ]
     is_published = request.method == case_pb2.METHOD_PUBLISHED
-    results = site.published_figures(systems) if is_published else map(site.figures, systems)
+    results = site.published_figures(systems) if is_published else site.figures(systems)
     reply = messages.EvaluateSystemsResponse(
         subsystems=[write(messages.SubsystemReliability, each) for each in figures]
     )

@@ -1,6 +1,5 @@
 """PFDavg and PFH of voting groups: means over a mission in periodic steady state."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -9,11 +8,8 @@ import numpy as np
 from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability import quadrature
 from sisopt_reliability.arrays import Checkpoint, Floats, Indices
-from sisopt_reliability.batch import SHORTEST_PHASE_HOURS, Batch, Moments, Panels, Shape, shape_of
+from sisopt_reliability.batch import SHORTEST_PHASE_HOURS, Batch, Moments, Panels, lots_of_one_shape
 from sisopt_reliability.failures import Failures
-
-_MATRIX_ENTRIES_PER_BATCH = 500_000
-"""Bounds the memory of the chains that are solved together."""
 
 _CHANNEL_PHASES_PER_STEP = 4000
 """Keeps the arrays of one step of the integration in the processor's cache."""
@@ -34,21 +30,14 @@ def average_pfds(
     groups: Iterable[VotingGroup], checkpoint: Checkpoint = lambda: None
 ) -> dict[VotingGroup, Means]:
     """Return each group's means, the same to the last bit whichever groups come with it."""
-    by_shape: dict[Shape, list[VotingGroup]] = defaultdict(list)
-    for group in dict.fromkeys(groups):
-        by_shape[shape_of(group)].append(group)
     results: dict[VotingGroup, Means] = {}
-    for shape, alike in by_shape.items():
-        entries = shape.channels * shape.tests_per_interval * (shape.required + 2) ** 2
-        size = max(1, _MATRIX_ENTRIES_PER_BATCH // entries)
-        for first in range(0, len(alike), size):
-            some = alike[first : first + size]
-            hardware, floor, block, *failures = _integrate(Batch(some), checkpoint)
-            total = np.maximum(hardware, floor)
-            working = np.maximum(1 - hardware, LEAST_WORKING_SHARE)
-            common_cause = np.minimum(total, block + (total - floor))
-            columns = np.array([total, common_cause, *(each / working for each in failures)])
-            results.update(zip(some, map(Means, *columns.tolist()), strict=True))
+    for some in lots_of_one_shape(groups):
+        hardware, floor, block, *failures = _integrate(Batch(some), checkpoint)
+        total = np.maximum(hardware, floor)
+        working = np.maximum(1 - hardware, LEAST_WORKING_SHARE)
+        common_cause = np.minimum(total, block + (total - floor))
+        columns = np.array([total, common_cause, *(each / working for each in failures)])
+        results.update(zip(some, map(Means, *columns.tolist()), strict=True))
     return results
 
 

@@ -1,6 +1,6 @@
 """From voting groups to whole systems: each function's figures, trips and downtime."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from sisopt.model import sil
@@ -17,8 +17,11 @@ from sisopt_reliability import curves, downtime, fault_tolerance, published
 from sisopt_reliability.arrays import Checkpoint
 from sisopt_reliability.functions import function_figures, vote_figures
 from sisopt_reliability.groups import bypassed_share, group_means
+from sisopt_reliability.pfd import Means
 from sisopt_reliability.vote_stops import DETECTED_FAULTS, TRIPS, Cause
 from sisopt_reliability.votes import VoteSolver
+
+_VOTES_AT_ONCE = 5000
 
 
 class System(NamedTuple):
@@ -107,14 +110,22 @@ class Site:
             for cause in (TRIPS, DETECTED_FAULTS)
         }
 
-    def figures(self, system: System) -> SystemReliability:
+    def figures(self, systems: Sequence[System]) -> Iterator[SystemReliability]:
         """By the standard method."""
+        votes = [vote for function in self._functions for vote in function.votes]
+        size = max(1, _VOTES_AT_ONCE // max(1, len(votes)))
+        for first in range(0, len(systems), size):
+            some = systems[first : first + size]
+            solved = iter(self._solver.solve((v, each.groups) for each in some for v in votes))
+            for system in some:
+                yield self._figures(system, {vote: next(solved)[0] for vote in votes})
+
+    def _figures(self, system: System, means: Mapping[Vote, Means]) -> SystemReliability:
         functions, mean = [], 0.0
         for function, weight in zip(self._functions, self._weights, strict=True):
             votes = tuple(
-                vote_figures(vote, system.groups, means, self._rule, function.mode)
+                vote_figures(vote, system.groups, means[vote], self._rule, function.mode)
                 for vote in function.votes
-                for means, _ in [self._solver.solve(vote, system.groups)]
             )
             functions.append(function_figures(function, system.figures, votes))
             mean += weight * functions[-1].pfd_avg
@@ -148,7 +159,7 @@ class Site:
         means = published.lifecycle_means(chains, self._checkpoint)
         results = []
         for system, chain in zip(systems, chains, strict=True):
-            result = self.figures(system)._replace(accident_probability=means[chain].accident)
+            result = self._figures(system, {})._replace(accident_probability=means[chain].accident)
             if self._stops and system.overhaul_interval and result.downtime_hours is not None:
                 # The paper overhauls at every parallel test.
                 overhaul = min(system.parallel_intervals, default=system.overhaul_interval)
@@ -163,7 +174,8 @@ class Site:
         curved, span = [], self._lifecycle_hours or MAX_LIFECYCLE_HOURS
         for function, figures in zip(self._functions, result.functions, strict=True):
             groups = {name: system.groups[name] for name in function.subsystems}
-            slots = {vote: self._solver.solve(vote, groups)[1] for vote in function.votes}
+            solved = self._solver.solve((vote, groups) for vote in function.votes)
+            slots = {vote: each for vote, (_, each) in zip(function.votes, solved, strict=True)}
             intervals = curves.intervals_shown(list(groups.values()), span)
             target = 0 if function.mode.uses_pfh else function.target_sil or 0
             hours, pfd, peak, outside = curves.pfd_curve(
