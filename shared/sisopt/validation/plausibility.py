@@ -1,4 +1,4 @@
-"""Figures that are valid but more likely a slip of unit than the truth."""
+"""Figures and structures that are valid, but more likely a slip than the truth."""
 
 import itertools
 
@@ -7,14 +7,14 @@ from sisopt.model.design import Choice, Design
 from sisopt.model.equipment import Device, Role, Separation
 from sisopt.model.plant import SafetyFunction, Subsystem
 from sisopt.model.schedule import are_nested
-from sisopt.model.sil import DemandMode, band_limit, strictly_below
-from sisopt.model.structure import votes
+from sisopt.model.sil import DemandMode, band_limit, band_sil, strictly_below
+from sisopt.model.structure import block_text, leaves, votes
 from sisopt.model.units import HOURS_PER_MONTH, HOURS_PER_YEAR
 from sisopt.v1 import case_pb2
 from sisopt.validation.fields import quoted
 from sisopt.validation.violations import Checks, Violation
 from sisopt.wire.cases import read_case
-from sisopt.wording import duration_text
+from sisopt.wording import counted, duration_text
 
 _HIGHEST_USUAL_RATE_PER_HOUR = 1e-3
 _LOWEST_USUAL_RATE_PER_HOUR = 1e-11
@@ -36,7 +36,7 @@ def implausible_figures(message: case_pb2.Case) -> list[Violation]:
     for index, device in enumerate(case.devices):
         if not device.parts:
             _doubt_device(doubts.at("devices", index), device)
-        if device.name in in_the_field and not device.parts:
+        if device.name in in_the_field:
             _doubt_field_device(doubts.at("devices", index), device)
     redundant = _separations_with_redundancy(case)
     for index, separation in enumerate(case.separations):
@@ -47,6 +47,8 @@ def implausible_figures(message: case_pb2.Case) -> list[Violation]:
         _doubt_function(doubts.at("functions", index), function)
     for index, subsystem in enumerate(case.subsystems):
         _doubt_subsystem(doubts.at("subsystems", index), subsystem)
+        _doubt_tags(doubts.at("subsystems", index), case, subsystem)
+    _doubt_roles(doubts, case)
     _doubt_plan(doubts, case)
     doubts.at("maintenance").require(
         (case.maintenance.overhaul_interval_hours or 0) <= case.lifecycle.duration_hours,
@@ -176,6 +178,50 @@ def _doubt_function(doubts: Checks, function: SafetyFunction) -> None:
             strictly_below(function.own_limit) <= edge,
             function.mode.limit_key,
             f"has no effect, since SIL {function.target_sil} already needs less than {edge:g}",
+        )
+        # A limit on the edge of two bands, such as RRF 100, is listed under either SIL.
+        implied = band_sil(function.own_limit, function.mode)
+        doubts.require(
+            implied <= function.target_sil,
+            function.mode.limit_key,
+            f"lies in the band of SIL {implied}, but the target is SIL {function.target_sil}; the "
+            "limit holds, but fault tolerance and capability are judged for SIL "
+            f"{function.target_sil} only, so check both",
+        )
+
+
+def _doubt_roles(doubts: Checks, case: Case) -> None:
+    """A subsystem that is left out, or put into a vote by mistake, lowers its function's PFD."""
+    role_of = {each.name: each.role for each in case.subsystems}
+    for role in Role:
+        names, noun = {name for name in role_of if role_of[name] is role}, role.replace("-", " ")
+        lacking = [i for i, each in enumerate(case.functions) if names.isdisjoint(each.subsystems)]
+        if 0 < len(lacking) < len(case.functions) / 2:
+            others = f" (nor have {counted(len(lacking) - 1, 'other')})" * (len(lacking) > 1)
+            cause = f"has no {noun}{others}, unlike most functions; check that none is left out"
+            doubts.at("functions", lacking[0]).fail("", cause)
+        for index, function in enumerate(case.functions):
+            # A hard-wired leg does without a logic solver.
+            for vote in votes(function.structure) if role is not Role.LOGIC_SOLVER else ():
+                doubts.at("functions", index).require(
+                    len({names.isdisjoint(leaves(each)) for each in vote.members}) == 1,
+                    "",
+                    f"only some members of {block_text(vote)} have a {noun}; what they all need "
+                    "belongs in series with the vote",
+                )
+
+
+def _doubt_tags(doubts: Checks, case: Case, subsystem: Subsystem) -> None:
+    """Two valves that must both close, given as one 1oo1, would count as one."""
+    tags = len(case.subsystem_sheets[subsystem.name].tags)
+    built = subsystem.installed
+    if built and subsystem.role is not Role.LOGIC_SOLVER:
+        devices = built.architecture.channels * len(built.device.plain_parts)
+        doubts.require(
+            tags <= devices,
+            "tags",
+            f"names {tags} instruments, but only {counted(devices, 'device')} can fail in its "
+            f"{built.architecture}; check its architecture, or make its device an assembly",
         )
 
 
