@@ -252,3 +252,8 @@ def test_a_doubtful_row_is_refused_by_its_place(file, old, new, error):
 def test_half_a_history_is_refused(source, rows, error):
     with pytest.raises(CaseError, match=error):
         load(source, t=rows)
+
+
+def test_a_dash_for_a_count_does_not_make_the_first_failure_a_row_of_units():
+    log = "Tag,Date,Class,Count\nPT-1,2021-03-25,DU,-\nPT-2,2022-04-03,DU,1\n"
+    assert totals(load(log=log)) == EXPECTED

@@ -77,7 +77,7 @@ def convert(
 ) -> None:
     """Write a case in another form, with the tables that it names; or write out a job's case."""
     from sisctl.reading import read_case
-    from sisctl.writing.files import case_content
+    from sisctl.writing.files import case_content, left_behind
 
     if names_a_job(source):
         from sisctl.job_case import case_of_job
@@ -94,6 +94,8 @@ def convert(
     loaded.print_warnings()
     _write(file, case_content(loaded, file), force)
     tell(f"Wrote {file}, which reads as the same case{', with that design' * bool(design)}.")
+    for loss in left_behind(loaded):
+        tell(loss)
 
 
 def _write(file: Path, content: bytes, force: bool) -> None:

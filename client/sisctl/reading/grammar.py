@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -51,6 +51,13 @@ class TableUse(NamedTuple):
     columns: dict[int, tuple[str, str]]
     """By position: the heading, and the key that it was read as."""
     unread: list[UnreadColumn]
+
+
+def unread_columns(tables: list[TableUse]) -> Iterator[tuple[TableUse, list[UnreadColumn]]]:
+    """Each table with its columns that no key reads. One sheet may serve several keys."""
+    read = {(use.header, position) for use in tables for position in use.columns}
+    for use in tables:
+        yield use, [each for each in use.unread if (use.header, each.position) not in read]
 
 
 @dataclass
@@ -170,7 +177,7 @@ class Section:
             key = self.by_name.get(name)
             if key is None:
                 self._refuse_key(name, node, spot, reading)
-            elif not (key.may_be_blank and _is_blank(child)):
+            elif not (key.may_be_blank and is_blank(child)):
                 value = reading.read(key.grammar, child, spot.child(key.target, name, place))
                 if value is not None:
                     fields[key.target] = value
@@ -197,7 +204,7 @@ class Section:
         unused = [known for known in self.by_name if known not in node.entries]
         word = name[:40].lower()
         meant = SYNONYMS.get(word, word)
-        if _is_blank(child) and name[:1].isdigit():
+        if is_blank(child) and name[:1].isdigit():
             mend = "a comma inside { } ends a value, so write numbers like 1400 or 3.5"
         elif meant not in self.by_name and (advice := ADVICE.get(meant) or ADVICE.get(word)):
             mend = advice
@@ -218,7 +225,7 @@ class ListOf:
 
     def read(self, node: Node, spot: Spot, reading: Reading) -> list[Any]:
         items = node.items if isinstance(node, Sequence) else [node]
-        if not items or _is_blank(node):
+        if not items or is_blank(node):
             raise UnreadableError("is empty; list at least one entry, or remove the key")
         _check_count(len(items), self.most)
         blank = self.entry.blank if isinstance(self.entry, Value) else {}
@@ -283,13 +290,13 @@ def _check_count(count: int, most: int) -> None:
         raise UnreadableError(f"has {count} entries; at most {most}")
 
 
-def _is_blank(node: Node) -> bool:
+def is_blank(node: Node) -> bool:
     return isinstance(node, Scalar) and (node.is_null or not node.text)
 
 
 def _described(node: Node) -> str:
     if isinstance(node, Scalar):
-        return "a blank" if _is_blank(node) else "one value"
+        return "a blank" if is_blank(node) else "one value"
     return "a list" if isinstance(node, Sequence) else "a section"
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from sisctl.reading.defaults import with_defaults
 from sisctl.reading.document import Mapping, parse_document
 from sisctl.reading.files import OLE_MARK, ZIP_MARK, decode, read_bytes
-from sisctl.reading.grammar import Reading, Spot, TableUse, as_floats
+from sisctl.reading.grammar import Reading, Spot, TableUse, as_floats, unread_columns
 from sisctl.reading.keys import CASE, IGNORED_KEYS
 from sisctl.reading.numbers import Notation
 from sisctl.reading.problems import (
@@ -64,7 +64,8 @@ class LoadedCase:
 
     def is_read_from(self, file: Path) -> bool:
         """Whether writing `file` would destroy the case or one of its tables, by whatever link."""
-        inputs = map(Path, {origin.place.file for origin in self.origins.values()})
+        places = [origin.place for origin in self.origins.values()]
+        inputs = map(Path, {each.file for each in (*places, *(use.header for use in self.tables))})
         return file.exists() and any(each.exists() and file.samefile(each) for each in inputs)
 
     @contextlib.contextmanager
@@ -164,10 +165,8 @@ def _put_tables_in_place(document: Mapping, sheets: list[Table], reading: Readin
 
 
 def _passed_over(reading: Reading) -> Iterator[Problem]:
-    """Columns of figures that no key reads. One table may serve several keys."""
-    read = {(use.header, position) for use in reading.tables for position in use.columns}
-    for use in reading.tables:
-        unread = (each for each in use.unread if (use.header, each.position) not in read)
+    """Columns of figures, and sheets, that nothing reads."""
+    for use, unread in unread_columns(reading.tables):
         if headings := [quoted(each.text) for each in unread if each.matters]:
             yield Problem(
                 Origin(use.header),

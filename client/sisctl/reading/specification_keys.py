@@ -3,8 +3,8 @@
 from typing import Any
 
 from sisctl.reading import values as v
-from sisctl.reading.document import Node, Scalar, Sequence
-from sisctl.reading.grammar import Key, ListOf, Named, Reading, Section, Spot, Value
+from sisctl.reading.document import Node, Sequence
+from sisctl.reading.grammar import Key, ListOf, Named, Reading, Section, Spot, Value, is_blank
 from sisopt.validation import limits
 
 
@@ -14,11 +14,7 @@ class _Text(Value):
     def read(self, node: Node, spot: Spot, reading: Reading) -> Any:
         read_line = super().read
         items = node.items if isinstance(node, Sequence) else [node]
-        return "\n".join(read_line(each, spot, reading) for each in items if not _is_empty(each))
-
-
-def _is_empty(node: Node) -> bool:
-    return isinstance(node, Scalar) and (node.is_null or not node.text)
+        return "\n".join(read_line(each, spot, reading) for each in items if not is_blank(each))
 
 
 TEXT = _Text(

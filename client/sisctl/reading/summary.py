@@ -47,7 +47,7 @@ def print_summary(console: Console, loaded: LoadedCase, method: Method, *, full:
     _print_points(console, "Functions", functions)
     _print_points(console, "Separations", [_separation(each) for each in case.separations])
     _print_points(console, "Tables", list(_tables(loaded)))
-    _print_devices(console, case)
+    _print_devices(console, case, full=full)
     rates = (device.rate_summary for device in loaded.case.devices)
     print_rates(console, loaded.case, [rate for rate in rates if rate])
     subsystems = (_subsystem(case, each) for each in case.subsystems)
@@ -154,7 +154,7 @@ def _is_own_heading(heading: str, key: str, table: str) -> bool:
     return letters(heading) in (letters(key), letters(key.removeprefix("subsystems.")))
 
 
-def _print_devices(console: Console, case: case_pb2.Case) -> None:
+def _print_devices(console: Console, case: case_pb2.Case, *, full: bool) -> None:
     used = {name for each in case.subsystems for name in (*each.devices, each.installed.device)}
     used.update(choice.device for design in case.designs for choice in design.subsystems)
     devices = list(case.devices)
@@ -169,7 +169,9 @@ def _print_devices(console: Console, case: case_pb2.Case) -> None:
     if plain := [_rates(each) for each in devices if not each.parts]:
         print_table(console, headings, [plain], align="lrrrrr", indent=2)
     if facts := list(filter(None, map(_device_facts, devices))):
-        print_points(console, map(printable, facts[:_MOST_NAMES_LISTED]))
+        if not full and len(facts) > _MOST_NAMES_LISTED:
+            facts[_MOST_NAMES_LISTED:] = [f"and {len(facts) - _MOST_NAMES_LISTED} more with --full"]
+        print_points(console, map(printable, facts))
     names = (*DEVICE_COSTS, "renewal_cost")
     if costs := [name for name in names if any(_is_set(each, name) for each in devices)]:
         rows = [

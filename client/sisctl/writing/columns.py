@@ -27,6 +27,7 @@ _HEADINGS = {
     "su_rate": "λSU",
 }
 _ABBREVIATIONS = re.compile(r"\b(?:sil|pf[dh]|mttf|du|d$)\b", re.IGNORECASE)
+_BARE_SHARE = re.compile(r"(?P<bound>[^0-9.]*)(?P<figure>[0-9]*\.?[0-9]+)")
 _YES_OR_NO = {"true": "yes", "false": "no"}
 _NONE = "-"
 
@@ -85,15 +86,14 @@ class Column(NamedTuple):
 
     def as_printed(self, text: str) -> str:
         """With its own digits and unit, where the digits decide whether figures agree."""
-        bound, figure = re.split(r"(?=[0-9.])", text, maxsplit=1)
-        if self.unit == "%" and re.fullmatch(r"[0-9]*\.?[0-9]+", figure):
-            return f"{bound}{Decimal(figure).scaleb(2)}%"
+        if self.unit == "%" and (share := _BARE_SHARE.fullmatch(text)):
+            return f"{share['bound']}{Decimal(share['figure']).scaleb(2)}%"
         return text
 
     def _figure(self, text: str) -> Content:
         number, unit = _split(text)
         if number is None:
-            return self.as_printed(text) if re.search("[0-9]", text) else text
+            return self.as_printed(text)
         if self.unit == "%" and (not unit or unit in PERCENT):
             percent = number if unit else number.scaleb(2)
             if 0 < percent <= 1:

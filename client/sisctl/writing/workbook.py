@@ -24,7 +24,8 @@ _ONLY_IF_USED = {*DANGEROUS_KEYS, *SAFE_KEYS, "proof_test_coverage"}
 _FIRST_COLUMN_NOTES = {
     "defaults": "A role, a type or 'all'. A subsystem takes what it leaves empty from the row of "
     "its type, else of its role, else from 'all'. A dash in its own row keeps a default out.",
-    "designs": "A design to verify, with a row for each subsystem that it sets.",
+    "designs": "A design to verify, with a row for each subsystem that it sets. Intervals that "
+    "hold for all go in a row without a subsystem.",
     "functions": "The safety function's name. It may take several rows, each with some subsystems.",
 }
 _NARROWEST, _WIDEST = 13, 60
@@ -50,13 +51,12 @@ def _rows(entries: Node | None, form: Form) -> Iterator[tuple[str, _Cells]]:
     for name, (_, entry) in entries.entries.items() if isinstance(entries, Mapping) else ():
         cells = dict(_flat(entry, form))
         within = cells.pop(form.inner_key, None)
-        if not (isinstance(within, Mapping) and within.entries):
+        inner_entries = within.entries if isinstance(within, Mapping) else {}
+        if cells or not inner_entries:
             yield name, cells
-            continue
-        for inner_name, (place, inner) in within.entries.items():
-            cells[form.inner_key] = Scalar(place, inner_name)
-            yield name, cells | dict(_flat(inner, form, f"{form.inner_key}."))
-            cells = {}
+        for inner_name, (place, inner) in inner_entries.items():
+            cells = dict(_flat(inner, form, f"{form.inner_key}."))
+            yield name, {form.inner_key: Scalar(place, inner_name), **cells}
 
 
 def _flat(section: Node, form: Form, prefix: str = "") -> Iterator[tuple[str, Node]]:

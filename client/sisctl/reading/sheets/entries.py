@@ -110,36 +110,12 @@ def items_of(node: Node | None) -> list[Node]:
 
 
 def plain_entries(records: list[Record], form: Form, place: Place, reading: Reading) -> Node:
-    """The entries of a table that has no rules of its own, such as separations or designs."""
+    """The entries of a table that has no rules of its own, such as separations or trips."""
     if not form.names:
         rows = [each for each in records if each.cells]
         return Sequence(place, [section(each.cells, each.place, reading) for each in rows])
-    inner = form.inner_key
-    inner_keys = {inner, *form.keys_within(inner)} if inner else set()
     entries = Mapping(place)
-    for name, rows in rows_by_name(records, form, reading, inner_keys).items():
-        label = f"{form.key}.{name}"
-        cells = agreed_cells(rows, label, reading, form.fields.keys() - inner_keys)
-        if within := _inner_entries(rows, inner, inner_keys, label, reading):
-            cells[inner] = within
+    for name, rows in rows_by_name(records, form, reading).items():
+        cells = agreed_cells(rows, f"{form.key}.{name}", reading)
         entries.entries[name] = rows[0].place, section(cells, rows[0].place, reading)
     return entries
-
-
-def _inner_entries(
-    rows: list[Record], key: str, keys: set[str], label: str, reading: Reading
-) -> Mapping | None:
-    entries = Mapping(rows[0].place)
-    for row in rows:
-        cells = {k.removeprefix(f"{key}."): node for k, node in row.cells.items() if k in keys}
-        name = cells.pop(key, None)
-        if not isinstance(name, Scalar):
-            if cells:
-                cause = f"names no {key.removesuffix('s')}; give one, or delete the row"
-                reading.report(Origin(row.place, label), cause)
-        elif name.fault or name.text in entries.entries:
-            cause = name.fault or f"repeats {quoted(name.text)}; remove or change one"
-            reading.report(Origin(name.place, f"{label}.{key}", name.text), cause)
-        else:
-            entries.entries[name.text] = row.place, section(cells, row.place, reading)
-    return entries if entries.entries else None

@@ -1,6 +1,6 @@
 """Puts the entries of each table that a case names, or holds as a sheet, in their place."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from sisctl.reading.document import Mapping, Node, Scalar, Sequence, node_at, walk
@@ -10,11 +10,13 @@ from sisctl.reading.history.source import expand_history
 from sisctl.reading.problems import CaseError, Origin, Place, Problem, UnreadableError
 from sisctl.reading.sheets.case_forms import SETTINGS, TABLES
 from sisctl.reading.sheets.catalogue import device_entries
+from sisctl.reading.sheets.designs import design_entries
 from sisctl.reading.sheets.entries import items_of, plain_entries, put
 from sisctl.reading.sheets.functions import function_entries
 from sisctl.reading.sheets.lost_tags import (
     mark_tags_run_together,
     unread_columns_of_parts,
+    unread_columns_of_separations,
     unread_columns_of_tags,
 )
 from sisctl.reading.sheets.subsystems import default_entries, subsystem_entries
@@ -22,7 +24,7 @@ from sisctl.reading.table_source import COLUMNS, SOURCE, names_a_file
 from sisctl.reading.tables.forms import Form
 from sisctl.reading.tables.headings import heading_words, mapped_heading
 from sisctl.reading.tables.layout import comparable
-from sisctl.reading.tables.records import read_records
+from sisctl.reading.tables.records import Record, read_records
 from sisctl.reading.tables.source import read_tables
 from sisctl.reading.tables.table import Table
 from sisopt.validation.fields import suggestion
@@ -68,7 +70,7 @@ class _Expansion:
         meanings = {heading: each.text for heading, each in self.meanings.items()}
         expand_history(self.document, meanings, self.reading)
         self._check_tags()
-        self._check_parts()
+        self._check_equipment()
         if not self.reading.errors:
             self.reading.warnings.extend(self._unmatched(self.meanings))
 
@@ -96,9 +98,11 @@ class _Expansion:
         records = read_records(tables, form, reading, meanings, used)
         for problem in self._unmatched(own):
             reading.report(problem.origin, problem.cause)
+        return self._entries_of(path, records, used) if records or not sheet else None
+
+    def _entries_of(self, path: str, records: list[Record], used: set[str]) -> Node:
+        reading = self.reading
         table = reading.tables[-1].header._replace(line=0, column="")
-        if sheet and not records:
-            return None
         if path == "devices":
             return device_entries(records, table, used, reading)
         if path == "functions":
@@ -109,22 +113,26 @@ class _Expansion:
             return subsystem_entries(records, table, used, reading, has_defaults=has_defaults)
         if path == "defaults":
             return default_entries(records, table, reading)
-        return plain_entries(records, form, table, reading)
+        if path == "designs":
+            return design_entries(records, table, set(self._names_used("subsystems")), reading)
+        return plain_entries(records, TABLES[path], table, reading)
 
     def _check_tags(self) -> None:
-        subsystems = node_at(self.document, "subsystems")
-        names = subsystems.entries if isinstance(subsystems, Mapping) else ()
-        tags = {*names, *self.registered}
+        tags = {*self._names("subsystems"), *self.registered}
         for problem in unread_columns_of_tags(self.reading.tables, tags):
             self.reading.report(problem.origin, problem.cause)
         if functions := node_at(self.document, "functions"):
             for members in _values_of(functions, "subsystems"):
                 mark_tags_run_together(_tags(members), tags)
 
-    def _check_parts(self) -> None:
-        if isinstance(devices := node_at(self.document, "devices"), Mapping):
-            tables = self.reading.tables
-            self.reading.warnings.extend(unread_columns_of_parts(tables, devices.entries))
+    def _check_equipment(self) -> None:
+        tables, warnings = self.reading.tables, self.reading.warnings
+        warnings.extend(unread_columns_of_parts(tables, self._names("devices")))
+        warnings.extend(unread_columns_of_separations(tables, self._names("separations")))
+
+    def _names(self, key: str) -> Collection[str]:
+        node = node_at(self.document, key)
+        return node.entries if isinstance(node, Mapping) else ()
 
     def _source(self, node: Node, spot: Spot) -> Fields | None:
         if isinstance(node, Scalar):

@@ -20,6 +20,7 @@ from sisctl.reading.sheets.entries import (
     section,
     without_titles,
 )
+from sisctl.reading.tables.cells import is_nothing
 from sisctl.reading.tables.records import Record
 from sisopt.model.sil import HIGHEST_SIL
 
@@ -30,6 +31,8 @@ _PFD = re.compile(r"pfd ?(?:avg)? ?[=:<≤]* ?(.+)")
 _SIL_AND_LIMIT = re.compile(r"(?i)(sil ?[1-4])[\s,;/(]+((?:rrf|pfd)[^()]+)\)?")
 _A_TARGET = "write a target such as SIL 2, PFD 5e-3 or RRF 200"
 _LEAST_BARE_RRF = 10
+_ROUNDED_LIMITS = Fraction(11, 10)
+"""A PFD and a risk reduction that differ by less are one target, rounded in two ways."""
 _LEAST_BARE_PFD = Fraction(1, 10**5)
 
 
@@ -92,13 +95,22 @@ def _vote(rows: list[Record]) -> Node:
                 cause = f"differs from row {given[0].place.line} of the same vote; correct one"
                 return Scalar(node.place, node.text, fault=node.fault or cause)
             entries[key] = given[0].place, given[0]
+    vote = entries["vote"][1]
+    assert isinstance(vote, Scalar)
     if not entries.pop("vote_group", None):
         # "2oo3" beside a tag far more often means that tag's own channels.
-        return Scalar(
-            entries["vote"][0],
-            _text(rows[0], "vote"),
+        return replace(
+            vote,
             fault="may be a vote between tags or a tag's own architecture. For a vote, give its "
             "rows one label in a column 'Vote group'; else head this column 'Architecture'",
+        )
+    # Else a sensor in the row of the first valve would become redundant with the second valve.
+    columns = set(map(_tag_columns, rows)) - {()}
+    if len(columns) > 1 or (len(rows) == 1 and len(_tag_columns(rows[0])) > 1):
+        return replace(
+            vote,
+            fault="would take in all the tags of its rows, from several columns. Give those that "
+            "do not vote a row of their own, or write the vote in one cell: 1oo2(XV-1, XV-2)",
         )
     members = [items_of(row.cells.get("subsystems")) for row in rows]
     legs = [
@@ -106,6 +118,13 @@ def _vote(rows: list[Record]) -> Node:
     ]
     entries["of"] = place, Sequence(place, members[0] if len(rows) == 1 else legs)
     return Mapping(place, entries)
+
+
+def _tag_columns(record: Record) -> tuple[int, ...]:
+    """The positions of those that it fills."""
+    positions = (each.position for each in record.columns if each.key == "subsystems")
+    field = FUNCTIONS.fields["subsystems"]
+    return tuple(at for at in positions if not is_nothing(record.row.at(at), field))
 
 
 def _with_separation(member: Node, row: Record) -> Node:
@@ -143,6 +162,10 @@ def _settle_target(cells: dict[str, Node], label: str, reading: Reading) -> None
     if not limits:
         return
     pfd, cell = min(limits, key=lambda limit: limit[0])
+    for other, looser in limits:
+        if other > pfd * _ROUNDED_LIMITS:
+            cause = f"does not agree with the target {cell.text} beside it; the stricter holds"
+            reading.warnings.append(Problem(Origin(looser.place, label, looser.text), cause))
     if "max_pfd" in cells:
         cause = "is a limit on PFD, and max_pfd gives one too; keep one"
         reading.report(Origin(cell.place, label, cell.text), cause)

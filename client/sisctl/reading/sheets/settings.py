@@ -15,7 +15,7 @@ from sisctl.reading.sheets.entries import section
 from sisctl.reading.tables.headings import heading_words
 from sisctl.reading.tables.records import read_records
 from sisctl.reading.tables.table import EMPTY, Grid, Row, Table
-from sisopt.validation.fields import suggestion
+from sisopt.validation.fields import quoted, suggestion
 from sisopt.validation.limits import CASE_FORMAT
 
 _ORDERS = (["setting", "value"], ["setting", "unit", "value"], ["setting", "value", "unit"])
@@ -32,6 +32,11 @@ def read_settings(sheets: list[Table], file: str, reading: Reading) -> Mapping:
             "is not a case, since it has no sheet 'Settings'; `sisctl init plant.xlsx` writes one. "
             "A case may also name this file as its functions, subsystems or devices",
         )
+    for sheet, title in zip(sheets, titles, strict=True):
+        first = sheets[titles.index(title)]
+        if first is not sheet and title.capitalize() in ("Settings", *_KNOWN):
+            cause = f"has nearly the name of sheet {quoted(first.place.sheet)}"
+            raise refusal(sheet.place, f"{cause}; start the name of the spare one with x-")
     sheet = sheets[titles.index(SETTINGS.key)]
     grid = _without_remarks(sheet, reading)
     for texts in ([cell.text for cell in row.cells if cell.text] for row in grid.rows):

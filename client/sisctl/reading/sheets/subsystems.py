@@ -82,12 +82,14 @@ def _entries(
             cells["tags"] = Sequence(
                 tags[0].place, list({str(plain_data(t)): t for t in tags}.values())
             )
-        if is_todays and (intervals := cells.pop(_INTERVAL, None)):
+        _spell_role(cells)
+        for row in rows if has_defaults else ():
+            cells |= _nones(row, cells)
+        # A certified subsystem has nothing installed, and is tested at its own one interval.
+        is_certified = any(each.startswith("certified.") for each in rows[0].cells)
+        if is_todays and not is_certified and (intervals := cells.pop(_INTERVAL, None)):
             items = getattr(intervals, "items", [])
             cells[_INSTALLED_INTERVAL] = items[0] if len(items) == 1 else intervals
-        _spell_role(cells)
-        if has_defaults:
-            cells |= _nones(rows[0], cells)
         entries.entries[name] = rows[0].place, section(cells, rows[0].place, reading)
     return entries
 

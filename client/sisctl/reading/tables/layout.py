@@ -195,7 +195,7 @@ class HeaderSearch:
         ]
         return (
             (label.lower() in _UNITS_ROW_LABELS or (name is not None and label == name.text))
-            and bool(units)
+            and any(text.lower() not in _UNITS_ROW_LABELS for text in units)
             and not any(text[-1:].isdigit() and "h" not in text for text in units)
             and (name is not None or not any(text[0].isdigit() for text in units))
         )

@@ -23,10 +23,14 @@ from sisopt.validation.fields import quoted
 from sisopt.wording import listed
 
 _HOLDS_FIGURE = re.compile(
-    r"[-+<>=≥≤~≈ (]*(?:[$€£¥]|(?:[A-Z]{3}|ca\.|approx\.|m(?:in|ax)\.?) |SIL|RRF|PFD)? ?[.,]?[0-9]"
+    r"[-+<>=≥≤~≈ (]*(?:[$€£¥]|(?:[A-Z]{3}|ca\.|approx\.|m(?:in|ax)\.?) |SIL|SC|RRF|PFD)?"
+    r" ?[.,]?[0-9]"
 )
 _FIGURE_IN_WORDS = re.compile(r"\d ?(?:[%％]|FIT\b)")
 _REMARKS = re.compile(r"(?:note|comment|remark|description|source|reference)s?")
+_PARTIAL_TEST = re.compile(r"\bpv?st\b|\bpartial")
+# Keys whose words, such as "continuous" or "sequential", change a PFD as much as a figure does.
+_DECISIVE_CHOICES = ("mode", "installed.policy")
 # Per hour is the highest of the usual units, so taking it errs on the safe side.
 _LARGEST_RATE_WITHOUT_UNIT = 1e-4
 _NAME = CellReader(Field(Kind.NAME), "", Notation())
@@ -241,7 +245,7 @@ class _Records:
             return
         width = max(len(row.cells) for row in (self.layout.header, *self.layout.titles[-1:]))
         usual = collections.Counter(len(row.cells) for row in rows).most_common(1)[0][0]
-        last_read = max(column.position for column in self.columns)
+        last_read = max((column.position for column in self.columns), default=0)
         for row in rows:
             origin, count = Origin(self.table.place_of(row)), len(row.cells)
             cause = f"has {count} cells, but the header has {width}"
@@ -307,6 +311,13 @@ class _Records:
 
     def _unread(self, columns: list[Column]) -> Iterator[UnreadColumn]:
         keys = [key.replace("_", " ").replace(".", " ") for key in self.form.fields]
+        read = {each.key for each in self.columns}
+        choices = {
+            heading_words(choice)
+            for key, field in self.form.fields.items()
+            for choice in field.choices
+            if key in _DECISIVE_CHOICES and key not in read
+        }
         notes = {row.line for row in self.notes}
         for column in columns:
             cells = {row.at(column.position) for row in self.rows if row.line not in notes}
@@ -320,6 +331,9 @@ class _Records:
                     cell.is_number or cell.fault or _HOLDS_FIGURE.match(cell.text) for cell in cells
                 )
                 or any(_FIGURE_IN_WORDS.search(cell.text) for cell in cells)
+                or any(heading_words(text) in choices for text in texts if choices)
+                # A "no" under it must not leave a default's partial tests in force.
+                or ("partial_test" in self.form.fields and bool(_PARTIAL_TEST.search(words)))
                 or (words not in keys and bool(difflib.get_close_matches(words, keys, 1, 0.85)))
             )
             heading = one_line(column.text) or self._where(column)
@@ -340,7 +354,10 @@ class _Records:
         record = Record(place_of(row), name, {}, row, self.table, columns)
         for column, reader, entry in sources:
             cell = row.at(column.position)
-            if is_nothing(cell, reader.field) or (cell.span > 1 and self._is_note(row)):
+            # A lone merged cell is a title, unless it lists a function's tags or a device's parts.
+            is_member = reader.field.is_list and column.key in self.form.needs
+            is_title = cell.span > 1 and not is_member and self._is_note(row)
+            if is_title or is_nothing(cell, reader.field):
                 continue
             key, place = column.key, place_of(row, column.position)
             if self.unit_columns or self.currency_columns:
@@ -394,6 +411,8 @@ def _joined(first: Node, second: Node) -> Node:
         return Mapping(first.place, first.entries | second.entries)
     if isinstance(second, Scalar) and second.fault:
         return second
+    if isinstance(first, Mapping) or isinstance(second, Mapping):
+        return Scalar(second.place, "", fault="is given in another column too; keep one")
     if isinstance(first, Sequence):
         return Sequence(first.place, [*first.items, second])
     return Sequence(first.place, [first, *second.items]) if isinstance(second, Sequence) else first
