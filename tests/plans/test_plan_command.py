@@ -93,3 +93,11 @@ def test_bad_input_is_refused_and_the_case_is_kept(sisctl, tmp_path):
         run = sisctl("plan", case, *options)
         assert (run.returncode, cause in run.stderr) == (2, True), run.stderr
     assert case.read_text("utf-8") == VERIFICATION
+
+
+def test_a_year_without_tests_gives_a_calendar_that_says_so(sisctl, tmp_path):
+    late = ("policy: parallel", "policy: sequential, start_week: 100"), ("1 year", "4 years")
+    case = written(tmp_path, VERIFICATION, *late, ("0 h}", "0 h, test_time: 0 h}"))
+    sisctl("plan", case, "--start", "2027-01-04", "--years", "1", "--ical", tmp_path / "p.ics")
+    (note,) = icalendar.Calendar.from_ical((tmp_path / "p.ics").read_bytes()).subcomponents
+    assert (note.name, note["summary"]) == ("VJOURNAL", "No test is due by 2028-01-02.")

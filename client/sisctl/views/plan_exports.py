@@ -9,8 +9,7 @@ import uuid
 from dataclasses import dataclass
 from functools import cached_property
 
-import icalendar
-
+from sisctl.views.ical import Event, ical_file
 from sisctl.views.spreadsheet import inert
 from sisopt.model.design import Choice
 from sisopt.model.due_dates import DueDates, DueTest
@@ -66,28 +65,24 @@ def plan_csv(plan: Plan) -> bytes:
 
 
 def plan_calendar(plan: Plan) -> bytes:
-    """An all-day event for each row of the CSV (RFC 5545, whose end dates are exclusive)."""
+    """An all-day event for each row of the CSV."""
     case = plan.dates.case
-    calendar = icalendar.Calendar()
-    calendar.add("prodid", "-//sisopt//test plan//EN")
-    calendar.add("version", "2.0")
-    now = datetime.datetime.now(datetime.UTC)
     # A calendar replaces events of equal UID. So a test on the same date is never doubled, and
     # two plants that share a name, or have none, keep their own.
     identity = json.dumps([case.name, sorted(each.name for each in case.functions)])
     plant = uuid.uuid5(uuid.NAMESPACE_URL, f"sisopt:tests:{identity}")
-    for test in plan.tests:
-        name, due = test.choice.name, plan.date(test.day)
-        event = icalendar.Event()
-        event.add("uid", str(uuid.uuid5(plant, f"{name}/{test.channel}/{test.activity}/{due}")))
-        event.add("dtstamp", now)
-        event.add("dtstart", due)
-        event.add("dtend", plan.date(test.day + 1))
-        event.add("summary", _summary(plan, test))
-        event.add("description", _description(plan, test))
-        event.add("transp", "TRANSPARENT")
-        calendar.add_component(event)
-    return bytes(calendar.to_ical())
+    events = (
+        Event(
+            f"{test.choice.name}/{test.channel}/{test.activity}/{plan.date(test.day)}",
+            plan.date(test.day),
+            1,
+            _summary(plan, test),
+            _description(plan, test),
+            keeps_busy=False,
+        )
+        for test in plan.tests
+    )
+    return ical_file("test plan", plant, events, f"No test is due by {plan.date(plan.days - 1)}.")
 
 
 def _record(plan: Plan, test: DueTest) -> dict[str, object]:

@@ -2,15 +2,13 @@
 
 import csv
 import dataclasses
-import datetime
 import io
 import json
 import uuid
 from collections.abc import Iterator
 
-import icalendar
-
 from sisctl.views.design_json import calendar_json, findings_json
+from sisctl.views.ical import Event, ical_file
 from sisctl.views.roster_dates import Hiring, Period, Span, hirings, periods
 from sisctl.views.spreadsheet import inert
 from sisopt.model.calendar import Calendar
@@ -93,41 +91,24 @@ def _timing(span: Span, day: int, days: int) -> dict[str, object]:
 def roster_calendar(
     case: Case, design: str | None, roster: Roster, span: Span, calendar: Calendar | None = None
 ) -> bytes:
-    """An all-day event for each row of the CSV (RFC 5545, whose end dates are exclusive)."""
+    """An all-day event for each row of the CSV."""
     assert case.workforce is not None
-    file = icalendar.Calendar()
-    file.add("prodid", "-//sisopt//roster//EN")
-    file.add("version", "2.0")
-    now = datetime.datetime.now(datetime.UTC)
-    plan = _plan_id(case, design, roster, span)
     source = ", ".join(filter(None, [case.name, design and f"design {design}"]))
 
-    def add_event(who: str, when: Period | Hiring, summary: str, remarks: list[str]) -> None:
-        event = icalendar.Event()
-        event.add("uid", str(uuid.uuid5(plan, f"{who}/{when.day}")))
-        event.add("dtstamp", now)
-        event.add("dtstart", span.date(when.day))
-        event.add("dtend", span.date(when.day + when.days))
-        event.add("summary", summary)
-        if remarks := remarks + [f"Roster of {source}."] * bool(source):
-            event.add("description", " ".join(remarks))
-        file.add_component(event)
+    def event(who: str, when: Period | Hiring, summary: str, remark: str) -> Event:
+        description = " ".join(filter(None, [remark, source and f"Roster of {source}."]))
+        return Event(f"{who}/{when.day}", span.date(when.day), when.days, summary, description)
 
+    events = []
     for hiring in hirings(calendar, span.days(roster)):
         summary = f"{counted(hiring.crews, 'hired crew')} needed on site"
-        add_event("hired", hiring, summary, ["Own staff do not cover this work."])
+        events.append(event("hired", hiring, summary, "Own staff do not cover this work."))
     for employee, period in _periods(case.workforce, roster, span):
         activity = f"on site, {period.schedule}" if period.schedule else "vacation"
-        remarks = ["Carried over from the year before."] * period.carried_over
-        add_event(employee.name, period, f"{employee.name}: {activity}", remarks)
-    if not file.subcomponents:
-        # RFC 5545 allows no empty calendar, and a note puts nothing in anyone's diary.
-        note = icalendar.Journal()
-        note.add("uid", str(plan))
-        note.add("dtstamp", now)
-        note.add("summary", "Nobody travels: no week needs a crew of one's own.")
-        file.add_component(note)
-    return bytes(file.to_ical())
+        remark = "Carried over from the year before." * period.carried_over
+        events.append(event(employee.name, period, f"{employee.name}: {activity}", remark))
+    plan = _plan_id(case, design, roster, span)
+    return ical_file("roster", plan, events, "Nobody travels: no week needs a crew of one's own.")
 
 
 def count_periods(workforce: Workforce, roster: Roster, span: Span) -> int:
