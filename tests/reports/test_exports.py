@@ -1,6 +1,7 @@
 """Each export, read back by a library that did not write it."""
 
 import csv
+import dataclasses
 import re
 
 import openpyxl
@@ -12,6 +13,7 @@ from sisctl.report_sources import report_of_case
 from sisctl.reports.files import write_report
 from sisctl.reports.summary import summary
 from sisctl.views.design_json import design_json
+from sisopt.model.advice import Pick
 from sisopt.model.case import Method
 from tests.evaluation.cases import INSTALLED, VERIFICATION, loaded, written
 from tests.evaluation.test_loops import LOOPS
@@ -174,3 +176,26 @@ def test_loops_are_exported_as_in_json(client, tmp_path):
     ):
         assert row.get(f"subsystems.{each['name']}.device") == each.get("device")
         assert cells["PFH, /h"] == pytest.approx(each.get("pfh"))
+
+
+def test_the_opening_and_the_shortlist_tell_of_hired_crews(plant_report, tmp_path):
+    hired = plant_report.chosen.calendar.contract_crews
+    yearly = 52 * sum(hired) / len(hired)
+    book = openpyxl.load_workbook(saved(plant_report, tmp_path / "report.xlsx"))
+    assert records(book["Shortlist"])[0]["Hired crew-weeks a year"] == pytest.approx(yearly)
+    words = " ".join(summary(plant_report).paragraphs)
+    (told,) = re.findall("hired crews for ([0-9.]+) crew-weeks a year", words)
+    assert float(told) == pytest.approx(yearly, rel=0.005)
+
+
+@pytest.mark.parametrize(("place", "is_open"), [(0, False), (-1, True)])
+def test_a_bound_on_cost_proves_only_the_cheapest_design(job_report, place, is_open):
+    bounded = dataclasses.replace(
+        job_report.job.summary, proven=False, cost_lower_bound=1.0, cost_gap=0.0
+    )
+    report = dataclasses.replace(
+        job_report,
+        job=job_report.job._replace(summary=bounded),
+        advice=job_report.advice._replace(chosen=Pick(job_report.designs[place])),
+    )
+    assert ("Better ones may exist." in " ".join(summary(report).paragraphs)) == is_open

@@ -49,6 +49,9 @@ def shortlist_table(report: Report) -> Table:
             "False trips a year": known(design.spurious_trips_per_year, Kind.RESULT),
             "Work a year, h": known(design.work_hours_per_year, Kind.RESULT),
             "Staff": known(design.staff),
+            "Hired crew-weeks a year": known(
+                design.calendar and design.calendar.contract_crew_weeks_per_year, Kind.RESULT
+            ),
             "Proof test": interval_range_text(design),
             "Overhaul": duration_text(design.overhaul_interval_hours),
         }

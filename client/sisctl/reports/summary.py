@@ -168,8 +168,11 @@ def _added_risk(step: Step) -> str:
 def _is_proven(report: Report) -> bool:
     """Whether no design that the search has missed could be chosen in its place."""
     summary = report.job.summary if report.job else None
-    is_bounded = summary is not None and summary.cost_lower_bound is not None
-    return summary is not None and (summary.proven or (is_bounded and not summary.cost_gap))
+    if summary is None or summary.proven:
+        return summary is not None
+    # The bound is on cost, so it says nothing of a design that is chosen for its safety.
+    is_cheapest = report.chosen.name == report.designs[0].name
+    return is_cheapest and summary.cost_lower_bound is not None and not summary.cost_gap
 
 
 def _own_designs_passing(report: Report) -> Iterator[str]:
@@ -262,6 +265,8 @@ def _needs(case: Case, design: DesignResult) -> Iterator[str]:
         yield f"renewal of {some}devices {_every(renewals)}"
     if design.staff:
         yield f"a maintenance staff of {design.staff}"
+    if (calendar := design.calendar) and (weeks := calendar.contract_crew_weeks_per_year):
+        yield f"hired crews for {number_text(weeks)} crew-weeks a year"
 
 
 def _every(intervals: list[float]) -> str:
