@@ -139,9 +139,9 @@ class FunctionRequirements:
             yield Clause(
                 "Tests of votes",
                 "",
-                "Subsystems that vote together shall start their proof tests in the same week, so "
-                "that tests which fall due together coincide. Their bypasses shall follow one "
-                "another, in any order, and shall never overlap.",
+                "Subsystems that vote together shall count their test intervals from one common "
+                "week, so that tests which fall due together coincide. Their bypasses shall follow "
+                "one another, in any order, and shall never overlap.",
             )
         if self._function.mode.uses_pfh:
             yield Clause(
