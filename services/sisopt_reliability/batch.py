@@ -127,12 +127,11 @@ class Panels:
     """Hours since the phase began, by node and panel."""
     may_bypass: Mask | None = None
     """By phase. Where it is false, a bypass is left out."""
-    repeats: tuple[Indices, Indices] | None = None
-    """The panels that differ in their group or `hours`, and for each panel which of those it is."""
+    repeats: "Repeats | None" = None
 
     def for_rows(self, rows: Indices) -> "Panels":
         """The panels of one group, once for each of these in turn."""
-        count, panels = len(rows), len(self.phase)
+        count = len(rows)
 
         def in_turn(places: Indices, among: int) -> Indices:
             return (among * np.arange(count)[:, None] + places).ravel()
@@ -140,7 +139,7 @@ class Panels:
         repeats = None
         if self.repeats:
             distinct, which = self.repeats
-            repeats = in_turn(distinct, panels), in_turn(which, len(distinct))
+            repeats = Repeats(distinct.for_rows(rows), in_turn(which, len(distinct.phase)))
         return Panels(
             np.repeat(rows, len(self.rows)),
             np.tile(self.starts, count),
@@ -150,6 +149,21 @@ class Panels:
             None if self.may_bypass is None else np.tile(self.may_bypass, count),
             repeats,
         )
+
+
+class Repeats(NamedTuple):
+    """Panels that lie whole test intervals apart differ only in the faults that tests miss."""
+
+    distinct: Panels
+    which: Indices
+    """For each panel, the distinct one that it repeats."""
+
+    def spread(self, of_distinct: Floats) -> Floats:
+        return of_distinct.take(self.which, axis=-1)
+
+    def spread_cause(self, cause: HiddenCause) -> HiddenCause:
+        order = None if cause.order is None else cause.order.take(self.which, axis=-1)
+        return HiddenCause(order, *map(self.spread, cause[1:]))
 
 
 class _Share:
@@ -306,17 +320,7 @@ class Batch:
         moves the failures that tests miss, since everything else repeats.
         """
         rows = panels.rows[panels.phase]
-        channels, block = self._detected_in_channel[rows], self._detected_in_block[rows]
-        if not self.shape.policy.stops_plant:
-            bypassed = self.bypassed(panels.rows, panels.starts + panels.lengths / 2)
-            if panels.may_bypass is not None:
-                bypassed &= panels.may_bypass
-            channels = np.maximum(channels, bypassed[:, None, panels.phase])
-        causes = []
-        for share in self._tested:
-            (found,) = share.at(panels, [np.zeros(len(panels.rows))])
-            channels, block = either(channels, found.channels), either(block, found.block)
-            causes.append(found.cause)
+        channels, block, causes = self._without_missed(panels)
         if self._missed is None:
             yield from [self._vote(rows, channels, block, causes)] * len(shifts)
             return
@@ -338,6 +342,26 @@ class Batch:
         own_time = hours - self._bypasses[rows].T
         is_bypassed: Mask = own_time % self.test_interval[rows] < self._bypass_time[rows]
         return is_bypassed
+
+    def _without_missed(self, panels: Panels) -> tuple[Floats, Floats, list[HiddenCause | None]]:
+        """The channels, the block and the causes, by all that repeats in each test interval."""
+        if repeats := panels.repeats:
+            channels, block, causes = self._without_missed(repeats.distinct)
+            causes = [cause and repeats.spread_cause(cause) for cause in causes]
+            return repeats.spread(channels), repeats.spread(block), causes
+        rows = panels.rows[panels.phase]
+        channels, block = self._detected_in_channel[rows], self._detected_in_block[rows]
+        if not self.shape.policy.stops_plant:
+            bypassed = self.bypassed(panels.rows, panels.starts + panels.lengths / 2)
+            if panels.may_bypass is not None:
+                bypassed &= panels.may_bypass
+            channels = np.maximum(channels, bypassed[:, None, panels.phase])
+        causes = []
+        for share in self._tested:
+            (found,) = share.at(panels, [np.zeros(len(panels.rows))])
+            channels, block = either(channels, found.channels), either(block, found.block)
+            causes.append(found.cause)
+        return channels, block, causes
 
     def _vote(
         self, rows: Indices, channels: Floats, block: Floats, causes: list[HiddenCause | None]
@@ -373,13 +397,12 @@ def _unavailability(
     part: chains.Part, panels: Panels, middles: Floats, shifts: Sequence[Floats]
 ) -> Iterator[tuple[Floats, Floats]]:
     """Yield for each shift the probability of being down, and the hours since the last test."""
-    rows, hours = panels.rows[panels.phase], panels.hours
-    if panels.repeats:
-        rows, hours = rows[panels.repeats[0]], hours.take(panels.repeats[0], axis=1)
-    since = chains.passage(part.failure_rate[rows], part.repair_rate[rows], hours)
+    distinct = panels.repeats.distinct if panels.repeats else panels
+    rows = distinct.rows[distinct.phase]
+    since = chains.passage(part.failure_rate[rows], part.repair_rate[rows], distinct.hours)
     failing, still_down = since.working_to_failed, since.repair_to_repair + since.repair_to_failed
     if panels.repeats:
-        failing, still_down = (x.take(panels.repeats[1], axis=1) for x in (failing, still_down))
+        failing, still_down = map(panels.repeats.spread, (failing, still_down))
     for shift in shifts:
         last, age = part.age_before(panels.rows, middles + shift, panels.lengths / 2)
         start = part.state_after(panels.rows, last, age)

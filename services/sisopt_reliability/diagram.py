@@ -1,5 +1,6 @@
 """PFD(t) and failure frequency of a vote, from those of its subsystems at the same moments."""
 
+import itertools
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
@@ -122,14 +123,14 @@ class Diagram(NamedTuple):
             for name in shares
         }
         # The longer ago it came, the fewer subsystems still have it.
-        levels = np.sort(np.broadcast_arrays(*hit.values()), axis=0)
+        levels = _in_order(list(hit.values()))
         states = []
-        for level, chance in zip(levels[1:], np.diff(levels, axis=0), strict=True):
+        for lower, level in itertools.pairwise(levels):
             down = {
                 leg: np.asarray(sum(share * (hit[name] >= level) for name, share in shares.items()))
                 for leg, shares in weights.items()
             }
-            states.append((chance, down))
+            states.append((level - lower, down))
         return 1 - levels[-1], states
 
     def _hours(self, exposure: Exposure) -> Floats:
@@ -140,6 +141,15 @@ class Diagram(NamedTuple):
             mean = sum(hidden_hours(self.groups[name])) + self.groups[name].repair_time
             hours = hours + weight * (self.fault_hours_of(name, self.groups[name]) - mean)
         return hours
+
+
+def _in_order(arrays: list[Floats]) -> list[Floats]:
+    """Sorted moment by moment. For so few, this is several times faster than `np.sort`."""
+    for last in range(1, len(arrays)):
+        for place in range(last, 0, -1):
+            pair = arrays[place - 1 : place + 1]
+            arrays[place - 1 : place + 1] = np.minimum(*pair), np.maximum(*pair)
+    return arrays
 
 
 def _weakened_hours(group: VotingGroup) -> float:

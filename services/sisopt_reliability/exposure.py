@@ -1,5 +1,6 @@
 """What a common cause between the members of a vote acts on, and for how long."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator, Mapping
@@ -24,7 +25,7 @@ class Exposure(NamedTuple):
 
 def exposure_of(block: Block, groups: Mapping[str, VotingGroup]) -> Exposure:
     if isinstance(block, str):
-        return _group_exposure(block, as_plain_vote(groups[block]))
+        return _group_exposure(block, groups[block])
     members = [exposure_of(each, groups) for each in block.members]
     if isinstance(block, Series):
         du_rate, dd_rate = sum(m.du_rate for m in members), sum(m.dd_rate for m in members)
@@ -87,7 +88,9 @@ def geometric_mean(rates: list[float]) -> float:
     return math.prod(rate ** (1 / len(rates)) for rate in rates)
 
 
+@functools.lru_cache(maxsize=1024)
 def _group_exposure(name: str, group: VotingGroup) -> Exposure:
+    group = as_plain_vote(group)
     tested, missed = hidden_hours(group)
     if group.policy.spreads_tests and not group.cross_check:
         # The fault lasts until M channels have been tested.

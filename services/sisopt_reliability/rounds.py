@@ -1,5 +1,6 @@
 """When the members of a vote are tested: together, with bypasses that follow one another."""
 
+import functools
 import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 
@@ -46,12 +47,19 @@ def rounds(vote: Vote, groups: Mapping[str, VotingGroup]) -> list[dict[str, Slot
 
 def horizon_hours(groups: Sequence[VotingGroup], lifecycle_hours: float) -> float:
     """Until the members' PFD(t) repeat together, or the lifecycle if they do not within it."""
-    unit = min(group.test_interval for group in groups)
-    missions = [repeat_ratio(g.test_interval, unit) * g.intervals_per_mission for g in groups]
-    cycle = common_cycle(missions)
-    if cycle == max(missions) or cycle * unit <= lifecycle_hours:
+    missions = tuple((group.test_interval, group.intervals_per_mission) for group in groups)
+    return _horizon_hours(missions, lifecycle_hours)
+
+
+@functools.lru_cache(maxsize=1024)
+def _horizon_hours(missions: tuple[tuple[float, int], ...], lifecycle_hours: float) -> float:
+    intervals = [interval for interval, _ in missions]
+    unit = min(intervals)
+    periods = [repeat_ratio(interval, unit) * count for interval, count in missions]
+    cycle = common_cycle(periods)
+    if cycle == max(periods) or cycle * unit <= lifecycle_hours:
         return float(cycle * unit)
-    return max(lifecycle_hours, *(group.test_interval for group in groups))
+    return max(lifecycle_hours, *intervals)
 
 
 def without_overlaps(bypassed: Mask) -> tuple[Indices, Mask, Floats]:

@@ -116,7 +116,7 @@ def timelines_of(
 def signals_at(
     timelines: Collection[Timeline], panels: Panels, checkpoint: Checkpoint = lambda: None
 ) -> dict[Timeline, Signal]:
-    """Each one's figures at the same moments, which no jump of any of them may lie within."""
+    """The figures of subsystems that are tested alike, at the same moments."""
     by_batch: dict[Batch, list[Timeline]] = defaultdict(list)
     for each in timelines:
         by_batch[each.solved.batch].append(each)

@@ -13,7 +13,7 @@ from sisopt.model.structure import Vote, expanded, leaves
 from sisopt.model.voting_group import VotingGroup
 from sisopt_reliability import quadrature
 from sisopt_reliability.arrays import Checkpoint, Floats, Mask
-from sisopt_reliability.batch import Panels, Slot
+from sisopt_reliability.batch import Panels, Repeats, Slot
 from sisopt_reliability.diagram import Diagram
 from sisopt_reliability.exposure import common_cause_rates, exposure_of
 from sisopt_reliability.fault_tolerance import tolerance_of
@@ -143,16 +143,40 @@ class VoteSolver:
         def fault_hours_of(name: str, group: VotingGroup) -> Floats:
             return fault_hours(group, functools.partial(probe_hours, name))
 
+        own_panels = {
+            name: _members_panels(step.panels, bypassed, group.test_interval)
+            for (name, group), bypassed in zip(alike[0].groups.items(), step.bypassed, strict=True)
+        }
         for lot in _lots(alike, _MOMENTS_KEPT // step.weights.size):
             signals: dict[str, dict[Timeline, Signal]] = {}
-            for name, bypassed in zip(lot[0].timelines, step.bypassed, strict=True):
-                panels = replace(step.panels, may_bypass=bypassed)
+            for name, panels in own_panels.items():
                 timelines = dict.fromkeys(each.timelines[name] for each in lot)
                 signals[name] = signals_at(timelines, panels, self._checkpoint)
             for each in lot:
                 self._checkpoint()
                 own = {name: signals[name][timeline] for name, timeline in each.timelines.items()}
                 each.add(Diagram(each.groups, own.__getitem__, fault_hours_of), step.weights)
+
+
+def _members_panels(panels: Panels, bypassed: Mask, interval: float) -> Panels:
+    """A step's panels with one member's bypasses, and with those that repeat for it."""
+    keys = np.array([panels.starts % interval, panels.lengths, bypassed]).T.tolist()
+    seen: dict[Hashable, int] = {}
+    firsts = np.array([seen.setdefault(tuple(key), phase) for phase, key in enumerate(keys)])
+    phases = np.array(list(seen.values()))
+    is_distinct = firsts[panels.phase] == panels.phase
+    distinct = Panels(
+        panels.rows[phases],
+        panels.starts[phases],
+        panels.lengths[phases],
+        np.searchsorted(phases, panels.phase[is_distinct]),
+        panels.hours.compress(is_distinct, axis=1),
+        bypassed[phases],
+    )
+    # Phases of one length are cut alike, so a panel has the same place in each.
+    place = np.arange(len(panels.phase)) - np.searchsorted(panels.phase, panels.phase)
+    which = np.searchsorted(panels.phase[is_distinct], firsts[panels.phase]) + place
+    return replace(panels, may_bypass=bypassed, repeats=Repeats(distinct, which))
 
 
 def _lots(alike: list[_Round], most_signals: int) -> Iterator[list[_Round]]:
@@ -215,7 +239,7 @@ def _step(timing: _Timing, timelines: list[Timeline], jumps: Floats) -> _Step:
     starts, lengths = jumps[phases], np.diff(jumps)[phases]
     nodes, weights = quadrature.gauss_legendre(quadrature.node_count(timing.degree))
     phase, offsets, widths = quadrature.split(lengths, np.tile(timing.edges, (len(phases), 1)))
-    _, distinct, which = np.unique(offsets + 1j * widths, return_index=True, return_inverse=True)
-    rows, hours = np.zeros(len(phases), np.intp), offsets + widths * nodes[:, None]
-    panels = Panels(rows, starts, lengths, phase, hours, repeats=(distinct, which))
+    panels = Panels(
+        np.zeros_like(phases), starts, lengths, phase, offsets + widths * nodes[:, None]
+    )
     return _Step(panels, bypassed, weights[:, None] * (widths * shares[phase] / timing.horizon))

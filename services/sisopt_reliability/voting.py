@@ -16,7 +16,7 @@ def at_least_down(channels: Sequence[Floats] | Floats, most: int) -> list[Floats
     at_least = [np.ones(()), *[np.zeros(())] * most]
     for seen, down in enumerate(channels, start=1):
         for k in range(min(seen, most), 0, -1):
-            at_least[k] = at_least[k] + down * (at_least[k - 1] - at_least[k])
+            at_least[k] = _with_one_more(at_least, k, down, seen)
     return at_least
 
 
@@ -34,6 +34,13 @@ def too_few_among_first(channels: Floats, required: int) -> Iterator[Floats]:
     for seen, down in enumerate(channels, start=1):
         fewest = seen - required + 1
         for k in range(min(seen, most), max(1, fewest) - 1, -1):
-            at_least[k] = at_least[k] + down * (at_least[k - 1] - at_least[k])
+            at_least[k] = _with_one_more(at_least, k, down, seen)
         if fewest >= 1:
             yield at_least[fewest]
+
+
+def _with_one_more(at_least: list[Floats], k: int, down: Floats, seen: int) -> Floats:
+    """P(at least k of `seen` are down). Before the last of them, all `seen` could not be."""
+    if k == seen:
+        return down * at_least[k - 1]
+    return at_least[k] + down * (at_least[k - 1] - at_least[k])
