@@ -1,7 +1,9 @@
 """The spread of a function's figure over draws of its devices' λDU."""
 
 import functools
+import itertools
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from sisopt.model.plant import SafetyFunction
 from sisopt.model.results import FunctionReliability, SystemReliability, UncertainDevice
 from sisopt.model.sil import DemandMode
 from sisopt_optimiser.backends import Backends
+from sisopt_optimiser.batches import batches
 from sisopt_optimiser.evaluation.uncertainty.blocks import BuiltBlock, block_figures, built_blocks
 from sisopt_optimiser.evaluation.uncertainty.draws import BANDS, DRAWS, draws_of, rates_at
 from sisopt_optimiser.evaluation.uncertainty.responses import Response, fitted, trial_levels
@@ -21,6 +24,8 @@ Sample = NDArray[np.float32]
 """A figure for each draw."""
 Blocks = tuple[BuiltBlock, ...]
 _SAMPLES_KEPT = 512
+_LOTS = 10
+_FEWEST_FUNCTIONS_A_LOT = 5
 
 
 class Spread(NamedTuple):
@@ -118,12 +123,21 @@ def _spreads(
     """By the name of a function, one for each design."""
     built = [[built_blocks(function, each, mode) for each in designs] for function in functions]
     wanted = [[b for b in dict.fromkeys(row) if any(each.uncertain for each in b)] for row in built]
-    sampler.prepare(block for row in wanted for blocks in row for block in blocks)
+    size = max(_FEWEST_FUNCTIONS_A_LOT, -(-len(functions) // _LOTS))
+    lots = list(batches(range(len(functions)), size))
+
+    def prepare(lot: Sequence[int]) -> Sequence[int]:
+        sampler.prepare(block for place in lot for blocks in wanted[place] for block in blocks)
+        return lot
+
     spreads = {}
-    # Function by function, since a function's designs share most of their samples.
-    for function, row, uncertain in zip(functions, built, wanted, strict=True):
-        found = {blocks: sampler.spread(function, blocks) for blocks in uncertain}
-        spreads[function.name] = [found.get(blocks) for blocks in row]
+    # The reliability service solves the next lot's trials while this one's are sampled.
+    with ThreadPoolExecutor(1) as ahead:
+        # Function by function, since a function's designs share most of their samples.
+        for place in itertools.chain.from_iterable(ahead.map(prepare, lots)):
+            function = functions[place]
+            found = {blocks: sampler.spread(function, blocks) for blocks in wanted[place]}
+            spreads[function.name] = [found.get(blocks) for blocks in built[place]]
     return spreads
 
 

@@ -20,7 +20,11 @@ _TRIALS_PER_RATE = 20
 _MOST_TRIALS = 240
 _MOST_RATES_IN_TRIPLES = 6
 _MOST_RATES_IN_PAIRS = 30
-_DRAWS_AT_ONCE = 2048
+_DRAWS_AT_ONCE = 4096
+_KERNEL_ENTRIES_AT_ONCE = 50_000
+"""Both keep arrays in the processor's cache."""
+_MOST_ROUNDING = 1e-4
+"""Of a figure, relative. Where single precision could add more, the kernel is in double."""
 _TINY = 1e-100
 
 
@@ -105,21 +109,43 @@ def _corrected(rough: Response, log_rates: Floats, figures: Floats, paths: Paths
 
     estimates = rough(log_rates)
     known = features(log_rates, estimates)
-    smoothed = _kernel(known, known) + 1e-5 * np.eye(len(known))
+    centre = known.mean(axis=0)
+    known -= centre
+    smoothed = _kernel(_lifted(known) @ _against(known)) + 1e-5 * np.eye(len(known))
     weights = np.linalg.solve(smoothed, np.log(figures / estimates))
+    # The kernel is most of the work, and is three times faster in single precision.
+    reach = 1 + np.square(known).sum(axis=1)
+    rounding = np.finfo(np.float32).eps * np.linalg.norm(weights * reach)
+    precision = np.float32 if rounding < _MOST_ROUNDING else np.float64
+    against, weights = _against(known).astype(precision), weights.astype(precision)
+
+    def of_some(at: Floats) -> Floats:
+        estimates = rough(at)
+        points = _lifted(features(at, estimates) - centre).astype(precision)
+        lots = np.array_split(points, -(-len(points) * len(known) // _KERNEL_ENTRIES_AT_ONCE))
+        misses: Floats = np.concatenate([_kernel(lot @ against) @ weights for lot in lots])
+        return estimates * np.exp(misses)
 
     def response(at: Floats) -> Floats:
-        estimates = rough(at)
-        lots = np.array_split(features(at, estimates), -(-at.shape[1] // _DRAWS_AT_ONCE))
-        misses: Floats = np.concatenate([_kernel(lot, known) @ weights for lot in lots])
-        return estimates * np.exp(misses)
+        lots = np.array_split(at, -(-at.shape[1] // _DRAWS_AT_ONCE), axis=1)
+        return np.concatenate([of_some(lot) for lot in lots])
 
     return response
 
 
-def _kernel(first: Floats, second: Floats) -> Floats:
-    from scipy.spatial.distance import cdist
+def _lifted(points: Floats) -> Floats:
+    """`_lifted(a) @ _against(b)` holds the squared distances between the rows of a and of b."""
+    return np.column_stack([points, np.square(points).sum(axis=1), np.ones(len(points))])
 
-    distances = cdist(first, second).astype(float, copy=False)
-    kernel: Floats = (1 + distances) * np.exp(-distances)
+
+def _against(points: Floats) -> Floats:
+    return np.vstack([-2 * points.T, np.ones(len(points)), np.square(points).sum(axis=1)])
+
+
+def _kernel(squared_distances: Floats) -> Floats:
+    """Overwrites them. Rounding can leave one just below 0."""
+    distances = np.sqrt(np.abs(squared_distances, out=squared_distances), out=squared_distances)
+    kernel: Floats = np.exp(-distances)
+    distances += 1
+    kernel *= distances
     return kernel
