@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from sisopt.model import sil
-from sisopt.model.plant import Plant, SafetyFunction
+from sisopt.model.plant import Plant, SafetyFunction, mean_pfd_weights
 from sisopt.model.plant_stops import PlantStops
 from sisopt.model.results import PfdCurve, SubsystemReliability, SystemReliability
 from sisopt.model.sil import DemandMode, FaultToleranceRule
@@ -97,7 +97,7 @@ class Site:
         self._lifecycle_hours = lifecycle_hours
         self._checkpoint = checkpoint
         self._demand_rate = sum(function.demand_rate_per_hour for function in functions)
-        self._weights = _mean_weights(functions)
+        self._weights = mean_pfd_weights(functions)
         self._stops = PlantStops.of(plant, lifecycle_hours, functions)
         self._restoration_hours = plant.restoration_time_hours or 0.0
         self._restart_hours = plant.trip_restart_time_hours
@@ -201,11 +201,3 @@ class Site:
             members = (groups[name] for name in leaves(source))
             hours += max(downtime.trip_downtime(life, rate, g, restart or 0.0) for g in members)
         return _Stops(yearly, hours if life and restart is not None else None)
-
-
-def _mean_weights(functions: Sequence[SafetyFunction]) -> list[float]:
-    """Low demand alone counts, if there is any: a burner's many demands would swamp the rest."""
-    has_low = not all(each.mode.uses_pfh for each in functions)
-    rates = [0 if has_low and f.mode.uses_pfh else f.demand_rate_per_hour for f in functions]
-    total = sum(rates)
-    return [rate / total if total else 1 / len(rates) for rate in rates]
