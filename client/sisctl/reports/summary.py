@@ -292,7 +292,10 @@ def _robustness(report: Report) -> Iterator[str]:
         what, verb = ("test plan", "followed") if _is_built(report.chosen) else ("design", "built")
         yield f"The {what} should not be {verb} as it stands."
     if report.chosen.messages(Code.PERFECT_TESTS_ASSUMED):
-        yield "The figures assume that proof tests find every hidden failure, as few do."
+        yield (
+            "Where a device has no stated coverage, the figures assume that its proof tests find "
+            "every hidden failure, as few do."
+        )
     if report.chosen.meets_targets and (claims := [m for m in report.advice.margins if m.limit]):
         yield _stresses(claims, is_built=_is_built(report.chosen))
 
