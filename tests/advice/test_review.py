@@ -183,3 +183,23 @@ def test_a_search_says_when_it_leaves_out_today_s_plan(client, tmp_path, change,
     assert words in found["today-not-searched"]
     assert "It meets every target" in found["today-not-searched"]
     assert "3 years" in found["stops-not-searched"]
+
+
+@pytest.mark.parametrize(("years", "is_left_out"), [(2, True), (4, False)])
+def test_a_search_says_when_today_s_overhaul_is_not_on_offer(client, tmp_path, years, is_left_out):
+    kept = "{device: XV, architecture: 1oo1, policy: parallel}"
+    today = f"""\
+  today:
+    test_interval: 2 years
+    overhaul_interval: {years} years
+    subsystems:
+      sensor: {{device: PT, architecture: 1oo1, policy: sequential}}
+      inlet: {kept}
+      outlet: {kept}
+"""
+    text = INSTALLED.partition("  stretched:")[0] + today
+    no_plan = [(f"1oo1, test_interval: {each}", "1oo1") for each in ("1 year", "2 years")]
+    job = client.wait(client.submit(loaded(tmp_path, text, *no_plan)).id)
+    found = [each.message for each in job.summary.findings if each.code == "today-not-searched"]
+    assert len(found) == is_left_out
+    assert all("an overhaul every 2 years is not on offer" in each for each in found)

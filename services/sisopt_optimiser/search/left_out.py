@@ -1,5 +1,6 @@
 """Plans that a user may expect among the designs, and that a search does not cover."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from sisopt.model.case import Case
@@ -69,4 +70,8 @@ def _why_not_on_offer(case: Case, design: Design) -> str:
     shared = (each for each in design.choices if not case.chooses_own_interval(each.subsystem))
     if len({each.test_interval_hours for each in shared}) > 1:
         return "its subsystems differ in interval, which needs maintenance.per_subsystem"
+    overhaul = design.overhaul_interval_hours
+    offered = (hours for each in stop_patterns(case) for hours in overhaul_intervals(case, each))
+    if not any(math.isclose(hours, overhaul) for hours in offered):
+        return f"an overhaul every {duration_text(overhaul)} is not on offer"
     return ""
