@@ -122,8 +122,22 @@ def test_tight_rules_take_the_people_that_counting_gives(workforce, demand, staf
 @pytest.mark.parametrize("demand", [[1] * 8, [2] * 8, [2, 1] * 4, [2, 0, 1, 1] * 2])
 @pytest.mark.parametrize(("lengths", "rest", "size"), [([3], 1, 1), ([1, 3], 1, 2), ([2, 3], 3, 1)])
 def test_yearly_patterns_prove_what_a_per_employee_model_does(lengths, rest, size, demand):
+    check_patterns_alone(
+        tight(lengths, rest, size, max_time_away_weeks=5, vacation_weeks=2), demand
+    )
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_whole_crews_and_rare_trips_cut_off_no_roster(seed):
+    rng = random.Random(seed)
+    lengths, rest, size = rng.sample([1, 2, 3], 2), rng.randint(1, 2), rng.randint(2, 3)
+    rules = {"max_time_away_weeks": rng.randint(3, 5), "vacation_weeks": rng.randint(0, 4)}
+    demand = [1] * 8 if seed % 2 else [rng.choice([0, 1, 1]) for _ in range(8)]
+    check_patterns_alone(tight(lengths, rest, size, **rules), demand)
+
+
+def check_patterns_alone(workforce, demand):
     """Alone, since a later stage would hide a branch that was wrongly cut off."""
-    workforce = tight(lengths, rest, size, max_time_away_weeks=5, vacation_weeks=2)
     terms, cheapest = terms_for(workforce, 8), math.inf
     search = PatternSearch(terms, tuple(demand), (), 0, Effort(math.inf))
     while search.can_beat(to_beat := cheapest * (1 - 1e-7)):
@@ -135,6 +149,23 @@ def test_yearly_patterns_prove_what_a_per_employee_model_does(lengths, rest, siz
     direct.parameters.linearization_level = 2
     assert direct.solve(per_employee_model(workforce, ANNUITY, demand, 10)) == cp_model.OPTIMAL
     assert (search.bound, cheapest) == pytest.approx([direct.objective_value] * 2, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("lengths", "rest", "size", "crews", "staff"),
+    [
+        # A year holds 20 weeks, so 312 take 16 people.
+        ([1, 4], 6, 2, 3, 16),
+        # 780 weeks at 21 a year take 38 people, of whom two are free in every week.
+        ([1, 4], 5, 3, 5, 38),
+    ],
+)
+def test_a_nearly_full_year_takes_nobody_extra(lengths, rest, size, crews, staff):
+    workforce = tight(lengths, rest, size, max_time_away_weeks=36, vacation_weeks=4)
+    roster = roster_for(workforce, [crews] * 52)
+    check_roster(roster, workforce, [crews] * 52)
+    assert roster.staff == staff
+    assert roster.gap <= 0.005
 
 
 def test_no_demand_costs_the_subsidiary_alone():

@@ -27,6 +27,9 @@ _ROUNDING = 1e-10
 _SOLVED_GAP = 1e-9
 _JUMP = 0.0003
 """A branch that raises the cost by more than this share is compared with the other."""
+_SMALL = 100
+"""In costs of a person. In a cheaper roster, one person more is a wide gap."""
+_FREE = (-math.inf, math.inf)
 
 _Limits = dict[int, tuple[float, float]]
 
@@ -58,9 +61,10 @@ class PatternSearch:
         self._order = itertools.count()
         year, kinds = terms.year_weeks, len(trip_costs)
         self._staff_row = 2 * year
-        totals = range(self._staff_row + 1, self._staff_row + 1 + kinds)
-        self._trip_rows = range(totals.stop, totals.stop + len(self._trips))
-        self._tiers = (range(self._staff_row, totals.start), totals, self._trip_rows)
+        self._kind_rows = range(self._staff_row + 1, self._staff_row + 1 + kinds)
+        self._trip_rows = range(self._kind_rows.stop, self._kind_rows.stop + len(self._trips))
+        self._busy_rows = range(self._trip_rows.stop, self._trip_rows.stop + year)
+        self._crew_step = math.gcd(*(kind.crew_size for kind in usable_kinds(terms)))
         # Past this size, each trip of each person could go to somebody else.
         everybody = sum(demand) * max(kind.crew_size for kind in usable_kinds(terms))
         self._most_staff = min(everybody, terms.max_staff or everybody)
@@ -70,7 +74,7 @@ class PatternSearch:
         limits[self._staff_row] = (1, self._most_staff)
         self._programme.limit(limits)
         self._programme.add(_shifted_years(terms))
-        self._open = [self._node(self._in_units(bound), 0, limits)]
+        self._open = [_Node(self._in_units(bound), 0, next(self._order), limits)]
         self._least_closed = math.inf
 
     @property
@@ -111,31 +115,72 @@ class PatternSearch:
         if self._person_cost:
             # A larger staff costs more than the cutoff, which then bounds it.
             most = min(most, cutoff / self._person_cost)
-        self._programme.limit(node.limits)
+        self._programme.limit(node.limits | self._whole_crews(node))
         # Large rosters need no last digit, and the last digit takes longest.
-        gap = _SOLVED_GAP if node.bound < 100 * self._person_cost else _JUMP / 10
+        gap = _SOLVED_GAP if self._is_small(node) else _JUMP / 10
         optimum = self._programme.solve(node.bound, cutoff, max(least, most), gap)
         if optimum:
             node = node._replace(bound=max(node.bound, min(optimum.bound, cutoff)))
         return node, optimum
 
+    def _whole_crews(self, node: _Node) -> _Limits:
+        """People leave and rest in whole crews: of 7 in crews of 3, one is free in every week."""
+        most = node.limits[self._staff_row][1]
+        odd = most % self._crew_step if self._is_small(node) else 0
+        return dict.fromkeys(self._busy_rows if odd else (), (-math.inf, most - odd))
+
     def _branches(self, node: _Node, optimum: Optimum) -> list[_Node]:
-        """Two that split a fractional count between them, the likelier first; or none."""
+        """Two that split a count between them, the likelier first; or none."""
         if optimum.is_short:
             return []
-        for tier in self._tiers:
-            values = optimum.rows[tier.start : tier.stop]
-            fractions = values - np.floor(values + _WHOLE)
-            if places := np.flatnonzero(fractions > _WHOLE).tolist():
-                place = max(places, key=lambda each: fractions[each] + 0.2 * self._rng.random())
-                row, below = tier[place], math.floor(values[place])
-                least, most = node.limits.get(row, (-math.inf, math.inf))
-                fewer = dict.fromkeys(self._alike(row, node.limits), (least, below))
-                return [
-                    self._node(node.bound, node.depth + 1, node.limits | limits)
-                    for limits in ({row: (below + 1, most)}, fewer)
-                ]
+        fractions = optimum.rows - np.floor(optimum.rows + _WHOLE)
+        staff = math.floor(optimum.rows[self._staff_row] + _WHOLE)
+        is_odd = self._is_small(node) and staff % self._crew_step
+        is_open = staff < node.limits[self._staff_row][1]
+        if is_odd and is_open and fractions[self._staff_row] <= _WHOLE:
+            # `_whole_crews` needs a limit on the staff.
+            return self._split(node, self._staff_row, staff)[::-1]
+        for tier in self._tiers(node, optimum):
+            if rows := [row for row in tier if fractions[row] > _WHOLE]:
+                if tier.start in self._trip_rows and (idle := self._idle_kind(node, optimum)):
+                    return self._split(node, idle, 0)[::-1]
+                row = max(rows, key=lambda each: fractions[each] + 0.2 * self._rng.random())
+                return self._split(node, row, math.floor(optimum.rows[row]))
         return []
+
+    def _tiers(self, node: _Node, optimum: Optimum) -> Iterator[range]:
+        """The rows to make whole, in turn.
+
+        In a small roster, the few trips of a rare kind decide where the others fit. Left to the
+        last, they fill every hole in fractions, and a dead end shows only deep in a branch.
+        """
+        yield range(self._staff_row, self._kind_rows.start)
+        yield self._kind_rows
+        if not self._is_small(node):
+            yield self._trip_rows
+            return
+        year, totals = self._terms.year_weeks, np.rint(optimum.rows[self._kind_rows])
+        for kind in np.argsort(totals, kind="stable").tolist():
+            yield self._trip_rows[kind * year : (kind + 1) * year]
+
+    def _idle_kind(self, node: _Node, optimum: Optimum) -> int | None:
+        """The row of a kind that is allowed but unused. Else each branch would try it anew."""
+        for row in self._kind_rows if self._is_small(node) else ():
+            if optimum.rows[row] < _WHOLE and node.limits.get(row, _FREE)[1] > 0:
+                return row
+        return None
+
+    def _split(self, node: _Node, row: int, count: int) -> list[_Node]:
+        """The branch with more than `count` on this row, and the branch with the rest."""
+        least, most = node.limits.get(row, _FREE)
+        fewer = dict.fromkeys(self._alike(row, node.limits), (least, count))
+        return [
+            _Node(node.bound, node.depth + 1, next(self._order), node.limits | limits)
+            for limits in ({row: (count + 1, most)}, fewer)
+        ]
+
+    def _is_small(self, node: _Node) -> bool:
+        return node.bound < _SMALL * self._person_cost
 
     def _alike(self, row: int, limits: _Limits) -> list[int]:
         """The rows that this one becomes if the year is turned so that all limits stay the same.
@@ -159,12 +204,9 @@ class PatternSearch:
         return [turned(row, weeks) for weeks in range(0, year, period)]
 
     def _whole_plan(self, optimum: Optimum) -> WholePlan:
-        crews = np.rint(optimum.rows[self._trip_rows.start :]).astype(int).tolist()
+        crews = np.rint(optimum.rows[self._trip_rows]).astype(int).tolist()
         plan = {trip: count for trip, count in zip(self._trips, crews, strict=True) if count}
         return WholePlan(plan, round(optimum.rows[self._staff_row]), list(optimum.people))
-
-    def _node(self, bound: float, depth: int, limits: _Limits) -> _Node:
-        return _Node(bound, depth, next(self._order), limits)
 
     def _in_units(self, cost: float) -> float:
         return min((cost - self._terms.subsidiary_cost) / self._unit, self._dearest)
@@ -203,15 +245,19 @@ def people_for(terms: Terms, plan: WholePlan, effort: Effort, rng: random.Random
 
 
 def _rows(terms: Terms) -> Floats:
-    """Crews and people in each week, the staff, crews of each kind, and crews on each trip."""
+    """Weekly crews and people, the staff, crews by kind and by trip, and weekly busy people."""
     model, year = trip_model(terms), terms.year_weeks
     crews = np.array([1 / trip.kind.crew_size for trip in model.trips] + [0])
     on_site = np.zeros((year, len(crews)))
     for week, row in enumerate(model.cover):
         on_site[week, list(row)] = 1
+    # On a trip, or resting after one.
+    busy = np.zeros_like(on_site)
+    for column, (start, kind) in enumerate(model.trips):
+        busy[terms.weeks_of(start, kind.weeks + kind.rest_weeks), column] = 1
     each_trip = np.diag(crews)[:-1]
     each_kind = each_trip.reshape(-1, year, len(crews)).sum(axis=1)
-    return np.vstack([on_site * crews, on_site, crews == 0, each_kind, each_trip])
+    return np.vstack([on_site * crews, on_site, crews == 0, each_kind, each_trip, busy])
 
 
 def _shifted_years(terms: Terms) -> Iterator[Pattern]:
