@@ -44,6 +44,9 @@ def plan_crews(
     _add_site(terms, model, columns, demand, beds)
     for row in rows.weekly_limits + rows.yearly_limits:
         model.add(_sum(columns, row) <= 0)
+    if vacations := columns[len(rows.trips) : -1]:
+        # Any roster can be turned until a vacation starts here. If none fits, that shows at once.
+        model.add(sum(vacations[: _period(demand, beds)]) >= 1)
     model.minimize(cp_model.LinearExpr.weighted_sum(columns, rows.costs))
     solver, solved, bound = _solve(terms, model, work, gap)
     if not solved:
@@ -158,6 +161,15 @@ def _hint_person(terms: Terms, model: cp_model.CpModel, person: _Person, trips: 
     vacation = vacation_start(terms, trips) if trips else None
     for start, starts in enumerate(person.vacation_starts):
         model.add_hint(starts, start == vacation)
+
+
+def _period(demand: CrewDemand, beds: Beds) -> int:
+    """The fewest weeks by which the year can be turned and ask the same."""
+    return next(
+        weeks
+        for weeks in range(1, len(demand) + 1)
+        if all(each[weeks:] + each[:weeks] == each for each in (demand, beds))
+    )
 
 
 def _most_crews(terms: Terms, demand: CrewDemand, trip: Trip) -> int:
