@@ -44,9 +44,10 @@ def plan_crews(
     _add_site(terms, model, columns, demand, beds)
     for row in rows.weekly_limits + rows.yearly_limits:
         model.add(_sum(columns, row) <= 0)
-    if vacations := columns[len(rows.trips) : -1]:
+    vacations, period = columns[len(rows.trips) : -1], _period(demand, beds)
+    if period < len(vacations):
         # Any roster can be turned until a vacation starts here. If none fits, that shows at once.
-        model.add(sum(vacations[: _period(demand, beds)]) >= 1)
+        model.add(sum(vacations[:period]) >= 1)
     model.minimize(cp_model.LinearExpr.weighted_sum(columns, rows.costs))
     solver, solved, bound = _solve(terms, model, work, gap)
     if not solved:
