@@ -315,3 +315,11 @@ def test_the_crews_model_finds_the_only_weeks_that_a_vacation_fits(turn):
     demand = tuple(int(week % 4 == turn) for week in range(8))
     (plan, staff), _ = plan_crews(terms, demand, (), range(1, 3), work=1, gap=0)
     assert (sorted(trip.start for trip in plan), staff) == ([turn, turn + 4], 1)
+
+
+def test_a_demand_on_which_the_dual_simplex_cycles_gets_its_roster():
+    workforce = tight([6], 3, 2, vacation_weeks=4)
+    demand = [round(4 + 4 * math.sin(math.pi * week / 52) ** 2) for week in range(52)]
+    roster = roster_for(workforce, demand)
+    check_roster(roster, workforce, demand)
+    assert roster.gap == 0

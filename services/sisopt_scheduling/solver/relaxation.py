@@ -14,7 +14,11 @@ from sisopt_scheduling.solver.trip_model import trip_model
 
 _WHOLE = 1e-6
 _ROUNDING = 1e-10
-_PARAMETERS = "use_preprocessing: false use_dual_simplex: true max_number_of_iterations: 200000"
+_METHODS = (
+    "use_preprocessing: false use_dual_simplex: true max_number_of_iterations: 20000",
+    "use_preprocessing: false use_dual_simplex: false max_number_of_iterations: 200000",
+)
+"""The dual simplex suits changed limits, but now and then it cycles."""
 
 
 class RelaxationError(Exception):
@@ -31,7 +35,6 @@ class Relaxation:
         self._coefficients = sum(len(row.var_index) for row in _programme(terms).constraint)
         self._lp = pywraplp.Solver.CreateSolver("GLOP")
         self._lp.LoadModelFromProto(_programme(terms))
-        self._lp.SetSolverSpecificParametersAsString(_PARAMETERS)
         self._demand = demand
         self._ask_for_demand()
         for week, people in enumerate(beds):
@@ -128,11 +131,13 @@ class Relaxation:
         return np.array(response.variable_value[: len(self._model.trips)])
 
     def _solve(self) -> bool:
-        status = self._lp.Solve()
-        self._effort.count_programme(self._coefficients, self._lp.iterations())
-        if status not in (self._lp.OPTIMAL, self._lp.INFEASIBLE):
-            raise RelaxationError(f"GLOP ended with status {status}")
-        return bool(status == self._lp.OPTIMAL)
+        for method in _METHODS:
+            self._lp.SetSolverSpecificParametersAsString(method)
+            status = self._lp.Solve()
+            self._effort.count_programme(self._coefficients, self._lp.iterations())
+            if status in (self._lp.OPTIMAL, self._lp.INFEASIBLE):
+                return bool(status == self._lp.OPTIMAL)
+        raise RelaxationError(f"GLOP ended with status {status}")
 
 
 @functools.lru_cache(maxsize=16)
