@@ -131,6 +131,37 @@ def test_a_dash_keeps_todays_default_interval_out(plant):
     assert hours == [8760, 8760, 8760, 0]
 
 
+def test_a_dash_cannot_drop_a_default_fault_tolerance_rule(plant):
+    case = CASE.replace("final-element: {", "final-element: {fault_tolerance: iec61511-2003, ")
+    with pytest.raises(CaseError, match=r"XV-2.fault_tolerance.*default's iec61511-2003 or"):
+        plant(tags=register("Fault tolerance", "-"), case=case)
+    for cell, rule in [("", "iec61511-2003"), ("iec61511-2016", "iec61511-2016")]:
+        loaded = plant(tags=register("Fault tolerance", cell), case=case)
+        assert loaded.case.subsystems[3].fault_tolerance == rule
+    assert not plant(tags=register("Fault tolerance", "-")).case.subsystems[3].fault_tolerance
+
+
+def test_a_dash_takes_the_default_of_a_figure_that_cannot_be_none(plant):
+    case = CASE.replace("final-element: {", "final-element: {test_effort: 6 h, ")
+    case = case.replace("all:\n", "all:\n    switchover_coverage: 90%\n")
+    loaded = plant(tags=register("Test effort (h);Switchover coverage", "-;-"), case=case)
+    valve = loaded.message.subsystems[3]
+    assert (valve.test_effort_hours, valve.switchover_coverage) == (6, 0.9)
+
+
+def test_unread_modes_are_named_beside_a_mode_column_too(plant):
+    loaded = plant(f"{HEADER};Mode;Operation\nA;0.1;PT;PLC;XV-1, XV-2;;High demand\n")
+    assert ["not read: 'Operation'" in each for each in loaded.warnings] == [True]
+
+
+@pytest.mark.parametrize("cells", [";High demand", "High demand;"])
+def test_an_empty_column_does_not_clash_with_a_filled_one(plant, cells):
+    header = f"{HEADER};Mode;Demand mode\nA;0.1;PT;PLC;XV-1, XV-2;"
+    assert plant(f"{header}{cells}\n").case.functions[0].mode == "high-demand"
+    with pytest.raises(CaseError, match="gives mode again"):
+        plant(f"{header}Low demand;High demand\n")
+
+
 def test_a_certified_subsystem_among_todays_intervals(plant):
     headings = "Test interval (years);Certified PFD;Certified SIL;Certified test interval (years)"
     loaded = plant(tags=register(headings, "2;1e-4;3;10"))

@@ -14,7 +14,7 @@ from sisopt.validation.rules import EQUIPMENT_FIELDS
 from sisopt.wire.enums import ROLES
 
 _ALL = "all"
-_NEVER_NONE = ("role", "repair_time")
+_NEVER_NONE = ("role", "repair_time", "repair_effort", "test_effort", "switchover_coverage")
 
 
 def with_defaults(document: Mapping, reading: Reading) -> Mapping:
@@ -72,11 +72,26 @@ class _Defaults:
             self._tell_unknown_type(name, subsystem)
         roles = (each.text_of("role") for each in (*layers, *self._named(_ALL)))
         layers += self._named(role_named(next(filter(None, roles), "")))
-        merged = _merged([*layers, *self._named(_ALL)], SUBSYSTEM)
+        layers += self._named(_ALL)
+        merged = _merged(layers, SUBSYSTEM)
         if "certified" in merged.entries:
             for key in {*EQUIPMENT_FIELDS} - subsystem.entries.keys():
                 merged.entries.pop(key, None)
+        else:
+            self._check_rule(name, layers)
         return merged
+
+    def _check_rule(self, name: str, layers: list[Mapping]) -> None:
+        """The default's rule or the case's may be the stricter, so neither is a safe guess."""
+        given = [each for each in layers if "fault_tolerance" in each.entries]
+        nodes = [each.entries["fault_tolerance"][1] for each in given]
+        kept_out = [each for each in nodes if isinstance(each, Scalar) and not each.is_null]
+        if kept_out and _is_none(nodes[0]):
+            self.reading.report(
+                Origin(nodes[0].place, f"subsystems.{name}.fault_tolerance"),
+                f"a dash or null may mean the default's {kept_out[0].text} or the case's rule; "
+                "name the rule, or leave it out to take the default",
+            )
 
     def tell_unused(self) -> None:
         for name in self.by_name.keys() - self.used - {*ROLES.values(), _ALL}:

@@ -63,7 +63,8 @@ class Record:
             each.key: Scalar(
                 self.table.place_of(self.row, each.position), self.row.at(each.position).text
             )
-            for each in self.columns
+            # Of two columns for one key, the one with a dash comes last and so counts.
+            for each in sorted(self.columns, key=lambda c: bool(self.row.at(c.position).text))
             if each.key not in self.cells
         }
 
@@ -221,11 +222,13 @@ class _Records:
             if VARIANT in self.form.fields and len(set(filter(None, titles))) == len(titles):
                 groups |= dict.fromkeys(titles)
                 continue
-            cause = (
-                f"gives {key} again, after {quoted(columns[0].text)} in {self._where(columns[0])}; "
-                "remove one, or mark it 'ignore' under 'columns'"
-            )
-            self.errors.append(Problem(self._origin(columns[1]), cause))
+            filled = [c for c in columns if any(row.at(c.position).text for row in self.rows)]
+            if len(filled) > 1:
+                cause = (
+                    f"gives {key} again, after {quoted(filled[0].text)} in "
+                    f"{self._where(filled[0])}; remove one, or mark it 'ignore' under 'columns'"
+                )
+                self.errors.append(Problem(self._origin(filled[1]), cause))
 
         def is_shared(each: _Source) -> bool:
             key, kind = each.column.key, each.reader.field.kind
@@ -311,12 +314,11 @@ class _Records:
 
     def _unread(self, columns: list[Column]) -> Iterator[UnreadColumn]:
         keys = [key.replace("_", " ").replace(".", " ") for key in self.form.fields]
-        read = {each.key for each in self.columns}
         choices = {
             heading_words(choice)
             for key, field in self.form.fields.items()
             for choice in field.choices
-            if key in _DECISIVE_CHOICES and key not in read
+            if key in _DECISIVE_CHOICES
         }
         notes = {row.line for row in self.notes}
         for column in columns:
