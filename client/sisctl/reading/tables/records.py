@@ -96,6 +96,7 @@ class _Records:
         header = [cell.text for cell in layout.header.cells]
         rows = [row for row in layout.body if [cell.text for cell in row.cells] != header]
         self.rows = [row for row in rows if not self._is_struck_out(row)]
+        self.filled = {at for row in self.rows for at, cell in enumerate(row.cells) if cell.text}
         self.notes = [row for row in self.rows if self._is_note(row)]
         self.notation = self._notation()
         self.unit_columns = self._headed(UNIT_COLUMN)
@@ -108,9 +109,8 @@ class _Records:
         self._check_further_headers(sources)
         self._tell_hidden()
         self.reading.tables.append(self._use())
-        filled = {at for row in self.rows for at, cell in enumerate(row.cells) if cell.text}
         readings = [
-            (variant, [s for s in its if s.column.position in filled], [s.column for s in its])
+            (variant, [s for s in its if s.column.position in self.filled], [s.column for s in its])
             for variant, its in variants.items()
         ]
         rows = [] if self.errors else self.rows
@@ -222,7 +222,7 @@ class _Records:
             if VARIANT in self.form.fields and len(set(filter(None, titles))) == len(titles):
                 groups |= dict.fromkeys(titles)
                 continue
-            filled = [c for c in columns if any(row.at(c.position).text for row in self.rows)]
+            filled = [column for column in columns if column.position in self.filled]
             if len(filled) > 1:
                 cause = (
                     f"gives {key} again, after {quoted(filled[0].text)} in "

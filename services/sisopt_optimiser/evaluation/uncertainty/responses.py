@@ -111,13 +111,14 @@ def _corrected(rough: Response, log_rates: Floats, figures: Floats, paths: Paths
     known = features(log_rates, estimates)
     centre = known.mean(axis=0)
     known -= centre
-    smoothed = _kernel(_lifted(known) @ _against(known)) + 1e-5 * np.eye(len(known))
+    against = _against(known)
+    smoothed = _kernel(_lifted(known) @ against) + 1e-5 * np.eye(len(known))
     weights = np.linalg.solve(smoothed, np.log(figures / estimates))
     # The kernel is most of the work, and is three times faster in single precision.
     reach = 1 + np.square(known).sum(axis=1)
     rounding = np.finfo(np.float32).eps * np.linalg.norm(weights * reach)
     precision = np.float32 if rounding < _MOST_ROUNDING else np.float64
-    against, weights = _against(known).astype(precision), weights.astype(precision)
+    against, weights = against.astype(precision), weights.astype(precision)
 
     def of_some(at: Floats) -> Floats:
         estimates = rough(at)
